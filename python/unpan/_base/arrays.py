@@ -1,0 +1,7 @@
+"""Names for the array types."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float32]
+Complexes = NDArray[np.complex64]

@@ -1,0 +1,101 @@
+"""The one door through which a caller's samples come in."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from unpan._base import limits
+from unpan._base.arrays import Floats
+from unpan._base.errors import AudioError
+
+_LAYOUTS = ("(samples, 2)", "(2, samples)")
+# More channels than this are taken for samples in the wrong place.
+_MOST_CHANNELS = 64
+
+
+def as_stereo(audio: ArrayLike, *, channels_first: bool = False, check: bool = True) -> Floats:
+    """Return `audio` as contiguous (samples, 2) float32, which may be the caller's own memory.
+
+    With ``check=False`` the caller sees to `check_samples`, block by block.
+    """
+    given = as_array(audio, "Audio")
+    _check_layout(given.shape, channels_first)
+    stereo = as_float32(given.T if channels_first else given)
+    if check:
+        check_samples(stereo)
+    return stereo
+
+
+def as_array(values: ArrayLike, what: str) -> NDArray[Any]:
+    try:
+        array = np.asarray(values)
+    except (ValueError, TypeError, RuntimeError) as error:
+        raise AudioError(f"{what} must be an array with rows of one length: {error}") from error
+    if array.dtype.kind not in "fiuc":
+        raise AudioError(
+            f"{what} must be an array of numbers, not {type(values).__name__} of {array.dtype}; "
+            "to load a file, call unpan.read."
+        )
+    return array
+
+
+def as_float32(samples: NDArray[Any]) -> Floats:
+    """Contiguous float32, with 16- and 32-bit integers scaled to ±1."""
+    if samples.dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            return np.require(samples, np.float32, ["C", "A"])
+    if samples.dtype.kind == "i" and samples.itemsize in (2, 4):
+        scaled = samples.astype(np.float32, order="C")
+        scaled *= np.float32(2.0 ** (1 - 8 * samples.itemsize))
+        return scaled
+    raise AudioError(
+        f"Samples of type {samples.dtype} have no agreed full scale: "
+        "pass floats (±1), int16 or int32."
+    )
+
+
+def check_samples(audio: Floats, start: int = 0) -> None:
+    """Refuse NaN, infinity and absurd sizes in (samples, 2) audio that begins at sample `start`."""
+    if in_range(audio):
+        return
+    sample, channel = np.argwhere(~(np.abs(audio) <= limits.MAX_SAMPLE))[0]
+    value = audio[sample, channel]
+    where = f"at sample {start + sample} of the {('left', 'right')[channel]} channel"
+    if np.isfinite(value):
+        raise AudioError(
+            f"The audio reaches {value:g} {where}, past the limit of {limits.MAX_SAMPLE:g}: "
+            "scale it to about ±1."
+        )
+    raise AudioError(
+        f"The audio holds {'NaN' if np.isnan(value) else 'infinity'} {where}: "
+        "repair it, or replace such samples with numpy.nan_to_num(audio, posinf=0, neginf=0)."
+    )
+
+
+def in_range(values: Floats, limit: float = limits.MAX_SAMPLE) -> bool:
+    """Whether every value is a number within ±`limit`."""
+    return bool(values.size == 0 or (-limit <= values.min() and values.max() <= limit))
+
+
+def _check_layout(shape: tuple[int, ...], channels_first: bool) -> None:
+    expected = _LAYOUTS[channels_first]
+    if len(shape) not in (1, 2):
+        raise AudioError(f"Audio must have the shape {expected}, not {shape}: pass one recording.")
+    samples, channels = (*shape, 1) if len(shape) == 1 else shape[:: -1 if channels_first else 1]
+    if channels == 2:
+        return
+    if samples == 2 and len(shape) == 2:
+        raise AudioError(
+            f"Audio of shape {shape} looks like {_LAYOUTS[not channels_first]}: "
+            f"pass channels_first={not channels_first}, or transpose it."
+        )
+    if channels == 1 or (samples == 1 and channels > _MOST_CHANNELS):
+        raise AudioError(
+            "The audio is mono, so its sounds have no positions to tell them apart: "
+            f"pass a stereo recording of shape {expected}."
+        )
+    raise AudioError(
+        f"The audio has {channels} channels (shape {shape}): pick a left and a right one, "
+        f"to make {expected}."
+    )

@@ -1,0 +1,29 @@
+"""Everything that unpan raises or warns of."""
+
+
+class UnpanError(Exception):
+    """The root of every error that unpan raises."""
+
+
+class AudioError(UnpanError, ValueError):
+    """Samples or spectra cannot be used: their shape, their type or their values."""
+
+
+class SettingsError(UnpanError, ValueError):
+    """An argument is out of range, or does not go with another."""
+
+
+class FileError(UnpanError, OSError):
+    """A file cannot be read or written."""
+
+
+class MissingExtraError(UnpanError, ImportError):
+    """An optional package or program is needed and is not installed."""
+
+
+class StreamBusyError(UnpanError, RuntimeError):
+    """Two threads used one stream at the same time."""
+
+
+class UnpanWarning(UserWarning):
+    """The work goes on, but the result may disappoint."""

@@ -1,0 +1,17 @@
+"""The stated limits. The core enforces the same ones in ``cpp/src/limits.hpp``."""
+
+MIN_RATE = 8_000
+MAX_RATE = 192_000
+MAX_SOURCES = 16
+MIN_FFT_SIZE = 16
+MAX_FFT_SIZE = 65_536
+MAX_STEPS = 10_000
+MAX_ITERATIONS = 10_000
+MAX_THREADS = 256
+MAX_GAIN_DB = 120
+# A bin's power must fit float32 at the largest frame.
+MAX_SAMPLE = 1e12
+# Sources closer than this in both pan and delay are at one position.
+MIN_DISTANCE = 1e-3
+# A delay is a phase turn only while it is small against the frame.
+FRAME_PER_DELAY = 8

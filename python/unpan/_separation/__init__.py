@@ -1,0 +1,1 @@
+"""Audio in, stems out: framing, the choice of method and mask, blocks and threads."""
