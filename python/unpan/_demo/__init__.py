@@ -1,0 +1,1 @@
+"""The demo: a synthesised piece, taken apart again."""
