@@ -1,0 +1,86 @@
+"""The `unpan` command: it finds the subcommands, and sees that every end is a tidy one."""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from unpan._base.errors import SettingsError, UnpanWarning
+from unpan._cli import terminal
+from unpan._files.reports import describe
+
+_COMMANDS = ("separate", "locate", "extract", "adjust", "evaluate", "demo")
+_FAILURE, _USAGE_ERROR = 1, 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"unpan._cli.{cmd_name}"), cmd_name)
+        return command
+
+
+def _show_version(context: click.Context, _: click.Parameter, asked: bool) -> None:
+    if asked:
+        click.echo(f"unpan {import_module('unpan._core').__version__}")
+        context.exit()
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and exit.",
+)
+def unpan() -> None:
+    """Take a stereo recording apart by where each sound sits between the speakers.
+
+    Start with `unpan separate song.flac`, or with `unpan demo` if no song is at hand.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Exit with 0 on success, 1 on a failure and 2 on a usage error, never with a traceback."""
+    terminal.accept_any_name()
+    # A polite kill is to tidy up as Ctrl-C does.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UnpanWarning)
+            warnings.showwarning = lambda message, *_, **__: terminal.warn(str(message))
+            status = _run(arguments)
+        sys.stdout.flush()
+    except OSError:  # nobody reads our output any more, or it has no room
+        with suppress(OSError):  # Python flushes once more as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = _FAILURE
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    sys.exit(status)
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
+        return unpan.main(arguments, "unpan", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        terminal.note("Interrupted.")
+        return _FAILURE
+    except Exception as error:
+        terminal.note(f"Error: {describe(error)}")
+        return _USAGE_ERROR if isinstance(error, SettingsError) else _FAILURE

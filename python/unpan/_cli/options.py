@@ -1,0 +1,127 @@
+"""Options that several commands share, and the types of their values."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from unpan._base import limits
+from unpan._base.errors import SettingsError
+from unpan._base.pan import parse_pan
+from unpan._files.excerpt import parse_time
+from unpan._files.formats import BITS, FORMATS
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Not checked here: a missing file is a failure with its own sentence, not a usage error.
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def parsed(parse: Callable[[str], object], expected: str = "") -> Callable[..., object]:
+    """An option's callback: `parse` applied to its text, with errors as usage errors."""
+
+    def callback(context: click.Context, parameter: click.Parameter, text: str | None) -> object:
+        try:
+            return None if text is None else parse(text)
+        except SettingsError as error:
+            raise click.BadParameter(str(error)) from None
+        except ValueError:
+            raise click.BadParameter(f"{text!r} is not {expected}.") from None
+
+    return callback
+
+
+def listed(parse: Callable[[str], object]) -> Callable[[str], list[object]]:
+    return lambda text: [parse(part.strip()) for part in text.split(",")]
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[_Function], _Function]:
+    """Several options as one decorator."""
+
+    def decorate(function: _Function) -> _Function:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
+
+
+def _parse_band(text: str) -> tuple[float, float]:
+    low, high = text.split(":")
+    return float(low), float(high)
+
+
+# Gives `start`, `duration` and `channels`, for an `Excerpt`.
+excerpt_options = together(
+    click.option(
+        "--start", metavar="TIME", callback=parsed(parse_time), help="Begin here: seconds or m:ss."
+    ),
+    click.option(
+        "--duration",
+        metavar="TIME",
+        callback=parsed(parse_time),
+        help="Read no more than this: seconds or m:ss.",
+    ),
+    click.option(
+        "--channels",
+        metavar="L,R",
+        callback=parsed(listed(int), "a pair of channels such as 1,2"),
+        help="The pair to use from a file with more than two channels, counted from 1.",
+    ),
+)
+count_option = click.option(
+    "--count",
+    type=click.IntRange(1, limits.MAX_SOURCES),
+    metavar="N",
+    help="Find this many sources.  [default: as many as there are]",
+)
+max_delay_option = click.option(
+    "--max-delay",
+    type=click.FloatRange(min=0),
+    default=0.0,
+    metavar="SAMPLES",
+    help="Also find each source's delay between the channels, up to this much.",
+)
+out_option = click.option(
+    "-o",
+    "--out",
+    type=PATH,
+    default="separated",
+    show_default=True,
+    metavar="FOLDER",
+    help="Where each track gets its folder.",
+)
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace earlier output.")
+bits_option = click.option(
+    "--bits",
+    type=click.Choice(BITS, case_sensitive=False),
+    help="The sample size.  [default: float for WAV, 24 for FLAC]",
+)
+# Gives `format`, `bits` and `overwrite`.
+output_options = together(
+    click.option(
+        "--format",
+        type=click.Choice(list(FORMATS), case_sensitive=False),
+        help="The output's format.  [default: wav]",
+    ),
+    bits_option,
+    overwrite_option,
+)
+# Gives `pan`, `span` and `band`.
+position_options = together(
+    click.option(
+        "--pan",
+        required=True,
+        metavar="PAN",
+        callback=parsed(parse_pan),
+        help="The position: -1 to 1, or L100 through C to R100.",
+    ),
+    click.option("--span", type=float, help="How wide the position is, where the field is 2 wide."),
+    click.option(
+        "--band",
+        metavar="LOW:HIGH",
+        callback=parsed(_parse_band, "a band in Hz such as 120:9000"),
+        help="Touch only these frequencies, in Hz.",
+    ),
+)

@@ -1,0 +1,75 @@
+"""Results go to standard output; warnings and progress to standard error."""
+
+import io
+import shutil
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import click
+
+from unpan._files.reports import Progress
+
+# Short work shows no bar at all.
+_PATIENCE = 0.5
+_REDRAW = 0.1
+_BAR_WIDTH = 30
+
+
+class _StatusLine:
+    """The last line of the terminal, which each message pushes aside."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self._width = 0
+
+    def show(self, text: str) -> None:
+        with self.lock:
+            if text or self._width:
+                click.echo(f"\r{text:{self._width}}\r", err=True, nl=False)
+            self._width = len(text)
+
+
+_status = _StatusLine()
+
+
+def say(text: str, *, err: bool = False) -> None:
+    with _status.lock:
+        _status.show("")
+        click.echo(text, err=err)
+
+
+def note(text: str) -> None:
+    say(text, err=True)
+
+
+def warn(text: str) -> None:
+    note(f"Warning: {text}")
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """Give a `Progress` that draws a bar on a terminal, and nothing in a pipe."""
+    on_terminal = sys.stderr.isatty()
+    due = time.monotonic() + _PATIENCE
+
+    def draw(stage: str, done: float) -> None:
+        nonlocal due
+        if on_terminal and time.monotonic() >= due:
+            due = time.monotonic() + _REDRAW
+            line = f"{stage} [{'#' * round(done * _BAR_WIDTH):-<{_BAR_WIDTH}}] {done:4.0%}"
+            _status.show(line[: shutil.get_terminal_size().columns - 1])
+
+    try:
+        yield draw
+    finally:
+        _status.show("")
+
+
+def accept_any_name() -> None:
+    """Let no file name fail to print, whatever the terminal's encoding."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")

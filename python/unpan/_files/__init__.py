@@ -1,0 +1,1 @@
+"""Files in and out: `reading` → `track` → `stems`, and `library` for many tracks at once."""

@@ -1,0 +1,94 @@
+"""Choose a decoder by a file's content: the one that will read it to its true end."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO
+
+from unpan._base.errors import FileError, MissingExtraError
+from unpan._files.decoders import chunks, ffmpeg, mpeg, sndfile, xiph
+from unpan._files.decoders.base import MORE, Decoder, UndecodableError
+from unpan._files.decoders.signatures import identify
+
+# An Ogg stream may lack this many of its declared samples and still be whole.
+_OGG_SLACK = 2048
+
+
+def find_decoder(path: Path) -> Decoder:
+    with path.open("rb") as file:
+        kind = identify(file)
+        with suppress(UndecodableError):
+            return _without_extra(path, file, kind)
+    try:
+        return ffmpeg.probe(path, f"Reading this {kind} file, {path}," if kind else "A rare format")
+    except MissingExtraError as error:
+        if kind:
+            raise
+        raise FileError(f"{path} is not audio in any common format. {error}") from error
+    except UndecodableError as error:
+        raise FileError(
+            f"{path} begins like {kind} but is damaged or in an unknown encoding, and no audio "
+            "can be read from it: fetch or export it again."
+            if kind
+            else f"{path} is not audio, or not in a format that unpan reads: "
+            "choose a sound file such as WAV, FLAC or MP3."
+        ) from error
+
+
+def _without_extra(path: Path, file: BinaryIO, kind: str | None) -> Decoder:
+    if kind in ("WAV", "AIFF", "CAF"):
+        return _chunked(path, file)
+    if kind == "FLAC":
+        return _flac(path, file)
+    if kind == "Ogg":
+        return _ogg(path, file)
+    if kind == "MP3":
+        return mpeg.probe(path, file, file.tell())
+    return sndfile.probe(path)
+
+
+def _chunked(path: Path, file: BinaryIO) -> Decoder:
+    try:
+        layout = chunks.survey(file)
+    except UndecodableError:  # libsndfile knows its way round more faults
+        return sndfile.probe(path)
+    if layout.is_mpeg:
+        return mpeg.probe(path, file, layout.offset)
+    understated = layout.declared is not None and layout.declared < layout.size
+    decoder = None
+    with suppress(UndecodableError):
+        decoder = sndfile.probe(path)
+    if pcm := layout.pcm:
+        length = layout.size // pcm.frame_bytes
+        if not decoder or (layout.size != layout.declared and decoder.length != length):
+            decode = partial(pcm.decode, path, layout.offset, length)
+            tags = decoder.tags if decoder else {}
+            decoder = Decoder(pcm.rate, pcm.channels, decode, length, tags=tags)
+    elif not decoder or understated or (layout.size and not decoder.length):
+        decoder = ffmpeg.probe(path, f"Reading the compressed samples of {path}")
+    if understated:
+        warning = f"{path} holds more audio than its header declares; all of it is read."
+        decoder = replace(decoder, warning=warning)
+    promised = MORE if layout.is_cut_short else decoder.promised
+    return replace(decoder, promised=promised, tags=decoder.tags | layout.tags)
+
+
+def _flac(path: Path, file: BinaryIO) -> Decoder:
+    declared, found = xiph.flac_length(file)
+    if 0 < declared < found:
+        decoder = ffmpeg.probe(path, f"Reading {path} past the length that it wrongly declares")
+    else:
+        decoder = sndfile.probe(path, found)
+    return replace(decoder, length=found or declared, promised=max(declared, found))
+
+
+def _ogg(path: Path, file: BinaryIO) -> Decoder:
+    pages = xiph.ogg_pages(file)
+    decoder = None
+    if pages.streams == 1:  # libsndfile would read only the first of several
+        with suppress(UndecodableError):
+            decoder = sndfile.probe(path)
+            decoder = replace(decoder, promised=decoder.length - _OGG_SLACK)
+    decoder = decoder or ffmpeg.probe(path, f"Reading the streams of this Ogg file, {path},")
+    return replace(decoder, promised=MORE) if pages.is_cut_short else decoder

@@ -1,0 +1,41 @@
+"""What every decoder offers."""
+
+import sys
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
+
+from unpan._base.arrays import Floats
+
+# Long enough to hide Python's cost per block, short enough for 16 stems to stay small.
+BLOCK = 65_536
+TAG_NAMES = ("title", "artist", "album")
+# The promise of a file that is known to be cut short, wherever its audio ends.
+MORE = sys.maxsize
+
+Tags = dict[str, str]
+# Blocks of (samples, channels), each with the number of its first sample.
+Blocks = Generator[tuple[int, Floats], None, None]
+
+
+@dataclass(frozen=True)
+class Decoder:
+    """A file's audio, which can be decoded any number of times."""
+
+    rate: int
+    channels: int
+    # Takes the first sample wanted. Blocks may begin earlier and may overlap, but leave no gap.
+    decode: Callable[[int], Blocks]
+    # The best guess at the number of samples, good for progress and early refusals. 0: unknown.
+    length: int = 0
+    # A file that gives fewer samples than this is damaged.
+    promised: int = 0
+    tags: Tags = field(default_factory=dict)
+    warning: str | None = None
+
+
+class UndecodableError(Exception):
+    """The decoder cannot open the file, or cannot go on."""
+
+
+class FormatChangeError(UndecodableError):
+    """The sample rate or the number of channels changes within the file."""

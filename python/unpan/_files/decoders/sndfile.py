@@ -1,0 +1,72 @@
+"""Decoding through libsndfile."""
+
+import os
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO
+
+import soundfile
+
+from unpan._files.decoders.base import BLOCK, MORE, TAG_NAMES, Blocks, Decoder, UndecodableError
+
+# The step in which damage is approached, so that its time can be told.
+_SMALL_BLOCK = 64
+_UNKNOWN_LENGTH = 2**63 - 1
+
+
+class _Sound(soundfile.SoundFile):  # type: ignore[misc]
+    def seekable(self) -> bool:
+        # soundfile would seek after each read, which fails in a FLAC file of unknown length
+        # and disturbs the MP3 decoder.
+        return False
+
+
+def open_sound(file: BinaryIO) -> soundfile.SoundFile:
+    """Open by descriptor, since both libraries guess at formats from a name."""
+    os.lseek(file.fileno(), 0, os.SEEK_SET)
+    try:
+        return _Sound(os.dup(file.fileno()))
+    except soundfile.LibsndfileError as error:
+        raise UndecodableError from error
+
+
+def probe(path: Path, length: int = 0) -> Decoder:
+    """`length` is the true number of samples, for a file that declares none."""
+    with path.open("rb") as file, open_sound(file) as sound:
+        if sound.frames != _UNKNOWN_LENGTH:
+            length = sound.frames
+        tags = {name: text for name in TAG_NAMES if (text := getattr(sound, name))}
+        decode = partial(_decode, path, length or MORE)
+        return Decoder(sound.samplerate, sound.channels, decode, length, tags=tags)
+
+
+def read_on(sound: soundfile.SoundFile, position: int, end: int, size: int = BLOCK) -> Blocks:
+    """The blocks from `position`, where `sound` stands, to `end` or the end of the audio."""
+    try:
+        while len(block := sound.read(min(size, end - position), "float32", always_2d=True)):
+            yield position, block
+            position += len(block)
+    except soundfile.LibsndfileError as error:
+        raise UndecodableError from error
+
+
+def _decode(path: Path, end: int, first: int) -> Blocks:
+    try:
+        for position, block in _read_from(path, first, end, BLOCK):
+            yield position, block
+            first = position + len(block)
+    except UndecodableError:
+        yield from _read_from(path, first, end, _SMALL_BLOCK)
+        raise
+
+
+def _read_from(path: Path, first: int, end: int, size: int) -> Blocks:
+    with path.open("rb") as file:
+        # Seeking is exact to the sample only in lossless formats, and may fail in damaged ones.
+        with open_sound(file) as sound, suppress(soundfile.LibsndfileError):
+            if first and sound.subtype.startswith(("PCM", "FLOAT", "DOUBLE")):
+                yield from read_on(sound, sound.seek(min(first, end) - 1), end, size)
+                return
+        with open_sound(file) as sound:
+            yield from read_on(sound, 0, end, size)
