@@ -11,11 +11,19 @@ import numpy as np
 from unpan._base import limits
 from unpan._base.arrays import Floats
 from unpan._base.audio import in_range
-from unpan._base.errors import AudioError, FileError, SettingsError
+from unpan._base.errors import AudioError, FileError
 from unpan._files.decoders import find_decoder
 from unpan._files.decoders.base import Decoder, FormatChangeError, UndecodableError
 from unpan._files.excerpt import Excerpt, Time, clock
-from unpan._files.reports import PathLike, Progress, Warn, file_errors, no_progress, warn_caller
+from unpan._files.reports import (
+    PathLike,
+    Progress,
+    Warn,
+    as_path,
+    file_errors,
+    no_progress,
+    warn_caller,
+)
 
 
 def read(
@@ -168,15 +176,6 @@ def gather(blocks: Iterable[Floats]) -> Floats:
         joined += block.data.cast("B")
         channels = block.shape[1]
     return np.frombuffer(joined, np.float32).reshape(-1, channels)
-
-
-def as_path(path: PathLike) -> Path:
-    try:
-        if "\0" not in str(converted := Path(path)):
-            return converted
-    except TypeError:
-        pass
-    raise SettingsError(f"A path must be text or a pathlib.Path, not {path!r:.80}.")
 
 
 def _open(path: PathLike, excerpt: Excerpt, warn: Warn) -> Recording:

@@ -4,8 +4,9 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
-from unpan._base.errors import FileError, UnpanError, UnpanWarning
+from unpan._base.errors import FileError, SettingsError, UnpanError, UnpanWarning
 
 PathLike = str | os.PathLike[str]
 # Called often, with the stage's name and the part of it that is done. It may raise, to stop.
@@ -19,6 +20,15 @@ def no_progress(stage: str, done: float) -> None:
 
 def warn_caller(message: str) -> None:
     warnings.warn(message, UnpanWarning, stacklevel=3)
+
+
+def as_path(path: PathLike) -> Path:
+    try:
+        if "\0" not in str(converted := Path(path)):
+            return converted
+    except TypeError:
+        pass
+    raise SettingsError(f"A path must be text or a pathlib.Path, not {path!r:.80}.")
 
 
 @contextmanager

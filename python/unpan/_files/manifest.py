@@ -1,0 +1,109 @@
+"""sources.json: what was separated, how, and into which files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from unpan._base.errors import FileError, SettingsError
+from unpan._base.source import Source, as_sources
+from unpan._files import jsonfile
+from unpan._files.jsonfile import Table
+from unpan._files.names import check_stem_name, is_plain
+
+VERSION = 1
+# `extract` keeps its own, so that it can share a folder with the stems.
+SOURCES, EXTRACT = "sources.json", "extract.json"
+
+_KEYS = ("version", "sources", "settings", "input", "output")
+_SOURCE_KEYS = ("pan", "delay", "name")
+_INPUT_KEYS = ("name", "rate", "start", "duration", "channels")
+_OUTPUT_KEYS = ("format", "bits", "gain_db", "files", "fingerprint")
+
+
+@dataclass(frozen=True)
+class Manifest:
+    sources: list[Source]
+    table: Table
+
+    @property
+    def files(self) -> list[str]:
+        """The audio files that were written with it; never a path that leads elsewhere."""
+        names = self.table.get("output", {}).get("files")
+        names = names if isinstance(names, list) else []
+        return [name for name in names if isinstance(name, str) and is_plain(name)]
+
+    @property
+    def gain_db(self) -> float:
+        gain = self.table.get("output", {}).get("gain_db")
+        return float(gain) if isinstance(gain, int | float) else 0.0
+
+    @property
+    def fingerprint(self) -> object:
+        return self.table.get("output", {}).get("fingerprint")
+
+
+def write(path: Path, sources: Sequence[Source], **sections: dict[str, Any] | None) -> None:
+    listed = [{key: getattr(source, key) for key in _SOURCE_KEYS} for source in sources]
+    present = {key: section for key, section in sections.items() if section is not None}
+    jsonfile.dump({"version": VERSION, "sources": listed, **present}, path)
+
+
+def read(path: Path) -> Manifest:
+    table = jsonfile.load(path)
+    _check_version(table)
+    table.check_keys(_KEYS)
+    for key, known in (("settings", None), ("input", _INPUT_KEYS), ("output", _OUTPUT_KEYS)):
+        if key in table and not isinstance(table[key], Table):
+            raise table.fault(key, f"{key!r} must be an object in braces, or be left out.")
+        if key in table and known:
+            table[key].check_keys(known)
+    if not isinstance(table.get("sources"), list):
+        raise table.fault("sources", 'a list is needed, such as "sources": ["L60", "C"].')
+    with table.blaming("sources"):
+        sources = [_read_source(entry) for entry in table["sources"]]
+        return Manifest(as_sources(sources) if sources else [], table)
+
+
+def read_if_sound(path: Path) -> Manifest | None:
+    with suppress(FileError, OSError):
+        return read(path) if path.is_file() else None
+    return None
+
+
+def written_in(folder: Path) -> set[str]:
+    """The names of the audio files in `folder` that unpan wrote."""
+    manifests = (read_if_sound(folder / name) for name in (SOURCES, EXTRACT))
+    return {name for manifest in manifests if manifest for name in manifest.files}
+
+
+def _check_version(table: Table) -> None:
+    version = table.get("version", VERSION)
+    if version in (VERSION, str(VERSION)) and version is not True:
+        return
+    if isinstance(version, int | float) and version > VERSION:
+        problem = f"version {version} is newer than this unpan reads ({VERSION}); upgrade unpan."
+    else:
+        problem = f"version {version!r} is unknown; this unpan reads version {VERSION}."
+    raise table.fault("version", problem)
+
+
+def _read_source(entry: object) -> Source:
+    if isinstance(entry, str | int | float):
+        return Source(entry)
+    if not isinstance(entry, Table):
+        raise SettingsError(f'a source must be a pan or like {{"pan": "L60"}}, not {entry!r:.40}.')
+    entry.check_keys(_SOURCE_KEYS)
+    if "pan" not in entry:
+        raise entry.fault("pan", 'this source has no position; add one such as "pan": "L60".')
+    with entry.blaming("pan"):
+        pan = Source(entry["pan"]).pan
+    with entry.blaming("delay"):
+        delay = Source(pan, 0 if entry.get("delay") is None else entry["delay"]).delay
+    with entry.blaming("name"):
+        source = Source(pan, delay, entry.get("name"))
+        check_stem_name(source.label)
+    return source

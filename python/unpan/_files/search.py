@@ -1,0 +1,149 @@
+"""Find the tracks of a library, and give each an output folder of its own."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from unpan._files import manifest
+from unpan._files.decoders.signatures import identify
+from unpan._files.names import first_free, folded
+from unpan._files.staging import is_unfinished
+
+# A file named like this is tried whatever it holds, so that a broken track is reported.
+_EXTENSIONS = frozenset(
+    [
+        ".aac",
+        ".ac3",
+        ".aif",
+        ".aifc",
+        ".aiff",
+        ".alac",
+        ".ape",
+        ".au",
+        ".bwf",
+        ".caf",
+        ".dsf",
+        ".dts",
+        ".flac",
+        ".m2ts",
+        ".m4a",
+        ".m4b",
+        ".m4v",
+        ".mka",
+        ".mkv",
+        ".mov",
+        ".mp2",
+        ".mp3",
+        ".mp4",
+        ".mpc",
+        ".mts",
+        ".oga",
+        ".ogg",
+        ".opus",
+        ".rf64",
+        ".tak",
+        ".tta",
+        ".w64",
+        ".wav",
+        ".wave",
+        ".webm",
+        ".wma",
+        ".wv",
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Track:
+    path: Path
+    folder: Path
+    # Why a folder gave no tracks, if `path` is such a folder.
+    problem: str | None = None
+
+
+def find_tracks(paths: Sequence[Path], out: Path) -> list[Track]:
+    """Each file once, in order. A lone folder's tree is mirrored in `out`, several under theirs."""
+    found: dict[str, Track] = {}
+    for given in paths:
+        if os.path.isdir(given):  # noqa: PTH112 (pathlib's raises for want of permission)
+            home = out if len(paths) == 1 else out / _absolute(given).name
+            tracks = list(_search(given, home, ()))
+            nothing = f"{given} holds no audio files, other than any that unpan wrote."
+            tracks = tracks or [Track(given, home, nothing)]
+        else:
+            tracks = [Track(given, out / track_name(given))]
+        for track in tracks:
+            found.setdefault(os.fspath(_absolute(track.path)), track)
+    return _keep_apart(list(found.values()))
+
+
+def track_name(path: Path) -> str:
+    return path.stem if path.stem.strip(".") else f"_{path.name}"
+
+
+def is_audio(path: Path) -> bool:
+    """Whether a file in a folder is worth trying, by its name or else by its content."""
+    if path.name.startswith("._"):  # where macOS keeps a file's attributes
+        return False
+    if path.suffix.lower() in _EXTENSIONS:
+        return True
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return identify(file) is not None
+    except OSError:
+        return False
+
+
+def _search(folder: Path, home: Path, above: tuple[Path, ...]) -> Iterator[Track]:
+    try:
+        if (real := folder.resolve()) in above:  # a link that leads back up
+            return
+        entries = {entry: entry.is_dir() for entry in sorted(folder.iterdir())}
+    except OSError as error:
+        yield Track(folder, home, f"Cannot search {folder}: {error.strerror}.")
+        return
+    ours = manifest.written_in(folder)
+    for entry, is_folder in entries.items():
+        if is_folder and not is_unfinished(entry.name) and entry.name != ".AppleDouble":
+            yield from _search(entry, home / entry.name, (*above, real))
+        elif not is_folder and entry.name not in ours and is_audio(entry):
+            yield Track(entry, home / track_name(entry))
+
+
+def _keep_apart(tracks: list[Track]) -> list[Track]:
+    """Tell clashing tracks apart by their folders, else their extensions, else a number."""
+    rivals: dict[str, list[Path]] = {}
+    for track in tracks:
+        rivals.setdefault(folded(track.folder), []).append(_absolute(track.path.parent))
+    folders = [
+        track.folder.parent / _own_part(track, rivals[folded(track.folder)]) / track.folder.name
+        for track in tracks
+    ]
+    # Nor may stems land among other tracks' folders, or on other tracks.
+    parents = {folded(parent) for folder in folders for parent in folder.parents}
+    inputs = Counter(folded(_absolute(track.path.parent)) for track in tracks)
+    claims = Counter(map(folded, folders))
+    taken = parents | set(claims)
+    apart = []
+    for track, folder in zip(tracks, folders, strict=True):
+        place = folded(_absolute(folder))
+        others_there = inputs[place] - (place == folded(_absolute(track.path.parent)))
+        if claims[folded(folder)] > 1 or folded(folder) in parents or others_there:
+            wish = f"{folder}-{track.path.suffix[1:] or 'audio'}"
+            folder = Path(first_free(wish, taken))
+        taken.add(folded(folder))
+        apart.append(Track(track.path, folder, track.problem))
+    return apart
+
+
+def _own_part(track: Track, rivals: list[Path]) -> Path:
+    """The part of a track's folder that the folders of its rivals do not share."""
+    return _absolute(track.path.parent).relative_to(os.path.commonpath(rivals))
+
+
+def _absolute(path: Path) -> Path:
+    return Path(os.path.abspath(path))  # noqa: PTH100 (drops ".." but follows no link)
