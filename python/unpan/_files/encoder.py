@@ -109,7 +109,7 @@ class Encoder:
 def _to_int32(block: Floats, bits: int) -> NDArray[np.int32]:
     full_scale = 2 ** (bits - 1)
     steps = np.rint(block * np.float32(full_scale)).clip(-full_scale, full_scale - 1)
-    return np.left_shift(steps.astype(np.int32), 32 - bits)
+    return np.asarray(steps * 2.0 ** (32 - bits), np.int32)
 
 
 def _native(path: Path) -> str | bytes:

@@ -1,6 +1,7 @@
 """Find the tracks of a library, and give each an output folder of its own."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,46 +13,10 @@ from unpan._files.names import first_free, folded
 from unpan._files.staging import is_unfinished
 
 # A file named like this is tried whatever it holds, so that a broken track is reported.
-_EXTENSIONS = frozenset(
-    [
-        ".aac",
-        ".ac3",
-        ".aif",
-        ".aifc",
-        ".aiff",
-        ".alac",
-        ".ape",
-        ".au",
-        ".bwf",
-        ".caf",
-        ".dsf",
-        ".dts",
-        ".flac",
-        ".m2ts",
-        ".m4a",
-        ".m4b",
-        ".m4v",
-        ".mka",
-        ".mkv",
-        ".mov",
-        ".mp2",
-        ".mp3",
-        ".mp4",
-        ".mpc",
-        ".mts",
-        ".oga",
-        ".ogg",
-        ".opus",
-        ".rf64",
-        ".tak",
-        ".tta",
-        ".w64",
-        ".wav",
-        ".wave",
-        ".webm",
-        ".wma",
-        ".wv",
-    ]
+_AUDIO_EXTENSION = re.compile(
+    r"\.(aac|ac3|aif[cf]?|alac|ape|au|bwf|caf|dsf|dts|flac|m2ts|m4[abv]|mk[av]|mov|mp[234c]|mts"
+    r"|og[ag]|opus|rf64|tak|tta|w64|wave?|webm|wma|wv)",
+    re.IGNORECASE,
 )
 
 
@@ -87,7 +52,7 @@ def is_audio(path: Path) -> bool:
     """Whether a file in a folder is worth trying, by its name or else by its content."""
     if path.name.startswith("._"):  # where macOS keeps a file's attributes
         return False
-    if path.suffix.lower() in _EXTENSIONS:
+    if _AUDIO_EXTENSION.fullmatch(path.suffix):
         return True
     try:
         if not path.is_file():

@@ -12,22 +12,13 @@ from unpan._files import manifest
 from unpan._files.formats import Bits, OutputFormat
 from unpan._files.manifest import Manifest
 from unpan._files.names import stem_names
+from unpan._files.origin import Origin
 from unpan._files.reports import PathLike, Warn, as_path, file_errors, warn_caller
 from unpan._files.staging import check_free, is_same_file, staged_files
 from unpan._files.writing import Rendering, lowered_warning, write_together
 
 if TYPE_CHECKING:
     from unpan._separation.result import Separation
-
-
-@dataclass(frozen=True)
-class Origin:
-    """The file that stems come from."""
-
-    path: Path
-    details: dict[str, Any]
-    # Stands for the file's bytes and for everything that was asked of it.
-    fingerprint: str
 
 
 @dataclass(frozen=True)

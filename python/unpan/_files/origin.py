@@ -1,0 +1,32 @@
+"""What stems were made from, so that the same work is known when it is asked for again."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from unpan._files.reading import Recording
+from unpan._files.reports import Progress, file_errors
+
+_PIECE = 1 << 20
+
+
+@dataclass(frozen=True)
+class Origin:
+    path: Path
+    details: dict[str, Any]
+    # Stands for the file's bytes and for everything that was asked of it.
+    fingerprint: str
+
+
+def origin_of(recording: Recording, request: dict[str, Any], progress: Progress) -> Origin:
+    """By content, as a date changes with every copy and a name and size say too little."""
+    path, excerpt = recording.path, asdict(recording.excerpt)
+    digest = hashlib.sha256(json.dumps(request | excerpt, sort_keys=True).encode())
+    with file_errors("read", path), path.open("rb") as file:
+        size = path.stat().st_size
+        while piece := file.read(_PIECE):
+            digest.update(piece)
+            progress("Checking", min(1.0, file.tell() / size))
+    return Origin(path, {"name": path.name, "rate": recording.rate, **excerpt}, digest.hexdigest())

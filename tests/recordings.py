@@ -1,0 +1,85 @@
+"""Generated recordings for the tests of files and of the command line."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+
+RATE = 16_000
+PANS = (-0.6, 0.0, 0.6)
+
+
+def song(seconds=1.0, rate=RATE, seed=0):
+    """Three voices at PANS, each with partials of its own; on the 16-bit grid, peak 0.5."""
+    rng = np.random.default_rng(seed)
+    time = np.arange(round(seconds * rate)) / rate
+    audio = np.zeros((len(time), 2))
+    for pan, pitch in zip(PANS, (233, 347, 521), strict=True):
+        partials = np.arange(1, 7)[:, None]
+        phases = 2 * np.pi * (pitch * partials * time + rng.random((6, 1)))
+        voice = (np.sin(phases) / partials).sum(0) * (1.2 + np.sin(time * pitch / 40))
+        angle = (pan + 1) * np.pi / 4
+        audio += voice[:, None] * [np.cos(angle), np.sin(angle)]
+    return (np.rint(audio / np.abs(audio).max() * 2**14) / 2**15).astype(np.float32)
+
+
+def loud_song():
+    """Clipped like a loud master, so that its stems pass full scale."""
+    return np.clip(song() * [40, 10], -1, 1 - 2**-15).astype(np.float32)
+
+
+def save(path, audio=None, rate=RATE, tags=(), **options):
+    audio = song(rate=rate) if audio is None else audio
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with soundfile.SoundFile(path, "w", rate, audio.shape[1], **options) as file:
+        for name, text in dict(tags).items():
+            setattr(file, name, text)
+        file.write(audio)
+    return path
+
+
+def encode(path, container, codec, audio=None, rate=48_000, tags=(), video_seconds=0):
+    """Save through FFmpeg, or skip the test without it. `audio=False` leaves the sound out."""
+    av = pytest.importorskip("av")
+    with av.open(str(path), "w", format=container) as file:
+        file.metadata.update(tags)
+        sound = None if audio is False else file.add_stream(codec, rate, layout="stereo")
+        if codec == "wavpack":  # its default is 8 bits
+            sound.format = "s16p"
+        if video_seconds:
+            video = file.add_stream("mpeg4", 5, width=32, height=32)
+            for _ in range(5 * video_seconds):
+                file.mux(video.encode(av.VideoFrame.from_ndarray(np.zeros((32, 32, 3), "u1"))))
+            file.mux(video.encode())
+        if sound:
+            samples = ((song(rate=rate) if audio is None else audio) * 2**15).astype(np.int16)
+            frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), "s16", "stereo")
+            frame.sample_rate, frame.pts = rate, 0
+            file.mux(sound.encode(frame))
+            file.mux(sound.encode())
+    return path
+
+
+def edit(path, change):
+    data = bytearray(path.read_bytes())
+    path.write_bytes(change(data) or data)
+    return path
+
+
+def load(path):
+    return soundfile.read(path, dtype="float32")[0]
+
+
+def tree(folder):
+    """Every file under `folder`, hidden or not."""
+    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+
+
+def start_command(*arguments, prelude="", **options):
+    """The real command in a process of its own, after the Python statements of `prelude`."""
+    program = f"{prelude}\nfrom unpan._cli.main import main\nmain()"
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    command = [sys.executable, "-c", program, *map(str, arguments)]
+    return subprocess.Popen(command, **streams | options)
