@@ -1,0 +1,1 @@
+"""Scores of estimated stems against the true ones."""

@@ -1,0 +1,110 @@
+"""`unpan.evaluate`."""
+
+import os
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unpan._base.checks import check_float, check_rate
+from unpan._base.errors import MissingExtraError, SettingsError, UnpanWarning
+from unpan._evaluation import metrics
+from unpan._evaluation.pairs import Pairs, from_arrays, from_folders
+from unpan._evaluation.result import Evaluation
+from unpan._files.reports import PathLike, Warn, as_path
+
+_WINDOWS = (0.1, 86_400)  # seconds; a window must be long against BSS Eval's 512-tap filters
+
+
+def evaluate(
+    references: ArrayLike | PathLike,
+    estimates: ArrayLike | PathLike,
+    rate: int | None = None,
+    *,
+    names: Iterable[str] | None = None,
+    bss_eval: bool | None = None,
+    peass: bool = False,
+    window: float = 1.0,
+    channels_first: bool = False,
+) -> Evaluation:
+    """Score estimated stems against the true ones.
+
+    A score that cannot be had, such as a silent reference's, is NaN. The reason is given as an
+    UnpanWarning and kept in the result's `notes`, as is each file without a partner.
+
+    Args:
+        references, estimates: two arrays in the same order, (stems, samples, 2) or mono
+            (stems, samples); or two folders, whose files are matched by name.
+        rate: in Hz. Files bring their own.
+        names: of the stems in arrays; by default "0", "1" and so on.
+        bss_eval: add BSS Eval's SDR, ISR, SIR and SAR. By default, if the extra `eval` is there.
+        peass: add OPS, TPS, IPS and APS. It needs the extra `peass`, and is slower than real time.
+        window: the seconds in each of BSS Eval's windows, or 0 for the whole length.
+        channels_first: stereo arrays are (stems, 2, samples).
+
+    >>> true = np.random.default_rng(0).standard_normal((2, 8000, 2))
+    >>> evaluate(true, 0.9 * true, 8000, names=["bass", "lead"], bss_eval=False)
+    stem    SDR
+    bass  20.00
+    lead  20.00
+    mean  20.00
+    """
+    window = 0 if window == 0 else check_float("window, unless 0,", window, *_WINDOWS)
+    notes: list[str] = []
+    # A missing toolkit is reported before any long work.
+    bss_eval = _can_run_bss_eval(bss_eval, notes.append)
+    if peass:
+        metrics.load_peass()
+    pairs = _pair(references, estimates, rate, names, channels_first)
+    notes += pairs.notes
+    _note_silence(pairs, notes.append, toolkits=bss_eval or peass)
+
+    scores = {"sdr": metrics.sdr(pairs.references, pairs.estimates)}
+    if bss_eval:
+        scores |= metrics.bss_eval(pairs, window, notes.append)
+    if peass:
+        scores |= metrics.peass(pairs)
+    for column in scores.values():
+        column[pairs.unpartnered] = np.nan
+    for note in notes:
+        warnings.warn(note, UnpanWarning, stacklevel=2)
+    return Evaluation(pairs.names, notes=tuple(notes), **scores)
+
+
+def _can_run_bss_eval(asked: bool | None, warn: Warn) -> bool:
+    if not (metrics.has_museval() if asked is None else asked):
+        return False
+    try:
+        metrics.load_museval()
+    except MissingExtraError as error:
+        if asked:
+            raise
+        warn(str(error))
+        return False
+    return True
+
+
+def _pair(
+    references: ArrayLike | PathLike,
+    estimates: ArrayLike | PathLike,
+    rate: int | None,
+    names: Iterable[str] | None,
+    channels_first: bool,
+) -> Pairs:
+    if not isinstance(references, str | os.PathLike):
+        if not isinstance(estimates, str | os.PathLike):
+            return from_arrays(references, estimates, check_rate(rate), names, channels_first)
+    elif isinstance(estimates, str | os.PathLike):
+        if names is not None:
+            raise SettingsError("Stems in folders are named by their files: leave names out.")
+        return from_folders(as_path(references), as_path(estimates), rate)
+    raise SettingsError("Give two arrays or two folders, not one of each.")
+
+
+def _note_silence(pairs: Pairs, warn: Warn, *, toolkits: bool) -> None:
+    for name, true, estimate in zip(pairs.names, pairs.references, pairs.estimates, strict=True):
+        if not true.any():
+            warn(f"The reference of stem {name} is silent, so its scores are undefined.")
+        elif toolkits and not estimate.any():
+            warn(f"The estimate of stem {name} is silent, so only its plain SDR is defined.")
