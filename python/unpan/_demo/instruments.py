@@ -1,9 +1,8 @@
 """A small band. Each function plays one note or stroke, as mono samples at `RATE`."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Doubles = NDArray[np.float64]
+from unpan._base.arrays import Doubles
 
 RATE = 44_100
 _RELEASE = 0.06  # seconds that a note rings on once it is let go

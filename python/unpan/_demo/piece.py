@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from unpan._base.arrays import Floats
+from unpan._base.arrays import Doubles, Floats
 from unpan._base.source import Source
 from unpan._demo import instruments
-from unpan._demo.instruments import RATE, Doubles
+from unpan._demo.instruments import RATE
 
 SOURCES = (
     Source("L70", name="chords"),
