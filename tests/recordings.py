@@ -1,11 +1,16 @@
 """Generated recordings for the tests of files and of the command line."""
 
+import io
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import soundfile
+
+from unpan._cli.main import main
 
 RATE = 16_000
 PANS = (-0.6, 0.0, 0.6)
@@ -75,6 +80,14 @@ def load(path):
 def tree(folder):
     """Every file under `folder`, hidden or not."""
     return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+
+
+def run(*arguments):
+    """Run the command in this process: its `status`, and the text of `out` and `err`."""
+    out, err = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as caught:
+        main([str(argument) for argument in arguments])
+    return SimpleNamespace(status=caught.value.code, out=out.getvalue(), err=err.getvalue())
 
 
 def start_command(*arguments, prelude="", **options):

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
-from recordings import RATE, edit, encode, save, song
 
 import unpan
+from recordings import RATE, edit, encode, save, song
 from unpan._files.decoders import id3
 
 SONG = song(6)

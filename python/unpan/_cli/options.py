@@ -47,6 +47,11 @@ def together(*options: Callable[[Any], Any]) -> Callable[[_Function], _Function]
     return decorate
 
 
+def given(**values: Any) -> dict[str, Any]:
+    """The values whose flags were given, so that each default stands in one place."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
 def _parse_band(text: str) -> tuple[float, float]:
     low, high = text.split(":")
     return float(low), float(high)
@@ -93,11 +98,6 @@ out_option = click.option(
     help="Where each track gets its folder.",
 )
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace earlier output.")
-bits_option = click.option(
-    "--bits",
-    type=click.Choice(BITS, case_sensitive=False),
-    help="The sample size.  [default: float for WAV, 24 for FLAC]",
-)
 # Gives `format`, `bits` and `overwrite`.
 output_options = together(
     click.option(
@@ -105,7 +105,11 @@ output_options = together(
         type=click.Choice(list(FORMATS), case_sensitive=False),
         help="The output's format.  [default: wav]",
     ),
-    bits_option,
+    click.option(
+        "--bits",
+        type=click.Choice(BITS, case_sensitive=False),
+        help="The sample size.  [default: float for WAV, 24 for FLAC]",
+    ),
     overwrite_option,
 )
 # Gives `pan`, `span` and `band`.

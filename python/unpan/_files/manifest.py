@@ -13,6 +13,7 @@ from unpan._base.source import Source, as_sources
 from unpan._files import jsonfile
 from unpan._files.jsonfile import Table
 from unpan._files.names import check_stem_name, is_plain
+from unpan._separation.settings import Settings
 
 VERSION = 1
 # `extract` keeps its own, so that it can share a folder with the stems.
@@ -28,6 +29,13 @@ _OUTPUT_KEYS = ("format", "bits", "gain_db", "files", "fingerprint")
 class Manifest:
     sources: list[Source]
     table: Table
+
+    def settings(self) -> Settings:
+        stored = self.table.get("settings", {})
+        for key, value in stored.items():  # one by one, to find the line of a fault
+            with stored.blaming(key):
+                Settings.from_json({key: value})
+        return Settings.from_json(stored)
 
     @property
     def files(self) -> list[str]:

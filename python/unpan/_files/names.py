@@ -7,6 +7,7 @@ from itertools import chain, count
 from pathlib import PurePath
 
 from unpan._base.errors import SettingsError
+from unpan._base.source import Source
 
 RESIDUAL = "residual"
 # File systems allow 255, and a number and an extension may follow.
@@ -29,9 +30,9 @@ def check_stem_name(name: str) -> str:
     return name
 
 
-def stem_names(labels: Iterable[str], *, residual: bool) -> list[str]:
-    """The labels, with a number after any that would share a file; then perhaps the residual."""
-    labels = [check_stem_name(label) for label in labels]
+def stem_names(sources: Iterable[Source], *, residual: bool) -> list[str]:
+    """Their labels, with a number after any that would share a file; then perhaps the residual."""
+    labels = [check_stem_name(source.label) for source in sources]
     wanted = {folded(label) for label in labels}
     taken = {RESIDUAL} if residual else set()
     names = []

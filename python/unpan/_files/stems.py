@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from unpan._base.arrays import Floats
 from unpan._base.source import Source
 from unpan._files import manifest
 from unpan._files.formats import Bits, OutputFormat
@@ -21,6 +23,12 @@ if TYPE_CHECKING:
     from unpan._separation.result import Separation
 
 
+class Written(NamedTuple):
+    sources: tuple[Source, ...]
+    files: tuple[Path, ...]
+    gain_db: float
+
+
 @dataclass(frozen=True)
 class StemFolder:
     path: Path
@@ -29,15 +37,14 @@ class StemFolder:
     origin: Origin | None = None
     manifest_name: str = manifest.SOURCES
 
-    def earlier_run(self) -> Manifest | None:
-        """The manifest of the same work, if it may stand. Other work in the way is refused."""
-        path = self.path / self.manifest_name
-        earlier = None if self.overwrite else manifest.read_if_sound(path)
-        if earlier and self.origin and earlier.fingerprint == self.origin.fingerprint:
-            return earlier
-        with file_errors("write", self.path):
-            check_free([path], overwrite=self.overwrite, source=self._input)
-        return None
+    def finished(self) -> Written | None:
+        """The same work, if it stands here whole. Other work in the way is refused."""
+        earlier = self._earlier_run()
+        if earlier is None:
+            return None
+        files = self._paths(earlier.files)
+        whole = all(path.is_file() for path in files)
+        return Written(tuple(earlier.sources), files, earlier.gain_db) if whole else None
 
     def write(
         self,
@@ -46,36 +53,48 @@ class StemFolder:
         sources: Sequence[Source],
         settings: dict[str, Any],
         warn: Warn,
-    ) -> tuple[list[Path], float]:
-        """Write a file for each name, and the manifest. Return their paths and the common gain.
+    ) -> Written:
+        """Write a file for each name, and the manifest.
 
         Where the same work was done before, only the files that have gone since are put back.
         """
         stems = [f"{name}.{self.output.name}" for name in names]
-        paths = [self.path / name for name in (*stems, self.manifest_name)]
-        with file_errors("write", self.path):
-            kept = [path for path in paths if path.is_file()] if self.earlier_run() else []
-            new = (path for path in paths if path not in kept)
-            check_free(new, overwrite=self.overwrite, source=self._input)
-            with staged_files(
-                self.path,
-                [path.name for path in paths],
-                overwrite=self.overwrite,
-                obsolete=self._obsolete(),
-            ) as temporaries:
-                gain_db = write_together(temporaries[:-1], rendering, self.output)
-                manifest.write(
-                    temporaries[-1],
-                    sources,
-                    settings=settings,
-                    input=self.origin.details if self.origin else None,
-                    output=self._describe(stems, gain_db),
-                )
-                for path in kept:
-                    temporaries[paths.index(path)].unlink()
+        paths = self._paths(stems)
+        with file_errors("write", self.path), self._staged(paths) as temporaries:
+            gain_db = write_together(temporaries[:-1], rendering, self.output)
+            manifest.write(
+                temporaries[-1],
+                sources,
+                settings=settings,
+                input=self.origin.details if self.origin else None,
+                output=self._describe(stems, gain_db),
+            )
         if gain_db:
             warn(lowered_warning(gain_db, self.output))
-        return paths, gain_db
+        return Written(tuple(sources), paths, gain_db)
+
+    @contextmanager
+    def _staged(self, paths: Sequence[Path]) -> Iterator[list[Path]]:
+        kept = [path for path in paths if path.is_file()] if self._earlier_run() else []
+        new = [path for path in paths if path not in kept]
+        check_free(new, overwrite=self.overwrite, source=self._input)
+        names, obsolete = [path.name for path in paths], self._obsolete()
+        with staged_files(self.path, names, overwrite=self.overwrite, obsolete=obsolete) as staged:
+            yield staged
+            for path in kept:
+                staged[paths.index(path)].unlink()
+
+    def _earlier_run(self) -> Manifest | None:
+        path = self.path / self.manifest_name
+        earlier = None if self.overwrite else manifest.read_if_sound(path)
+        if earlier and self.origin and earlier.fingerprint == self.origin.fingerprint:
+            return earlier
+        with file_errors("write", self.path):
+            check_free([path], overwrite=self.overwrite, source=self._input)
+        return None
+
+    def _paths(self, stems: Sequence[str]) -> tuple[Path, ...]:
+        return tuple(self.path / name for name in (*stems, self.manifest_name))
 
     @property
     def _input(self) -> Path | None:
@@ -97,16 +116,25 @@ class StemFolder:
         }
 
 
+def with_rest(audio: Floats, stems: Floats, wanted: bool = True) -> list[Floats]:
+    """The stems, and if `wanted` what they leave of the audio."""
+    return [*stems, audio - stems.sum(axis=0)] if wanted else list(stems)
+
+
+def render_separation(result: Separation) -> Rendering:
+    signals = with_rest(result._audio, result._stems, not result.sums_to_mix)
+    return Rendering.of_arrays(signals, result.rate)
+
+
 def save_separation(
     result: Separation, folder: PathLike, *, format: str, bits: Bits | None, overwrite: bool
 ) -> list[Path]:
     """Write the stems, the residual if they need one, and sources.json straight into `folder`."""
-    residual = not result.sums_to_mix
-    signals = [*result.stems, result.residual] if residual else list(result.stems)
-    return StemFolder(as_path(folder), OutputFormat(format, bits), overwrite).write(
-        stem_names((source.label for source in result.sources), residual=residual),
-        Rendering.of_arrays(signals, result.rate),
+    written = StemFolder(as_path(folder), OutputFormat(format, bits), overwrite).write(
+        stem_names(result.sources, residual=not result.sums_to_mix),
+        render_separation(result),
         result.sources,
-        result.settings.to_json(),
+        result._settings.to_json(),
         warn_caller,
-    )[0]
+    )
+    return list(written.files)

@@ -1,0 +1,54 @@
+"""What the commands say of the tracks that they have worked on."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from unpan._base.pan import pan_label
+from unpan._base.source import Source
+from unpan._cli import terminal
+from unpan._files.result import TrackResult
+
+
+def show_track(result: TrackResult, *, found: bool = False) -> None:
+    """Each file that was written, beside its source. `found`: they were not given."""
+    if result.status == "skipped":
+        terminal.say(
+            f"Skipped {result.path}: {result.folder} is finished with the same settings "
+            "(--overwrite does it again)."
+        )
+        return
+    if found:
+        count = len(result.sources)
+        terminal.say(f"Found {count} source{'s' * (count != 1)} in {result.path}:")
+        for source in result.sources:
+            terminal.say(f"  {_position(source)}{_evidence(source)}")
+    terminal.say("Wrote")
+    for file in result.files:
+        terminal.say(f"  {file}")
+
+
+def track_line(result: TrackResult) -> str:
+    """One line for a track among many."""
+    if result.status == "failed":
+        return f"{result.path}: failed"
+    if result.status == "skipped":
+        return f"{result.path}: skipped, finished before"
+    return f"{result.path}: {', '.join(map(_position, result.sources))} -> {result.folder}"
+
+
+def summary(results: Sequence[TrackResult]) -> str:
+    counts = Counter(result.status for result in results)
+    return f"{counts['done']} separated, {counts['skipped']} skipped, {counts['failed']} failed."
+
+
+def _position(source: Source) -> str:
+    delay = f" (delay {source.delay:+.2f})" if source.delay else ""
+    return f"{pan_label(source.pan)}{delay}{f' {source.name}' if source.name else ''}"
+
+
+def _evidence(source: Source) -> str:
+    from unpan._location.located import LocatedSource
+
+    if not isinstance(source, LocatedSource):
+        return ""
+    return f": {source.share:.0%} of the energy, {source.confidence:.0%} sure"

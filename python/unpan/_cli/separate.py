@@ -1,0 +1,167 @@
+"""`unpan separate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from unpan._base import limits
+from unpan._base.pan import parse_pan
+from unpan._base.source import Source
+from unpan._cli import options, terminal
+from unpan._cli.settings import choose_settings, settings_options
+
+if TYPE_CHECKING:
+    from unpan._files.job import Job
+    from unpan._separation.settings import Settings
+
+
+@click.command(short_help="Write a stem for each position.")
+@click.argument("paths", metavar="FILE_OR_FOLDER...", nargs=-1, required=True, type=options.PATH)
+@options.out_option
+@click.option(
+    "--pan",
+    "pans",
+    metavar="PANS",
+    callback=options.parsed(options.listed(parse_pan)),
+    help="The sources' positions, such as L60,C,R60 or -0.6,0,0.6.  [default: find them]",
+)
+@options.count_option
+@click.option(
+    "--sources",
+    "sources_file",
+    type=options.PATH,
+    metavar="FILE",
+    help="Take the sources and the settings from a sources.json. Other flags override it.",
+)
+@click.option(
+    "--delay",
+    "delays",
+    metavar="DELAYS",
+    callback=options.parsed(options.listed(float), "a list of delays such as 0,-1.5,2"),
+    help="For each source, the samples by which the right channel is late.",
+)
+@options.max_delay_option
+@click.option(
+    "--names",
+    metavar="NAMES",
+    callback=options.parsed(options.listed(lambda name: name or None)),
+    help="For each source, its stem's name. Sources that are found go from left to right.",
+)
+@settings_options
+@options.excerpt_options
+@options.output_options
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1, limits.MAX_THREADS),
+    default=1,
+    metavar="N",
+    help="Work on this many tracks side by side.",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+def separate(
+    paths: tuple[Path, ...], out: Path, jobs: int, scheduler: str | None, **flags: Any
+) -> int:
+    """Separate recordings into FOLDER/<track>/<stem>.wav, one stem for each position.
+
+    With no --pan, the sources are found. Folders are searched, and their tree is mirrored.
+    Tracks that are finished with the same settings are skipped.
+
+    \b
+      unpan separate song.flac
+      unpan separate song.flac --pan L60,C,R60 --names guitar,voice,piano
+      unpan separate song.flac --method redress --mask wiener --set exponent=1
+      unpan separate music/ -o stems --format flac -j 4
+    """
+    if scheduler and jobs > 1:
+        raise click.UsageError("The cluster sets how many tracks run at once: leave -j out.")
+    if len(paths) == 1 and not paths[0].is_dir() and not scheduler:
+        _separate_one(paths[0], out, _job(**flags))
+        return 0
+    from unpan._cli.library import separate_library
+
+    if scheduler or jobs > 1:
+        flags["threads"] = flags["threads"] or 1
+    return separate_library(paths, out, _job(**flags), jobs, scheduler)
+
+
+def _separate_one(path: Path, out: Path, job: Job) -> None:
+    from unpan._cli.results import show_track
+    from unpan._files.search import track_name
+    from unpan._files.track import separate_track
+
+    with terminal.progress_bar() as progress:
+        result = separate_track(path, out / track_name(path), job, progress)
+    for warning in result.warnings:
+        terminal.warn(warning)
+    show_track(result, found=not isinstance(job.sources, list))
+
+
+def _job(
+    *,
+    pans: list[float] | None,
+    count: int | None,
+    sources_file: Path | None,
+    delays: list[float] | None,
+    names: list[str | None] | None,
+    max_delay: float,
+    start: float | None,
+    duration: float | None,
+    channels: list[int] | None,
+    format: str | None,
+    bits: str | None,
+    overwrite: bool,
+    **settings: Any,
+) -> Job:
+    from unpan._files.excerpt import Excerpt
+    from unpan._files.formats import OutputFormat
+    from unpan._files.job import Job, check_request
+
+    if pans and count:
+        raise click.UsageError("--pan gives the sources and --count finds them: choose one.")
+    given, restored = _restore(sources_file) if sources_file else ([], None)
+    if pans or count:
+        given = [Source(pan) for pan in pans or ()]
+    return Job(
+        check_request(_sources(given, count, delays, names, max_delay), max_delay),
+        max_delay,
+        choose_settings(restored, **settings),
+        Excerpt(start, duration, channels),
+        OutputFormat(format or "wav", bits),
+        overwrite,
+        names=() if given else names or (),
+    )
+
+
+def _restore(path: Path) -> tuple[list[Source], Settings]:
+    from unpan._files import manifest
+
+    restored = manifest.read(path)
+    return restored.sources, restored.settings()
+
+
+def _sources(
+    given: list[Source],
+    count: int | None,
+    delays: list[float] | None,
+    names: list[str | None] | None,
+    max_delay: float,
+) -> list[Source] | int | None:
+    """The given sources with their delays and names, or else how many to find."""
+    if delays and not given:
+        raise click.UsageError("--delay needs --pan; to find delays, use --max-delay.")
+    if max_delay and given:
+        raise click.UsageError("--max-delay is for finding sources; with pans, use --delay.")
+    count = len(given) or count or len(names or ()) or None
+    for flag, values in (("--delay", delays), ("--names", names)):
+        if values and len(values) != count:
+            raise click.UsageError(
+                f"{flag} needs one value for each of the {count} sources, not {len(values)}."
+            )
+    return [
+        Source(one.pan, delays[n] if delays else one.delay, names[n] if names else one.name)
+        for n, one in enumerate(given)
+    ] or count

@@ -1,0 +1,291 @@
+"""The commands `separate`, `extract` and `adjust`, and how every command ends."""
+
+import json
+import os
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import unpan
+from recordings import PANS, RATE, load, loud_song, run, save, song, start_command, tree
+from unpan._base import limits
+from unpan._cli import terminal
+from unpan._files import track
+from unpan._separation.framing import WINDOWS
+from unpan._separation.masking import MASKS
+from unpan._separation.methods import METHODS
+from unpan._separation.settings import RESYNTHESES
+
+SEPARATE = "separate song.flac --pan L60,C,R60"
+ADJUST = "adjust song.flac --pan C --gain -9"
+
+
+@pytest.fixture(autouse=True)
+def beside_a_song(tmp_path, monkeypatch):
+    monkeypatch.chdir(save(tmp_path / "song.flac").parent)
+
+
+def typed(line):
+    return run(*line.split())
+
+
+def manifest(folder="separated/song"):
+    with open(f"{folder}/sources.json", encoding="utf-8") as file:  # noqa: PTH123
+        return json.load(file)
+
+
+def test_with_no_option_it_says_what_it_found_and_wrote(tmp_path):
+    ended = typed("separate song.flac")
+    assert (ended.status, ended.err) == (0, "")
+    assert "Found 3 sources" in ended.out
+    assert_allclose([source["pan"] for source in manifest()["sources"]], PANS, atol=0.02)
+    written = tree(tmp_path / "separated")
+    assert len(written) == 4
+    assert all(name in ended.out.replace(os.sep, "/") for name in written)
+    assert "Skipped" in typed("separate song.flac").out
+
+
+@pytest.mark.parametrize(
+    ("flags", "sources", "options"),
+    [
+        ("--pan -0.6,0,0.6", PANS, {}),
+        ("--pan left,centre,r25 --backend numpy --threads 2", [-1, 0, 0.25], {"backend": "numpy"}),
+        ("--count 2 --max-delay 2", 2, {"max_delay": 2}),
+        (
+            "--pan L60,R60 --delay -1.5,2 --method d-adress --set steps=50 --set subspace=8",
+            [unpan.Source(-0.6, -1.5), unpan.Source(0.6, 2)],
+            {"method": unpan.DAdress(steps=50, subspace=8)},
+        ),
+        (
+            "--pan L60,C --mask kl --set exponent=1.5 --fft-size 512 --hop 128 --window hann",
+            PANS[:2],
+            {
+                "mask": unpan.DivergenceMask("kl", 1.5),
+                "fft_size": 512,
+                "hop": 128,
+                "window": "hann",
+            },
+        ),
+        (
+            "--pan L60,C --method redress --resynthesis griffin-lim --set resynthesis.iterations=2",
+            PANS[:2],
+            {"method": "redress", "resynthesis": unpan.GriffinLim(iterations=2)},
+        ),
+    ],
+)
+def test_flags_reach_the_separation(flags, sources, options):
+    assert typed(f"separate song.flac {flags}").status == 0
+    expected = unpan.separate(song(), RATE, sources, **options).stems
+    files = manifest()["output"]["files"][: len(expected)]
+    assert_array_equal([load(f"separated/song/{name}") for name in files], expected)
+
+
+def test_an_excerpt_of_a_pair_of_channels(tmp_path):
+    save(tmp_path / "song.flac", np.hstack([song(seed=1), song()]))
+    assert typed(f"{SEPARATE} --start 0:00.25 --duration 0.5 --channels 3,4").status == 0
+    expected = unpan.separate(song()[4000:12_000], RATE, PANS).stems[1]
+    assert_array_equal(load("separated/song/C.wav"), expected)
+
+
+def test_names_go_to_found_sources_from_left_to_right():
+    assert typed("separate song.flac --names gtr,,keys --format flac").status == 0
+    assert manifest()["output"]["files"] == ["gtr.flac", "C.flac", "keys.flac"]
+
+
+def test_a_sources_file_restores_and_flags_override():
+    typed(f"{SEPARATE} --names a,b,c --method redress --set steps=50 --mask is --hop 256 -o first")
+    first, restore = manifest("first/song"), "separate song.flac --sources first/song/sources.json"
+    assert typed(restore).status == 0
+    assert_array_equal(load("separated/song/b.wav"), load("first/song/b.wav"))
+    typed(f"{restore} --method redress --set iterations=9 --mask none --fft-size 256 --overwrite")
+    method = first["settings"]["method"] | {"iterations": 9}
+    changed = {"method": method, "mask": None, "fft_size": 256, "hop": 128}
+    assert manifest()["settings"] == first["settings"] | changed
+    assert manifest()["sources"] == first["sources"]
+    typed(f"{restore} --pan L10,R10 --overwrite")
+    assert manifest()["output"]["files"] == ["L10.wav", "R10.wav"]
+    assert manifest()["settings"] == first["settings"]
+
+
+@pytest.mark.parametrize("line", ["separate song.flac", SEPARATE, "extract song.flac --pan C"])
+@pytest.mark.parametrize(("gain", "word"), [(1, "identical"), (-1, "inverted")])
+def test_channels_that_will_disappoint(tmp_path, line, gain, word):
+    save(tmp_path / "song.flac", song()[:, [0, 0]] * [1, gain])
+    ended = typed(line)
+    (warning,) = ended.err.splitlines()
+    assert (ended.status, warning.startswith("Warning: "), word in warning) == (0, True, True)
+
+
+def test_silence_gives_silence(tmp_path):
+    save(tmp_path / "song.flac", 0 * song())
+    ended = typed("separate song.flac")
+    assert (ended.status, "silen" in ended.err, "Found" in ended.out) == (0, True, False)
+    assert_array_equal(load("separated/song/C.wav"), 0 * song())
+
+
+def test_extract_beside_the_stems(tmp_path):
+    assert typed(SEPARATE).status == 0
+    line = "extract song.flac --pan -0.6 --span 0.3 --band 120:5000 --method duet"
+    assert typed(line).status == 0
+    inside, outside = unpan.extract(song(), RATE, -0.6, 0.3, (120, 5000), method="duet")
+    assert_array_equal(load("separated/song/inside.wav"), inside)
+    assert_array_equal(load("separated/song/outside.wav"), outside)
+    assert len(tree(tmp_path / "separated")) == 4 + 3
+    assert "Skipped" in typed(line).out
+    assert "exists already" in typed(line.replace("0.3", "0.4")).err
+
+
+def test_adjust(tmp_path):
+    line = "adjust song.flac --pan L60 --gain -9 --span 0.3 --slope 20 --band 0:900 -o new/a.b.WAV"
+    assert typed(line).status == 0
+    assert_array_equal(load("new/a.b.WAV"), unpan.adjust(song(), RATE, -0.6, -9, 0.3, 20, (0, 900)))
+    assert "exists already" in typed(line).err
+    assert typed(f"{line} --overwrite").status == 0
+    assert tree(tmp_path / "new") == ["a.b.WAV"]
+
+
+def test_adjust_does_not_clip(tmp_path):
+    save(tmp_path / "song.flac", loud_song())
+    assert "lowered" in typed("adjust song.flac --pan C --gain 6 -o up.flac").err
+    expected = unpan.adjust(loud_song(), RATE, 0, 6)
+    assert_allclose(load("up.flac"), expected / np.abs(expected).max(), atol=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "cause"),
+    [
+        ("separate missing.wav", 1, "no such file"),
+        ("separate song.flac --start 1:00", 1, "past the end"),
+        ("separate song.flac --sources missing.json", 1, "no such file"),
+        ("separate song.flac --sources song.flac", 1, "song.flac, line"),
+        (f"{SEPARATE} -o song.flac", 1, "is a file, where a folder is needed"),
+        ("extract . --pan C", 1, "is a folder"),
+        ("unmix", 2, "No such command"),
+        ("separate song.flac --pan L60,hard", 2, "'hard' is not a pan"),
+        ("separate song.flac --pan C,0", 2, "share the position"),
+        ("separate song.flac --start soon", 2, "not a time"),
+        ("separate song.flac --channels 0,1", 2, "counted from 1"),
+        ("separate song.flac --delay 1", 2, "--delay needs --pan"),
+        ("separate song.flac --max-delay nan", 2, "max_delay must be"),
+        ("separate song.flac --count 2 --names a,../b", 2, "cannot name"),
+        (f"{SEPARATE} --count 3", 2, "choose one"),
+        (f"{SEPARATE} --max-delay 3", 2, "use --delay"),
+        (f"{SEPARATE} --names a,b", 2, "each of the 3 sources, not 2"),
+        (f"{SEPARATE} --delay 1,0,0 --method adress", 2, "d-adress"),
+        (f"{SEPARATE} --method magic", 2, "'pairwise'"),
+        (f"{SEPARATE} --set steps", 2, "OPTION=VALUE"),
+        (f"{SEPARATE} --set steps=3", 2, "no option 'steps' for pairwise"),
+        (f"{SEPARATE} --method adress --set steps=many", 2, "steps must be a whole number"),
+        (
+            f"{SEPARATE} --method redress --resynthesis griffin-lim --set iterations=3",
+            2,
+            "ambiguous",
+        ),
+        ("extract song.flac --pan C --band 120", 2, "not a band"),
+        (f"{ADJUST} -o out.m4a", 2, ".wav, .flac"),
+        (f"{ADJUST} -o out.wav --format mp3", 2, "contradicts"),
+    ],
+)
+def test_failures_and_usage_errors(tmp_path, line, status, cause):
+    ended = typed(line)
+    assert (ended.status, ended.out) == (status, "")
+    assert cause in ended.err.splitlines()[-1]
+    assert tree(tmp_path) == ["song.flac"]
+
+
+def test_a_cluster_needs_its_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    ended = typed(f"{SEPARATE} --scheduler unused")
+    assert (ended.status, "unpan[cluster]" in ended.err) == (1, True)
+
+
+def test_a_whole_signal_option_refuses_before_reading(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_RESYNTHESIS_POINTS", RATE)
+    monkeypatch.setattr(track, "origin_of", None)
+    ended = typed(f"{SEPARATE} --resynthesis sinusoidal")
+    assert (ended.status, "takes at most" in ended.err) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("error", "sentence"),
+    [(MemoryError, "memory ran out"), (KeyError(1), "Unexpected"), (KeyboardInterrupt, "Interr")],
+)
+def test_no_end_is_a_traceback(monkeypatch, error, sentence):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(track, "open_recording", fail)
+    ended = typed(SEPARATE)
+    assert (ended.status, sentence in ended.err) == (1, True)
+
+
+def test_a_closed_pipe_is_no_traceback():
+    reader, writer = os.pipe()
+    os.close(reader)
+    with start_command(*SEPARATE.split(), stdout=writer) as command:
+        os.close(writer)
+        assert (command.stderr.read(), command.wait()) == ("", 1)
+
+
+@pytest.mark.parametrize("on_terminal", [False, True])
+def test_progress_shows_on_a_terminal_alone(capsys, monkeypatch, on_terminal):
+    monkeypatch.setattr(terminal, "_PATIENCE", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: on_terminal)
+    with terminal.progress_bar() as progress:
+        progress("Separating", 0.5)
+    bar = f"Separating [{'#' * 15}{'-' * 15}]  50%"
+    assert capsys.readouterr() == ("", f"\r{bar}\r\r{' ' * len(bar)}\r" if on_terminal else "")
+
+
+@pytest.mark.parametrize(
+    "line", ["separate song.wav", "extract song.wav --pan C", "adjust song.wav --pan C --gain 3"]
+)
+def test_memory_does_not_grow_with_length(tmp_path, line):
+    def peak(seconds):
+        save(tmp_path / "song.wav", np.tile(song(rate=8000), (seconds, 1)), 8000)
+        tracemalloc.start()
+        try:
+            assert typed(f"{line} -o {seconds}.wav").status == 0
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert peak(900) < 1.1 * peak(450)
+
+
+def test_help_loads_nothing_heavy():
+    heavy = "{'numpy', 'soundfile', 'av', 'matplotlib', 'unpan._core'} & set(sys.modules)"
+    with start_command(
+        "--help", prelude=f"import atexit, sys; atexit.register(lambda: print({heavy}))"
+    ) as command:
+        out, _ = command.communicate()
+    assert out.endswith("set()\n")
+    for name in ("separate", "locate", "extract", "adjust", "evaluate", "demo"):
+        assert f"\n  {name} " in out
+
+
+def test_help_names_every_choice():
+    text = "".join(typed("separate --help").out.split())
+    assert [name for name in (*METHODS, *MASKS, *RESYNTHESES, *WINDOWS) if name not in text] == []
+
+
+def test_version_by_module():
+    printed = subprocess.check_output([sys.executable, "-m", "unpan", "--version"], text=True)
+    assert printed == f"unpan {unpan.__version__}\n"
+
+
+def test_every_real_file_gives_stems_or_a_sentence(shared):
+    paths = [path for path in (shared / "files").rglob("*") if path.is_file()]
+    assert paths
+    for number, path in enumerate(paths):
+        ended = run("separate", path, "-o", number, "--pan", "L60,R60", "--duration", "1.5")
+        if ended.status == 0:
+            stems = [load(f"{number}/{path.stem}/{name}.wav") for name in ("L60", "R60")]
+            assert_allclose(sum(stems), unpan.read(path, duration=1.5)[0], atol=1e-5)
+        else:
+            (sentence,) = ended.err.splitlines()
+            assert (ended.status, path.name in sentence) == (1, True)
