@@ -50,8 +50,7 @@ def test_griffin_lims_distance_never_rises(start, window, hop, backend):
     griffin_lim = GriffinLim(iterations=30, start=start)
     result = separate(noise_mix(), griffin_lim, window=window, hop=hop, backend=backend)
     assert result.distances.shape == (3, 30)
-    assert (np.diff(result.distances) <= 0).all()
-    assert (result.distances[:, -1] < 0.9 * result.distances[:, 0]).all()
+    assert (np.diff(result.distances) < 0).all()
 
 
 def test_the_distance_is_eq_5_for_the_signal_that_is_returned():

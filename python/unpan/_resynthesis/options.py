@@ -95,6 +95,8 @@ class Sinusoidal:
         self, spectrum: Complexes, framing: Framing, length: int, rate: int, backend: Backend
     ) -> tuple[Floats, Doubles | None]:
         """One stem's (frames, bins) estimate as (length,) samples; there are no distances."""
+        if length == 0:
+            return np.zeros(0, np.float32), None
         found = peaks.find(spectrum, framing.analysis_window, self.max_peaks, self.floor_db)
         successor = tracks.successors(
             found,
