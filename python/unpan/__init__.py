@@ -17,6 +17,7 @@ _HOMES = {
     "_base.source": "Source",
     "_core": "__version__ simd",
     "_evaluation.evaluate": "evaluate",
+    "_evaluation.result": "Evaluation",
     "_files.library": "separate_files",
     "_files.reading": "read",
     "_files.track": "separate_file",

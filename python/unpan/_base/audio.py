@@ -1,14 +1,17 @@
 """The one door through which a caller's samples come in."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from unpan import _core
 from unpan._base import limits
-from unpan._base.arrays import Floats
+from unpan._base.arrays import Complexes, Floats
 from unpan._base.errors import AudioError
 
+_CHANNELS = ("the left channel", "the right channel")
 _LAYOUTS = ("(samples, 2)", "(2, samples)")
 # More channels than this are taken for samples in the wrong place.
 _MOST_CHANNELS = 64
@@ -55,13 +58,13 @@ def as_float32(samples: NDArray[Any]) -> Floats:
     )
 
 
-def check_samples(audio: Floats, start: int = 0) -> None:
-    """Refuse NaN, infinity and absurd sizes in (samples, 2) audio that begins at sample `start`."""
-    if in_range(audio):
+def check_samples(audio: Floats, start: int = 0, names: Sequence[str] = _CHANNELS) -> None:
+    """Refuse NaN, infinity and absurd sizes in (samples, channels) that begin at sample `start`."""
+    if _core.usable(audio.ravel("K")):
         return
     sample, channel = np.argwhere(~(np.abs(audio) <= limits.MAX_SAMPLE))[0]
     value = audio[sample, channel]
-    where = f"at sample {start + sample} of the {('left', 'right')[channel]} channel"
+    where = f"at sample {start + sample} of {names[channel]}"
     if np.isfinite(value):
         raise AudioError(
             f"The audio reaches {value:g} {where}, past the limit of {limits.MAX_SAMPLE:g}: "
@@ -71,6 +74,41 @@ def check_samples(audio: Floats, start: int = 0) -> None:
         f"The audio holds {'NaN' if np.isnan(value) else 'infinity'} {where}: "
         "repair it, or replace such samples with numpy.nan_to_num(audio, posinf=0, neginf=0)."
     )
+
+
+def as_spectra(spectra: ArrayLike) -> Complexes:
+    """Return `spectra` as contiguous (2, frames, bins) complex64."""
+    given = as_array(spectra, "spectra")
+    if given.ndim != 3 or len(given) != 2 or given.dtype.kind != "c":
+        raise AudioError(
+            "spectra must be complex with the shape (2, frames, bins), as from unpan.stft, "
+            f"not {given.dtype} with the shape {given.shape}."
+        )
+    with np.errstate(over="ignore"):
+        checked: Complexes = np.require(given, np.complex64, ["C", "A"])
+    if not in_range(checked.view(np.float32), limits.MAX_BIN):
+        channel, frame, part = np.argwhere(~(np.abs(checked.view(np.float32)) <= limits.MAX_BIN))[0]
+        raise AudioError(
+            f"The spectra hold {checked[channel, frame, part // 2]} in frame {frame}, bin "
+            f"{part // 2} of {_CHANNELS[channel]}: values must be finite and under "
+            f"{limits.MAX_BIN:.1g}."
+        )
+    return checked
+
+
+def as_magnitudes(values: ArrayLike, what: str, limit: float) -> Floats:
+    """Return real values from 0 to `limit`, with at least one axis, as contiguous float32."""
+    given = as_array(values, what)
+    if given.dtype.kind == "c" or given.ndim == 0:
+        raise AudioError(f"{what} must be an array of real magnitudes: take numpy.abs of spectra.")
+    with np.errstate(over="ignore"):
+        checked: Floats = np.require(given, np.float32, ["C", "A"])
+    if checked.size and not (checked.min() >= 0 and checked.max() <= limit):
+        where = tuple(np.argwhere(~((checked >= 0) & (checked <= limit)))[0].tolist())
+        raise AudioError(
+            f"{what} holds {checked[where]:g} at {where}: values must be from 0 to {limit:.1g}."
+        )
+    return checked
 
 
 def in_range(values: Floats, limit: float = limits.MAX_SAMPLE) -> bool:

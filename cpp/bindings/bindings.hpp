@@ -1,0 +1,13 @@
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+namespace unpan::bindings {
+
+void bind_framing(pybind11::module_& module);
+void bind_kernels(pybind11::module_& module);
+void bind_separator(pybind11::module_& module);
+void bind_stream(pybind11::module_& module);
+void bind_locate(pybind11::module_& module);
+
+}  // namespace unpan::bindings

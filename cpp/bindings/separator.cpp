@@ -1,0 +1,76 @@
+#include "engine/separator.hpp"
+
+#include <memory>
+
+#include "arrays.hpp"
+#include "bindings.hpp"
+#include "engine/render.hpp"
+#include "limits.hpp"
+
+namespace unpan::bindings {
+namespace {
+
+std::unique_ptr<Separator> make_separator(const Options& options, const PansAndDelays& sources,
+                                          int rate, size_t bins) {
+  const py::gil_scoped_release release;
+  return std::make_unique<Separator>(options, as_positions(sources), rate, bins);
+}
+
+// Fills samples [begin, end) of `stems`, whose first sample is sample `origin` of the audio.
+bool render_block(const Separator& separator, const Framing& framing, const Floats& audio,
+                  size_t begin, size_t end, Floats& stems, size_t origin) {
+  require_shape(audio, "audio", {kAny, 2});
+  require_shape(stems, "stems", {as_extent(separator.count()), kAny, 2});
+  const size_t length = extent(audio, 0);
+  require(origin <= begin && begin <= end && end <= length && end - origin <= extent(stems, 1),
+          "The block lies outside the arrays.");
+  const StemBuffer out{stems.mutable_data() + 2 * (begin - origin), 2 * extent(stems, 1)};
+  const py::gil_scoped_release release;
+  return render(framing, separator, audio.data(), length, begin, end, out);
+}
+
+Complexes separate_spectra(const Separator& separator, const Complexes& spectra) {
+  const SpectraShape shape = spectra_shape(spectra, as_extent(separator.bins()));
+  Complexes stems({separator.count(), size_t{2}, shape.frames, shape.bins});
+  std::complex<float>* out = stems.mutable_data();
+  without_gil([&] { render_spectra(separator, spectra.data(), shape.frames, out); });
+  return stems;
+}
+
+void bind_options(py::module_& module) {
+  const auto set_weights = [](Options& options, std::string_view bytes) {
+    options.weights.assign(bytes.begin(), bytes.end());
+  };
+  py::class_<Options>(module, "Options")
+      .def(py::init<>())
+      .def_readwrite("method", &Options::method)
+      .def_readwrite("steps", &Options::steps)
+      .def_readwrite("subspace", &Options::subspace)
+      .def_readwrite("iterations", &Options::iterations)
+      .def_readwrite("table", &Options::table)
+      .def_readwrite("cancel_own", &Options::cancel_own)
+      .def_readwrite("span", &Options::span)
+      .def_readwrite("slope", &Options::slope)
+      .def_readwrite("gain_db", &Options::gain_db)
+      .def_readwrite("mask", &Options::mask)
+      .def_readwrite("mask_exponent", &Options::mask_exponent)
+      .def_readwrite("low_hz", &Options::low_hz)
+      .def_readwrite("high_hz", &Options::high_hz)
+      .def("set_weights", set_weights);
+}
+
+}  // namespace
+
+void bind_separator(py::module_& module) {
+  using namespace py::literals;
+  bind_options(module);
+  py::class_<Separator>(module, "Separator")
+      .def(py::init(&make_separator))
+      .def_property_readonly("lookahead", &Separator::lookahead)
+      .def_property_readonly("history", &Separator::history)
+      .def("render", &render_block, "framing"_a, "audio"_a, "begin"_a, "end"_a,
+           "stems"_a.noconvert(), "origin"_a)
+      .def("separate_spectra", &separate_spectra);
+}
+
+}  // namespace unpan::bindings

@@ -1,0 +1,107 @@
+#include "dsp/fft.hpp"
+
+#include <algorithm>
+#include <complex>
+#include <vector>
+
+#include "dsp/constants.hpp"
+#include "kernels/fft.hpp"
+#include "limits.hpp"
+
+namespace unpan {
+namespace {
+
+constexpr size_t kMaxRadix = 8;
+
+// Keeps the three scratch arrays from falling on the same cache sets.
+constexpr size_t kScratchGap = 10 * simd::kMaxLanes;
+
+kernels::FftScratch carve(Buffer& scratch, size_t size) {
+  float* re = scratch.data() + 2 * size + kScratchGap;
+  return {scratch.data(), re, re + size + kScratchGap};
+}
+
+// The pass across lanes works on squares of points, so a short transform takes narrower vectors.
+size_t lanes_for(size_t size) {
+  size_t lanes = simd::active_lanes();
+  while (lanes * lanes > size) lanes /= 2;
+  return lanes;
+}
+
+std::complex<float> root_of_unity(size_t power, size_t order) {
+  const double turns = static_cast<double>(power) / static_cast<double>(order);
+  return std::complex<float>(std::polar(1.0, -2 * kPi * turns));
+}
+
+}  // namespace
+
+struct Fft::Plan {
+  explicit Plan(size_t size) {
+    const size_t lanes = lanes_for(size);
+    plan_passes(size / lanes);
+    for (size_t frequency = 0; frequency < size / lanes; ++frequency) {
+      order.push_back(place_of(frequency));
+      lane_twiddles.resize(lane_twiddles.size() + 2 * lanes);
+      for (size_t lane = 0; lane < lanes; ++lane) {
+        const std::complex<float> twiddle = root_of_unity(frequency * lane, size);
+        lane_twiddles[2 * frequency * lanes + lane] = twiddle.real();
+        lane_twiddles[(2 * frequency + 1) * lanes + lane] = twiddle.imag();
+      }
+    }
+    tables = {size, lanes, passes.data(), passes.size(), order.data(), lane_twiddles.data()};
+  }
+
+  void plan_passes(size_t elements) {
+    for (size_t length = elements; length > 1; length /= passes.back().radix) {
+      const size_t radix = std::min(kMaxRadix, length);
+      Buffer& twiddles = pass_twiddles.emplace_back();
+      for (size_t at = 0; at < length / radix; ++at) {
+        for (size_t i = 1; i < radix; ++i) {
+          const std::complex<float> twiddle = root_of_unity(at * i, length);
+          twiddles.insert(twiddles.end(), {twiddle.real(), twiddle.imag()});
+        }
+      }
+      passes.push_back({radix, length, twiddles.data()});
+    }
+  }
+
+  // Decimation in frequency reverses the digits of each index.
+  uint32_t place_of(size_t frequency) const {
+    size_t place = 0;
+    for (const kernels::FftPass& pass : passes) {
+      place += frequency % pass.radix * (pass.length / pass.radix);
+      frequency /= pass.radix;
+    }
+    return static_cast<uint32_t>(place);
+  }
+
+  std::vector<kernels::FftPass> passes;
+  std::vector<Buffer> pass_twiddles;
+  std::vector<uint32_t> order;
+  Buffer lane_twiddles;
+  kernels::FftTables tables{};
+};
+
+Fft::Fft(size_t size) {
+  require_range("fft_size", static_cast<double>(size), kMinFftSize, kMaxFftSize);
+  require((size & (size - 1)) == 0, "fft_size must be a power of two, such as 4096.");
+  plan_ = std::make_shared<Plan>(size);
+  scratch_.resize(4 * size + 3 * kScratchGap);
+}
+
+void Fft::forward(const float* frame, const float* window, const StereoSpectrum& spectrum) {
+  const kernels::FftTables& tables = plan_->tables;
+  simd::dispatch_lanes(tables.lanes, [&](auto isa) {
+    kernels::fft_forward(isa, tables, frame, window, carve(scratch_, tables.size), spectrum);
+  });
+}
+
+Fft::Signals Fft::inverse(Spectrum first, Spectrum second) {
+  const kernels::FftTables& tables = plan_->tables;
+  const kernels::FftScratch scratch = carve(scratch_, tables.size);
+  simd::dispatch_lanes(
+      tables.lanes, [&](auto isa) { kernels::fft_inverse(isa, tables, first, second, scratch); });
+  return {scratch.re, scratch.im};
+}
+
+}  // namespace unpan

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+#include "dsp/buffer.hpp"
+#include "dsp/framing.hpp"
+#include "kernels/samples.hpp"
+#include "limits.hpp"
+
+namespace unpan {
+
+// Whether all values are finite and within kMaxSample.
+inline bool usable(const float* values, size_t count) {
+  return simd::dispatch(
+      [&](auto isa) { return kernels::in_range(isa, values, count, kMaxSample); });
+}
+
+// Joins the frames of one stereo signal.
+class OverlapAdd {
+ public:
+  explicit OverlapAdd(const Framing& framing)
+      : synthesis_{framing.synthesis_window(), framing.size(), framing.hop()},
+        tail_(2 * std::max(framing.hop(), framing.size() - framing.hop())) {}
+
+  // Writes the first hop of the frame, now complete, interleaved.
+  void add(const kernels::StemFrame& frame, float* out) {
+    simd::dispatch(
+        [&](auto isa) { kernels::overlap_add(isa, synthesis_, frame, tail_.data(), out); });
+  }
+
+  void reset() { std::fill(tail_.begin(), tail_.end(), 0.0F); }
+
+ private:
+  kernels::Synthesis synthesis_;
+  Buffer tail_;
+};
+
+}  // namespace unpan

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <complex>
+#include <cstddef>
+
+#include "dsp/framing.hpp"
+#include "engine/frame_engine.hpp"
+#include "engine/separator.hpp"
+
+namespace unpan {
+
+// Separates samples [begin, end) of a whole interleaved recording; `out` receives sample `begin`
+// first. It starts as many frames early as the method remembers, so the result does not depend on
+// how a recording is divided among calls or threads. Returns false on meeting an unusable sample.
+[[nodiscard]] bool render(const Framing& framing, const Separator& separator, const float* audio,
+                          size_t length, size_t begin, size_t end, StemBuffer out);
+
+// The same for a caller's own spectra: [2][frames][bins] to [sources][2][frames][bins].
+void render_spectra(const Separator& separator, const std::complex<float>* spectra, size_t frames,
+                    std::complex<float>* stems);
+
+}  // namespace unpan

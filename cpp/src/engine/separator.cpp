@@ -1,0 +1,118 @@
+#include "engine/separator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/spectral.hpp"
+#include "limits.hpp"
+#include "methods/masks.hpp"
+#include "methods/methods.hpp"
+
+namespace unpan {
+namespace {
+
+constexpr double kDefaultNeighbourSpan = 0.7;
+
+void check_positions(const std::vector<Position>& positions, const Method& method, size_t bins) {
+  require_range("The number of sources", static_cast<double>(positions.size()), 1, kMaxSources);
+  const double longest = 2 * static_cast<double>(bins - 1) / kFramePerDelay;
+  for (auto one = positions.begin(); one != positions.end(); ++one) {
+    require_range("pan", one->pan, -1, 1);
+    require_range("At this fft_size, a delay", one->delay, -longest, longest);
+    require(one->delay == 0 || method.takes_delays,
+            "This method ignores delays: use pairwise, learned, duet or one of the d- methods.");
+    for (auto other = positions.begin(); other != one; ++other) {
+      const double distance =
+          std::max(std::abs(one->pan - other->pan), std::abs(one->delay - other->delay));
+      require(distance >= kMinDistance, "Two sources share a position: give that position once.");
+    }
+  }
+}
+
+std::vector<Position> checked_layout(std::vector<Position> positions, const Options& options,
+                                     int rate, size_t bins) {
+  require_range("The sample rate in Hz", rate, kMinRate, kMaxRate);
+  require_range("The number of bins", static_cast<double>(bins), 2, kMaxFftSize / 2.0 + 1);
+  const Method& method = find_method(options.method);
+  check_positions(positions, method, bins);
+  if (positions.size() == 1 && method.needs_rivals) {
+    const double span = options.span == 0 ? kDefaultNeighbourSpan : options.span;
+    require_range("span", span, kMinSpan, kMaxSpan);
+    const Position lone = positions[0];
+    positions.push_back({lone.pan - span / 2, lone.delay});
+    positions.push_back({lone.pan + span / 2, lone.delay});
+  }
+  return positions;
+}
+
+}  // namespace
+
+Separator::Separator(const Options& options, const std::vector<Position>& positions, int rate,
+                     size_t bins)
+    : count_(positions.size()),
+      layout_(checked_layout(positions, options, rate, bins), rate, bins),
+      estimator_(find_method(options.method).make(layout_, options)) {
+  if (!options.mask.empty()) {
+    require(layout_.count() > 1, "A mask shares the mix among sources: give at least two.");
+    mask_ = find_mask(options.mask, options.mask_exponent);
+  }
+  require(0 <= options.low_hz && options.low_hz < options.high_hz,
+          "A band must run from a lower frequency, 0 Hz or more, to a higher one.");
+  const auto bounded = [&](double bin) {
+    return static_cast<size_t>(std::min(bin, static_cast<double>(bins)));
+  };
+  band_begin_ = bounded(std::ceil(options.low_hz / layout_.bin_hz()));
+  band_end_ = bounded(std::floor(options.high_hz / layout_.bin_hz()) + 1);
+  mono_ = !estimator_->traits().stereo && !mask_ && !layout_.delayed();
+}
+
+Separator::State::State(const Separator& separator)
+    : recent_(separator.lookahead() + 1, separator.bins()),
+      stems_(separator.layout_.count(), separator.bins()),
+      workspace_(separator.estimator_->traits().workspace),
+      masks_(separator.mask_ ? stems_.size() * padded(separator.bins()) : 0) {}
+
+void Separator::State::reset() {
+  recent_.clear();
+  next_ = 0;
+  std::fill(workspace_.begin(), workspace_.end(), 0.0F);
+}
+
+void Separator::separate(State& state) const {
+  const StereoSpectrum& newest = state.input();
+  state.next_ = (state.next_ + 1) % state.recent_.size();
+  const Frame frame{state.recent_[state.next_], bins(), layout_.steering().data(), layout_.count(),
+                    state.stems_.data()};
+  estimator_->estimate(frame, newest, state.workspace_.data());
+  if (mask_) {
+    apply_mask(frame, {state.masks_.data(), padded(bins())});
+  } else if (!estimator_->traits().stereo && !mono_) {
+    pan_mono_stems(state);
+  }
+  for (size_t j = 0; j < count_; ++j) silence_outside_band(frame.stems[j]);
+}
+
+void Separator::pan_mono_stems(State& state) const {
+  simd::dispatch([&](auto isa) {
+    for (size_t j = 0; j < count_; ++j) kernels::pan_stem(isa, steering(j), bins(), state.stem(j));
+  });
+}
+
+void Separator::apply_mask(const Frame& frame, Rows rows) const {
+  simd::dispatch([&](auto isa) {
+    kernels::stem_magnitudes(isa, frame, estimator_->traits().stereo, rows);
+    kernels::make_masks(isa, *mask_, frame.count, frame.bins, rows);
+    for (size_t j = 0; j < count_; ++j) {
+      kernels::apply_gains(isa, frame.mix, rows.data + j * rows.stride, frame.bins, frame.stems[j]);
+    }
+  });
+}
+
+void Separator::silence_outside_band(const StereoSpectrum& stem) const {
+  for (float* part : {stem.left.re, stem.left.im, stem.right.re, stem.right.im}) {
+    std::fill(part, part + band_begin_, 0.0F);
+    std::fill(part + band_end_, part + bins(), 0.0F);
+  }
+}
+
+}  // namespace unpan

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "dsp/buffer.hpp"
+#include "kernels/masks.hpp"
+#include "methods/estimator.hpp"
+#include "methods/layout.hpp"
+#include "methods/options.hpp"
+
+namespace unpan {
+
+// From a frame's spectrum to its stems' spectra: estimate, mask, limit to a band.
+// It is immutable, so threads share it, each with a State of its own.
+class Separator {
+ public:
+  Separator(const Options& options, const std::vector<Position>& positions, int rate, size_t bins);
+
+  // It fits every Separator with the same options, number of sources and number of bins.
+  class State {
+   public:
+    explicit State(const Separator& separator);
+
+    // Where the next frame's spectrum goes.
+    const StereoSpectrum& input() const { return recent_[next_]; }
+    const StereoSpectrum& stem(size_t j) const { return stems_[j]; }
+    void reset();
+
+   private:
+    friend class Separator;
+    StereoSpectra recent_;  // a ring, from the frame being estimated to the newest
+    size_t next_ = 0;
+    StereoSpectra stems_;
+    Buffer workspace_, masks_;
+  };
+
+  // Takes state.input(), and leaves the stems of the frame `lookahead` before it.
+  // If mono(), they are in the left channels and have yet to be panned.
+  void separate(State& state) const;
+  void pan_mono_stems(State& state) const;
+
+  bool mono() const { return mono_; }
+  size_t count() const { return count_; }
+  size_t bins() const { return layout_.bins(); }
+  const Steering& steering(size_t j) const { return layout_.steering()[j]; }
+  size_t lookahead() const { return estimator_->traits().lookahead; }
+  size_t history() const { return estimator_->traits().history; }
+
+ private:
+  void apply_mask(const Frame& frame, Rows rows) const;
+  void silence_outside_band(const StereoSpectrum& stem) const;
+
+  size_t count_;
+  Layout layout_;  // the sources, then any imagined neighbours
+  std::unique_ptr<Estimator> estimator_;
+  std::optional<kernels::Mask> mask_;
+  size_t band_begin_, band_end_;
+  bool mono_;
+};
+
+}  // namespace unpan

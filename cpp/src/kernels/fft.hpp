@@ -1,0 +1,45 @@
+// The FFT. Two real signals always travel together, as the parts of one complex signal.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "dsp/spectrum.hpp"
+
+namespace unpan::kernels {
+
+// With V lanes, a transform of N points is V transforms of N/V points side by side, one to a lane,
+// followed by one pass across the lanes. Only that pass shuffles.
+struct FftPass {
+  size_t radix;           // 2, 4 or 8
+  size_t length;          // of the transforms that this pass splits
+  const float* twiddles;  // [length / radix][radix - 1][re, im]
+};
+
+struct FftTables {
+  size_t size;
+  size_t lanes;
+  const FftPass* passes;
+  size_t pass_count;
+  const uint32_t* order;       // [size / lanes]: where the passes leave each frequency
+  const float* lane_twiddles;  // [size / lanes][re, im][lanes]
+};
+
+struct FftScratch {
+  float* work;  // 2 * size
+  float* re;    // size + lanes; after an inverse, its first signal
+  float* im;    // size + lanes; after an inverse, its second signal
+};
+
+// Bins 0 to size/2 of both channels of the interleaved `frame` times `window`.
+template <class Isa>
+void fft_forward(Isa, const FftTables& tables, const float* frame, const float* window,
+                 const FftScratch& scratch, const StereoSpectrum& spectrum);
+
+// Two real signals from their spectra, not divided by the size. Clears the imaginary parts of the
+// first and last bins, which no real signal has.
+template <class Isa>
+void fft_inverse(Isa, const FftTables& tables, Spectrum first, Spectrum second,
+                 const FftScratch& scratch);
+
+}  // namespace unpan::kernels

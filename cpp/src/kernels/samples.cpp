@@ -1,0 +1,58 @@
+#include "kernels/samples.hpp"
+
+#include "simd/shuffle.hpp"
+
+namespace unpan::kernels {
+namespace {
+
+using namespace simd;
+
+// Writes samples [from, to) of the windowed frame, plus the same samples of `tail`, from `out` on.
+template <bool kAddsTail>
+void emit(const StemFrame frame, const float* window, size_t from, size_t to, const float* tail,
+          float* out) {
+  const Vec gains = interleave(splat(frame.left_gain), splat(frame.right_gain)).first;
+  size_t n = from;
+  for (; n + kLanes <= to; n += kLanes, out += 2 * kLanes) {
+    const Vec weight = load(window + n);
+    const VecPair samples =
+        interleave(weight * load(frame.left + n), weight * load(frame.right + n));
+    Vec first = gains * samples.first;
+    Vec second = gains * samples.second;
+    if constexpr (kAddsTail) {
+      first += load(tail + 2 * n);
+      second += load(tail + 2 * n + kLanes);
+    }
+    store(out, first);
+    store(out + kLanes, second);
+  }
+  for (; n < to; ++n, out += 2) {
+    out[0] = frame.left_gain * (window[n] * frame.left[n]) + (kAddsTail ? tail[2 * n] : 0);
+    out[1] = frame.right_gain * (window[n] * frame.right[n]) + (kAddsTail ? tail[2 * n + 1] : 0);
+  }
+}
+
+}  // namespace
+
+template <>
+bool in_range(Target, const float* values, size_t count, float limit) {
+  // Without its sign, a float orders as an integer does, and NaN sorts above everything.
+  const Ints highest = bits(splat(limit));
+  Ints margins{};
+  size_t n = 0;
+  for (; n + kLanes <= count; n += kLanes) margins |= highest - bits(abs(load(values + n)));
+  if (n < count) margins |= highest - bits(abs(load_some(values + n, count - n)));
+  return sum(to_float(margins >> 31)) == 0;
+}
+
+template <>
+void overlap_add(Target, const Synthesis& synthesis, const StemFrame& frame, float* tail,
+                 float* out) {
+  const auto [window, size, hop] = synthesis;
+  const size_t overlapped = size > 2 * hop ? size - hop : hop;
+  emit<true>(frame, window, 0, hop, tail, out);
+  emit<true>(frame, window, hop, overlapped, tail, tail);
+  emit<false>(frame, window, overlapped, size, tail, tail + 2 * (overlapped - hop));
+}
+
+}  // namespace unpan::kernels

@@ -1,0 +1,31 @@
+// The stated limits, and the checks that hold arguments to them.
+#pragma once
+
+#include <cstddef>
+
+namespace unpan {
+
+constexpr int kMinRate = 8000;
+constexpr int kMaxRate = 192000;
+constexpr size_t kMaxSources = 16;
+constexpr size_t kMinFftSize = 16;
+constexpr size_t kMaxFftSize = 65536;
+constexpr size_t kMaxOverlap = 256;  // frames that cover one sample
+constexpr int kMaxSteps = 10000;
+constexpr int kMaxIterations = 10000;
+constexpr double kMinSpan = 0.01;
+constexpr double kMaxSpan = 2;
+constexpr double kMinSlope = 0.01;
+constexpr double kMaxSlope = 1e6;
+constexpr double kMinExponent = 0.01;
+constexpr double kMaxExponent = 100;
+constexpr double kMaxGainDb = 120;
+constexpr float kMaxSample = 1e12F;    // a bin's power must fit a float at the largest frame
+constexpr double kMinDistance = 1e-3;  // closer in both pan and delay is one position
+constexpr double kFramePerDelay = 8;   // a delay is a phase turn only while the frame dwarfs it
+
+// Both throw std::invalid_argument. NaN is outside every range.
+void require(bool condition, const char* message);
+void require_range(const char* name, double value, double low, double high);
+
+}  // namespace unpan

@@ -1,0 +1,41 @@
+#include "kernels/adress.hpp"
+
+#include <cmath>
+#include <vector>
+
+#include "limits.hpp"
+#include "methods/methods.hpp"
+
+namespace unpan {
+namespace {
+
+class Adress : public Estimator {
+ public:
+  Adress(const Layout& layout, const Options& options) : Estimator({}) {
+    require_range("steps", options.steps, 1, kMaxSteps);
+    require_range("subspace", options.subspace, 0, 4 * kMaxSteps);
+    const auto steps = static_cast<float>(options.steps);
+    for (const Steering& source : layout.steering()) {
+      centres_.push_back(source.left >= source.right
+                             ? std::rint(source.right / source.left * steps)
+                             : 2 * steps - std::rint(source.left / source.right * steps));
+    }
+    subspaces_ = {steps, static_cast<float>(options.subspace) / 2, centres_.data()};
+  }
+
+  void estimate(const Frame& frame, const StereoSpectrum&, float*) const override {
+    simd::dispatch([&](auto isa) { kernels::adress(isa, frame, subspaces_); });
+  }
+
+ private:
+  std::vector<float> centres_;
+  kernels::AdressSubspaces subspaces_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Estimator> make_adress(const Layout& layout, const Options& options) {
+  return std::make_unique<Adress>(layout, options);
+}
+
+}  // namespace unpan

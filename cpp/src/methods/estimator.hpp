@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstddef>
+
+#include "dsp/spectrum.hpp"
+
+namespace unpan {
+
+// What an estimator gives and needs. Only `stereo` may depend on where the sources are, since they
+// can move in mid-stream while the workspace stays.
+struct Traits {
+  bool stereo = false;   // it fills both channels of each stem, not a mono estimate to be panned
+  size_t workspace = 0;  // in floats
+  size_t lookahead = 0;  // frames after the one being estimated that bear on it
+  size_t history = 0;    // frames before it that do
+};
+
+// A method, set up for one layout, which outlives it. It is immutable, so threads share it; what
+// changes lives in the workspace.
+class Estimator {
+ public:
+  explicit Estimator(const Traits& traits) : traits_(traits) {}
+  virtual ~Estimator() = default;
+  Estimator(const Estimator&) = delete;
+  Estimator& operator=(const Estimator&) = delete;
+
+  const Traits& traits() const { return traits_; }
+
+  // Fills frame.stems from frame.mix, without allocating. `newest` is the mixture `lookahead`
+  // frames later. The workspace is aligned, starts as zeros and is kept from call to call.
+  virtual void estimate(const Frame& frame, const StereoSpectrum& newest,
+                        float* workspace) const = 0;
+
+ private:
+  Traits traits_;
+};
+
+}  // namespace unpan

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "dsp/buffer.hpp"
+#include "dsp/spectrum.hpp"
+
+namespace unpan {
+
+struct Position {
+  double pan;    // -1 (left) to +1 (right); an imagined source may lie beyond
+  double delay;  // in samples, positive when the right channel is late
+};
+
+// Where the sources are, in the terms of one size of frame.
+class Layout {
+ public:
+  Layout(std::vector<Position> positions, int rate, size_t bins);
+  Layout(const Layout&) = delete;
+  Layout& operator=(const Layout&) = delete;
+
+  int rate() const { return rate_; }
+  size_t bins() const { return bins_; }
+  size_t fft_size() const { return 2 * (bins_ - 1); }
+  double bin_hz() const { return rate_ / static_cast<double>(fft_size()); }
+
+  size_t count() const { return positions_.size(); }
+  const std::vector<Position>& positions() const { return positions_; }
+  const std::vector<Steering>& steering() const { return steering_; }
+  bool delayed() const;
+
+ private:
+  std::vector<Position> positions_;
+  int rate_;
+  size_t bins_;
+  Buffer turns_;
+  std::vector<Steering> steering_;
+};
+
+}  // namespace unpan

@@ -1,0 +1,113 @@
+// Redress (de Fréin 2020) and its two forms for delays (Bagchi and de Fréin 2022).
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+#include "kernels/spectral.hpp"
+#include "limits.hpp"
+#include "methods/methods.hpp"
+#include "methods/programme.hpp"
+#include "methods/redress_table.hpp"
+
+namespace unpan {
+namespace {
+
+// The sources' magnitudes, a second set for when only one of a solution is kept, and one channel.
+Traits redress_traits(const Layout& layout) {
+  Traits traits;
+  traits.workspace = (2 * layout.count() + 2) * padded(layout.bins());
+  return traits;
+}
+
+double median_delay(const Layout& layout) {
+  std::vector<double> delays;
+  delays.reserve(layout.count());
+  for (const Position& position : layout.positions()) delays.push_back(position.delay);
+  std::sort(delays.begin(), delays.end());
+  return (delays[(delays.size() - 1) / 2] + delays[delays.size() / 2]) / 2;
+}
+
+// Cancels a delay, if there is one, and solves with the trajectories of undelayed sources.
+class Redress : public Estimator {
+ public:
+  Redress(const Layout& layout, const Options& options)
+      : Estimator(redress_traits(layout)),
+        axis_(options.steps),
+        programme_(axis_.trajectories(layout.steering()), layout.count(), options.iterations),
+        table_(options.table ? RedressTable::fit(programme_, axis_) : std::nullopt),
+        median_({{0, median_delay(layout)}}, layout.rate(), layout.bins()),
+        cancel_own_(options.cancel_own && layout.delayed()) {}
+
+  void estimate(const Frame& frame, const StereoSpectrum&, float* workspace) const override {
+    const size_t row = padded(frame.bins);
+    const Spectrum spare{workspace, workspace + row};
+    const Rows magnitudes{workspace + 2 * row, row};
+    if (cancel_own_) {
+      const Rows all{magnitudes.data + frame.count * row, row};
+      for (size_t j = 0; j < frame.count; ++j) {
+        solve(frame, frame.sources[j], spare, all);
+        std::copy_n(all.data + j * row, row, magnitudes.data + j * row);
+      }
+    } else {
+      solve(frame, median_.steering()[0], spare, magnitudes);
+    }
+    simd::dispatch([&](auto isa) { kernels::add_mixture_phase(isa, frame, magnitudes); });
+  }
+
+ private:
+  void solve(const Frame& frame, const Steering& cancelled, Spectrum spare, Rows magnitudes) const {
+    simd::dispatch([&](auto isa) {
+      StereoSpectrum mix = frame.mix;
+      if (cancelled.delayed) {
+        kernels::cancel_delay(isa, mix.right, cancelled, frame.bins, spare);
+        mix.right = spare;
+      }
+      if (table_) {
+        kernels::redress_lookup(isa, table_->grid(), mix, frame.bins, magnitudes);
+      } else {
+        kernels::redress_iterate(isa, programme_.view(), axis_.gains(), mix, frame.bins,
+                                 magnitudes);
+      }
+    });
+  }
+
+  PlaneAxis axis_;
+  Programme programme_;
+  std::optional<RedressTable> table_;
+  Layout median_;
+  bool cancel_own_;
+};
+
+// The trajectories differ from bin to bin, so no one table can serve.
+class ComplexRedress : public Estimator {
+ public:
+  ComplexRedress(const Layout& layout, const Options& options)
+      : Estimator(redress_traits(layout)), axis_(options.steps), iterations_(options.iterations) {
+    require_range("iterations", iterations_, 1, kMaxIterations);
+  }
+
+  void estimate(const Frame& frame, const StereoSpectrum&, float* workspace) const override {
+    const Rows magnitudes{workspace, padded(frame.bins)};
+    simd::dispatch([&](auto isa) {
+      kernels::redress_iterate_complex(isa, frame, axis_.gains(), iterations_, magnitudes);
+      kernels::add_mixture_phase(isa, frame, magnitudes);
+    });
+  }
+
+ private:
+  PlaneAxis axis_;
+  int iterations_;
+};
+
+}  // namespace
+
+std::unique_ptr<Estimator> make_redress(const Layout& layout, const Options& options) {
+  return std::make_unique<Redress>(layout, options);
+}
+
+std::unique_ptr<Estimator> make_redress_complex(const Layout& layout, const Options& options) {
+  if (!layout.delayed()) return make_redress(layout, options);
+  return std::make_unique<ComplexRedress>(layout, options);
+}
+
+}  // namespace unpan

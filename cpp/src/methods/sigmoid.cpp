@@ -1,0 +1,65 @@
+#include "kernels/sigmoid.hpp"
+
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "kernels/spectral.hpp"
+#include "limits.hpp"
+#include "methods/methods.hpp"
+
+namespace unpan {
+namespace {
+
+constexpr double kDefaultSpan = 0.2;
+
+// A stem is the mix under its source's mask or, with a gain, the change that the gain makes there.
+class Sigmoid : public Estimator {
+ public:
+  Sigmoid(const Layout& layout, const Options& options, std::optional<double> gain_db)
+      : Estimator({true, 2 * padded(layout.bins())}) {
+    const double span = options.span == 0 ? kDefaultSpan : options.span;
+    require_range("span", span, kMinSpan, kMaxSpan);
+    require_range("slope", options.slope, kMinSlope, kMaxSlope);
+    const double steepness = options.slope / 2;  // the paper's axis is half as long as pan
+    for (const Position& position : layout.positions()) {
+      ranges_.push_back({static_cast<float>(position.pan), static_cast<float>(span / 2),
+                         static_cast<float>(steepness)});
+    }
+    if (gain_db) {
+      require_range("gain_db", *gain_db, -kMaxGainDb, kMaxGainDb);
+      // A narrow, gentle mask never reaches 1, yet its centre must get the whole gain.
+      const double peak = 1 / (1 + std::exp(-steepness * span / 2));
+      nepers_ = static_cast<float>(*gain_db * std::log(10.0) / 20 / peak);
+    }
+  }
+
+  void estimate(const Frame& frame, const StereoSpectrum&, float* workspace) const override {
+    float* pans = workspace;
+    float* mask = workspace + padded(frame.bins);
+    simd::dispatch([&](auto isa) {
+      kernels::panning_map(isa, frame.mix, frame.bins, pans);
+      for (size_t j = 0; j < frame.count; ++j) {
+        kernels::sigmoid_mask(isa, ranges_[j], pans, frame.bins, mask);
+        if (nepers_) kernels::mask_to_change(isa, *nepers_, frame.bins, mask);
+        kernels::apply_gains(isa, frame.mix, mask, frame.bins, frame.stems[j]);
+      }
+    });
+  }
+
+ private:
+  std::vector<kernels::SigmoidRange> ranges_;
+  std::optional<float> nepers_;
+};
+
+}  // namespace
+
+std::unique_ptr<Estimator> make_sigmoid(const Layout& layout, const Options& options) {
+  return std::make_unique<Sigmoid>(layout, options, std::nullopt);
+}
+
+std::unique_ptr<Estimator> make_adjustment(const Layout& layout, const Options& options) {
+  return std::make_unique<Sigmoid>(layout, options, options.gain_db);
+}
+
+}  // namespace unpan

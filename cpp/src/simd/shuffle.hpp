@@ -1,0 +1,122 @@
+// Moving values between lanes. For kernel sources only.
+#pragma once
+
+#include <utility>
+
+#include "simd/vec.hpp"
+
+namespace unpan::simd {
+namespace {
+
+template <class Pattern, size_t... kLane>
+UNPAN_INLINE Vec shuffle(Vec a, Vec b, std::index_sequence<kLane...>) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, Pattern::source(kLane)...);
+#else
+  constexpr Ints kSources = {static_cast<int32_t>(Pattern::source(kLane))...};
+  return __builtin_shuffle(a, b, kSources);
+#endif
+}
+
+// Lane i of the result is lane Pattern::source(i) of `a` and `b` laid end to end.
+template <class Pattern>
+UNPAN_INLINE Vec shuffle(Vec a, Vec b) {
+  return shuffle<Pattern>(a, b, std::make_index_sequence<kLanes>{});
+}
+
+struct Reversed {
+  static constexpr size_t source(size_t i) { return kLanes - 1 - i; }
+};
+
+template <size_t kFirst>
+struct EveryOther {
+  static constexpr size_t source(size_t i) { return 2 * i + kFirst; }
+};
+
+// Alternates between the lower (0) or upper (1) halves of a and b, within groups of kGroup lanes.
+template <size_t kHalf, size_t kGroup = kLanes>
+struct Zip {
+  static constexpr size_t source(size_t i) {
+    return i / kGroup * kGroup + kHalf * kGroup / 2 + i % kGroup / 2 + i % 2 * kLanes;
+  }
+};
+
+// Alternates between the even (0) or odd (1) blocks of a and b.
+template <size_t kParity, size_t kBlock>
+struct Blocks {
+  static constexpr size_t source(size_t i) {
+    return (i & ~kBlock) + kParity * kBlock + ((i & kBlock) ? kLanes : 0);
+  }
+};
+
+UNPAN_INLINE Vec reverse(Vec value) { return shuffle<Reversed>(value, value); }
+
+struct VecPair {
+  Vec first, second;
+};
+
+// (L0 R0 L1 R1 ...) in memory to (L0 L1 ...) and (R0 R1 ...).
+UNPAN_INLINE VecPair load_deinterleaved(const float* from) {
+  const Vec low = load(from);
+  const Vec high = load(from + kLanes);
+  return {shuffle<EveryOther<0>>(low, high), shuffle<EveryOther<1>>(low, high)};
+}
+
+UNPAN_INLINE VecPair interleave(Vec left, Vec right) {
+  return {shuffle<Zip<0>>(left, right), shuffle<Zip<1>>(left, right)};
+}
+
+// Transposes each 4 x 4 block of four rows. These shuffles stay within 128 bits, which is cheap.
+UNPAN_INLINE void transpose_quads(Vec* rows) {
+  const Vec low01 = shuffle<Zip<0, 4>>(rows[0], rows[1]);
+  const Vec high01 = shuffle<Zip<1, 4>>(rows[0], rows[1]);
+  const Vec low23 = shuffle<Zip<0, 4>>(rows[2], rows[3]);
+  const Vec high23 = shuffle<Zip<1, 4>>(rows[2], rows[3]);
+  rows[0] = shuffle<Blocks<0, 2>>(low01, low23);
+  rows[1] = shuffle<Blocks<1, 2>>(low01, low23);
+  rows[2] = shuffle<Blocks<0, 2>>(high01, high23);
+  rows[3] = shuffle<Blocks<1, 2>>(high01, high23);
+}
+
+template <size_t kBlock>
+UNPAN_INLINE void swap_blocks_across_diagonal(Vec (&rows)[kLanes]) {
+  if constexpr (kBlock < kLanes) {
+#pragma GCC unroll 16
+    for (size_t i = 0; i < kLanes; ++i) {
+      if (i & kBlock) continue;
+      const Vec upper = rows[i];
+      rows[i] = shuffle<Blocks<0, kBlock>>(upper, rows[i + kBlock]);
+      rows[i + kBlock] = shuffle<Blocks<1, kBlock>>(upper, rows[i + kBlock]);
+    }
+    swap_blocks_across_diagonal<2 * kBlock>(rows);
+  }
+}
+
+UNPAN_INLINE void transpose(Vec (&rows)[kLanes]) {
+#pragma GCC unroll 4
+  for (size_t i = 0; i < kLanes; i += 4) transpose_quads(rows + i);
+  swap_blocks_across_diagonal<4>(rows);
+}
+
+template <size_t kDistance>
+struct Partner {
+  static constexpr size_t source(size_t i) { return i ^ kDistance; }
+};
+
+// Folds all lanes into one value with `combine`, such as min.
+template <size_t kDistance = kLanes / 2, class Combine>
+UNPAN_INLINE float reduce(Vec value, Combine combine) {
+  if constexpr (kDistance == 0) {
+    return value[0];
+  } else {
+    const Vec partner = shuffle<Partner<kDistance>>(value, value);
+    return reduce<kDistance / 2>(combine(value, partner), combine);
+  }
+}
+
+UNPAN_INLINE float sum(Vec value) {
+  return reduce(value, [](Vec a, Vec b) { return a + b; });
+}
+
+}  // namespace
+}  // namespace unpan::simd

@@ -1,0 +1,125 @@
+// A vector of floats as wide as the instruction set being compiled. For kernel sources only.
+//
+// The linker keeps one copy of each inline function, and may pick the one built for a processor
+// that the user lacks. So all helpers have internal linkage, and kernels call no inline function
+// from elsewhere, the standard library included.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "simd/isa.hpp"
+
+#if UNPAN_LANES > 4
+#include <immintrin.h>
+#elif defined(__x86_64__)
+#include <xmmintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#endif
+
+#ifndef UNPAN_LANES
+#error "simd/vec.hpp belongs in src/kernels, which the build compiles once per instruction set"
+#endif
+
+#define UNPAN_INLINE inline __attribute__((always_inline))
+
+namespace unpan::simd {
+namespace {
+
+constexpr size_t kLanes = UNPAN_LANES;
+using Target = Isa<kLanes>;
+
+// These have the usual operators, also with a scalar on one side. A comparison gives Ints, and
+// `condition ? a : b` picks lane by lane.
+using Vec = float __attribute__((vector_size(kLanes * sizeof(float))));
+using Ints = int32_t __attribute__((vector_size(kLanes * sizeof(int32_t))));
+
+// Added to a denominator so that silence gives zero. Far below the power of any real signal.
+constexpr float kTiny = 1e-30F;
+
+UNPAN_INLINE Vec splat(float value) { return value - Vec{}; }
+
+UNPAN_INLINE Vec load(const float* from) {
+  Vec value;
+  __builtin_memcpy(&value, from, sizeof value);
+  return value;
+}
+
+UNPAN_INLINE void store(float* to, Vec value) { __builtin_memcpy(to, &value, sizeof value); }
+
+// For the ends of callers' arrays, which have no padding. Lanes from `count` on load as `fill`.
+UNPAN_INLINE Vec load_some(const float* from, size_t count, float fill = 0) {
+  if (count >= kLanes) return load(from);
+  Vec value = splat(fill);
+  __builtin_memcpy(&value, from, count * sizeof(float));
+  return value;
+}
+
+UNPAN_INLINE void store_some(float* to, Vec value, size_t count) {
+  if (count >= kLanes) return store(to, value);
+  __builtin_memcpy(to, &value, count * sizeof(float));
+}
+
+UNPAN_INLINE Ints bits(Vec value) { return reinterpret_cast<Ints>(value); }
+UNPAN_INLINE Vec from_bits(Ints value) { return reinterpret_cast<Vec>(value); }
+UNPAN_INLINE Ints truncate(Vec value) { return __builtin_convertvector(value, Ints); }
+UNPAN_INLINE Vec to_float(Ints value) { return __builtin_convertvector(value, Vec); }
+
+UNPAN_INLINE Vec abs(Vec value) { return from_bits(bits(value) & 0x7fffffff); }
+
+// Where `a` is NaN, both give `b`.
+UNPAN_INLINE Vec min(Vec a, Vec b) {
+#if UNPAN_LANES == 16
+  return _mm512_maskz_min_ps(0xffff, a, b);
+#elif UNPAN_LANES == 8
+  return _mm256_min_ps(a, b);
+#elif defined(__x86_64__)
+  return _mm_min_ps(a, b);
+#else
+  return a < b ? a : b;
+#endif
+}
+
+UNPAN_INLINE Vec max(Vec a, Vec b) {
+#if UNPAN_LANES == 16
+  return _mm512_maskz_max_ps(0xffff, a, b);
+#elif UNPAN_LANES == 8
+  return _mm256_max_ps(a, b);
+#elif defined(__x86_64__)
+  return _mm_max_ps(a, b);
+#else
+  return a > b ? a : b;
+#endif
+}
+
+UNPAN_INLINE Vec clamp(Vec value, float low, float high) {
+  return min(max(value, splat(low)), splat(high));
+}
+
+UNPAN_INLINE Vec sqrt(Vec value) {
+#if UNPAN_LANES == 16
+  return _mm512_maskz_sqrt_ps(0xffff, value);
+#elif UNPAN_LANES == 8
+  return _mm256_sqrt_ps(value);
+#elif defined(__x86_64__)
+  return _mm_sqrt_ps(value);
+#elif defined(__aarch64__)
+  return vsqrtq_f32(value);
+#else
+  for (size_t lane = 0; lane < kLanes; ++lane) value[lane] = __builtin_sqrtf(value[lane]);
+  return value;
+#endif
+}
+
+// To the nearest whole number, for values under 2^22: adding 1.5 * 2^23 leaves no fraction bits.
+UNPAN_INLINE Vec round(Vec value) { return (value + 12582912.0F) - 12582912.0F; }
+
+// 0, 1, 2, ...
+UNPAN_INLINE Vec lane_numbers() {
+  constexpr float kNumbers[kMaxLanes] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  return load(kNumbers);
+}
+
+}  // namespace
+}  // namespace unpan::simd

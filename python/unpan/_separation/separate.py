@@ -1,0 +1,109 @@
+"""A stereo array in, stems out."""
+
+from collections.abc import Iterable
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unpan._base.arrays import Doubles, Floats
+from unpan._base.audio import as_stereo, check_samples
+from unpan._base.checks import check_rate
+from unpan._base.errors import SettingsError
+from unpan._base.mixing import place
+from unpan._base.source import Source, SourceLike
+from unpan._separation.masking import Mask
+from unpan._separation.methods import Method
+from unpan._separation.plan import Plan
+from unpan._separation.result import Separation
+from unpan._separation.settings import Resynthesis, Settings
+
+
+def separate(
+    audio: ArrayLike,
+    rate: int,
+    sources: Iterable[SourceLike] | int | None = None,
+    *,
+    method: str | Method = "pairwise",
+    mask: str | Mask | None = None,
+    resynthesis: str | Resynthesis = "mixture",
+    fft_size: int | None = None,
+    hop: int | None = None,
+    window: str | None = None,
+    max_delay: float = 0,
+    backend: str = "native",
+    threads: int | None = None,
+    channels_first: bool = False,
+) -> Separation:
+    """Take a stereo recording apart by position.
+
+    Args:
+        audio: (samples, 2), as floats, int16 or int32. It is never modified.
+        rate: samples per second.
+        sources: pans or `Source`s; or how many to find; or None to find them all.
+        method: "pairwise" (fast), "learned" (best), "adress", "redress", "sigmoid", "duet",
+            "d-adress", "d-redress-cancel", "d-redress-complex", or an object with options.
+        mask: share the mix by the method's magnitudes: "binary", "wiener", "kl", "is", or an object.
+        resynthesis: where phases come from: "mixture", "griffin-lim", "sinusoidal", or an object.
+        fft_size: samples in a frame, a power of two. By default 4096 at 44.1 and 48 kHz, and about
+            as long at other rates.
+        hop: samples between frames, by default half a frame.
+        window: "sine" (the default), "hann" or "hamming".
+        max_delay: when finding sources, the longest delay to look for, in samples.
+        backend: "native", or "numpy" for the plain reference.
+        threads: by default, one for each core. The result does not depend on it.
+        channels_first: take (2, samples), and give results in that layout.
+
+    >>> import numpy as np, unpan
+    >>> signals = np.random.default_rng(0).normal(size=(2, 8000))
+    >>> result = separate(unpan.mix(signals, ["L50", "R30"]), 8000, ["L50", "R30"])
+    >>> result.stems.shape, bool(np.allclose(result.mono, signals, atol=1e-4))
+    ((2, 8000, 2), True)
+    """
+    settings = Settings(method, mask, resynthesis, fft_size, hop, window, backend, threads)
+    stereo = as_stereo(audio, channels_first=channels_first, check=False)
+    rate = check_rate(rate)
+    settings.check_length(len(stereo), rate)
+    if sources is None or isinstance(sources, int | Integral):
+        sources = _find(stereo, rate, sources, max_delay, settings)
+    elif max_delay:
+        raise SettingsError(
+            "max_delay is for finding sources: with pans given, pass Source(pan, delay) instead."
+        )
+    plan = Plan(settings, rate, sources)
+    if settings.resynthesis:
+        stems, distances = _resynthesise(plan, settings.resynthesis, stereo)
+    else:
+        stems, distances = plan.stems(stereo), None
+    # The residual is worked out on request, by when the caller may have reused the array.
+    converted = isinstance(audio, np.ndarray) and not np.may_share_memory(audio, stereo)
+    kept = stereo if converted else stereo.copy()
+    return Separation(plan, kept, stems, distances, channels_first)
+
+
+def _find(
+    audio: Floats, rate: int, count: int | None, max_delay: float, settings: Settings
+) -> list[Source]:
+    from unpan._location.locate import locate
+
+    found: list[Source] = [*locate(audio, rate, count, max_delay, backend=settings.backend)]
+    # Silence has no positions, and separates into zeros at any.
+    return found or [Source(pan) for pan in np.linspace(-1, 1, (count or 1) + 2)[1:-1]]
+
+
+def _resynthesise(
+    plan: Plan, resynthesis: Resynthesis, audio: Floats
+) -> tuple[Floats, Doubles | None]:
+    check_samples(audio)
+    backend = plan.settings.backend
+    images = plan.separator.separate(plan.framing.stft(audio.T, backend), backend)
+    stems = np.empty((len(images), len(audio), 2), np.float32)
+    distances = []
+    for j, (left, right) in enumerate(images):
+        a, b = plan.separator.layout.steering[j]
+        signal, distance = resynthesis.resynthesise(
+            a * left + b.conj() * right, plan.framing, len(audio), plan.rate, backend
+        )
+        stems[j] = place(signal, plan.sources[j])
+        distances.append(distance)
+    return stems, None if distances[0] is None else np.array(distances)

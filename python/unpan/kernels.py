@@ -1,0 +1,116 @@
+"""The papers' steps one at a time, for people who study the methods.
+
+`unpan.separate` takes faster routes to the same results. Each function runs on
+``backend="native"`` or ``"numpy"``, and returns float32.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unpan import _core
+from unpan._base import limits
+from unpan._base.arrays import Floats
+from unpan._base.audio import as_magnitudes, as_spectra
+from unpan._base.checks import check_backend, check_int
+from unpan._base.errors import AudioError, SettingsError
+from unpan._base.source import SourceLike, as_sources
+from unpan.reference import adress, redress, sigmoid
+
+__all__ = ["azimuth_plane", "invert_nulls", "panning_map", "redress_update", "trajectories"]
+
+_MAX_COLUMNS = 2 * limits.MAX_STEPS + 1
+_MAX_PLANE = 4 * limits.MAX_BIN
+_MAX_PATH = 1e6
+
+
+def azimuth_plane(spectra: ArrayLike, steps: int = 100, *, backend: str = "native") -> Floats:
+    """The frequency-azimuth plane: (2, frames, bins) -> (frames, bins, 2·steps + 1).
+
+    With g = 0, 1/steps, … 1, the columns run from hard left to hard right: |R − gL| for rising g,
+    then |L − gR| for falling g. Pass a few frames at a time: the plane is large.
+
+    >>> azimuth_plane([[[1 + 0j]], [[0.5 + 0j]]], steps=2).tolist()
+    [[[0.5, 0.0, 0.5, 0.75, 1.0]]]
+    """
+    kernel = _core.azimuth_plane if check_backend(backend) == "native" else adress.azimuth_plane
+    return kernel(as_spectra(spectra), check_int("steps", steps, 1, limits.MAX_STEPS))
+
+
+def invert_nulls(plane: ArrayLike, *, backend: str = "native") -> Floats:
+    """Turn each bin's null into a peak of height max − min: (..., columns), the same shape out.
+
+    >>> invert_nulls([0.5, 0.0, 0.5, 0.75, 1.0]).tolist()
+    [0.0, 1.0, 0.0, 0.0, 0.0]
+    """
+    kernel = _core.invert_nulls if check_backend(backend) == "native" else adress.invert_nulls
+    checked = _as_plane(plane)
+    return kernel(checked.reshape(-1, checked.shape[-1])).reshape(checked.shape)
+
+
+def trajectories(
+    sources: Iterable[SourceLike], steps: int = 100, *, backend: str = "native"
+) -> Floats:
+    """The plane of each source alone, at unit magnitude: (sources, 2·steps + 1).
+
+    >>> trajectories(["left"], steps=2).tolist()
+    [[0.0, 0.5, 1.0, 1.0, 1.0]]
+    """
+    placed = as_sources(sources)
+    if any(source.delay for source in placed):
+        raise SettingsError(
+            "A delayed source has another trajectory at each frequency: "
+            "give pans alone, or separate with 'd-redress-complex'."
+        )
+    gains = np.array([source.gains for source in placed], np.complex64)
+    paths: Floats = azimuth_plane(gains.T[:, None], steps, backend=backend)[0]
+    return paths
+
+
+def redress_update(
+    plane: ArrayLike, paths: ArrayLike, iterations: int = 100, *, backend: str = "native"
+) -> Floats:
+    """Fit trajectories to the plane by multiplicative updates from 1 (de Fréin 2020).
+
+    Args:
+        plane: (..., columns), such as (frames, bins, columns).
+        paths: (sources, columns), from `trajectories`.
+
+    Returns:
+        The sources' magnitudes, (..., sources).
+
+    >>> paths = trajectories(["left", "right"])
+    >>> redress_update(3 * paths[0] + paths[1], paths).round(2).tolist()
+    [3.0, 1.0]
+    """
+    kernel = _core.redress_update if check_backend(backend) == "native" else redress.update
+    iterations = check_int("iterations", iterations, 1, limits.MAX_ITERATIONS)
+    checked, fitted = _as_plane(plane), as_magnitudes(paths, "paths", _MAX_PATH)
+    *bins, columns = checked.shape
+    if fitted.shape[1:] != (columns,) or not 1 <= len(fitted) <= limits.MAX_SOURCES:
+        raise AudioError(
+            f"paths must have the shape (1 to {limits.MAX_SOURCES} sources, {columns}), not "
+            f"{fitted.shape}: make the plane and the trajectories with the same steps."
+        )
+    return kernel(checked.reshape(-1, columns), fitted, iterations).reshape(*bins, len(fitted))
+
+
+def panning_map(spectra: ArrayLike, *, backend: str = "native") -> Floats:
+    """Each bin's pan, from −1 to +1 (Marinelli and Kirchhoff): (2, frames, bins) -> (frames, bins).
+
+    >>> panning_map([[[1j, 1j]], [[0j, 1j]]]).round(3).tolist()
+    [[-1.0, 0.0]]
+    """
+    kernel = _core.panning_map if check_backend(backend) == "native" else sigmoid.panning_map
+    return kernel(as_spectra(spectra))
+
+
+def _as_plane(plane: ArrayLike) -> Floats:
+    checked = as_magnitudes(plane, "plane", _MAX_PLANE)
+    if not 1 <= checked.shape[-1] <= _MAX_COLUMNS:
+        raise AudioError(
+            f"plane must have from 1 to {_MAX_COLUMNS} columns on its last axis, "
+            f"not {checked.shape[-1]}."
+        )
+    return checked
