@@ -167,8 +167,10 @@ def test_cut_short(tmp_path, name):
 def test_damage_in_the_middle(tmp_path, name):
     path = save(tmp_path / name, SONG)
     edit(path, lambda data: struct.pack_into("50s", data, len(data) // 2, b""))
-    with pytest.raises(unpan.FileError, match="is damaged"):
+    with pytest.raises(unpan.FileError, match=r"is damaged.* at 0:0[12]"):
         unpan.read(path)
+    with pytest.raises(unpan.FileError, match="is damaged"):
+        unpan.read(path, duration=4)
 
 
 def test_real_files(shared):

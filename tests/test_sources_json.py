@@ -57,10 +57,11 @@ def test_what_is_written_today_is_version_1(tmp_path):
         ),
         TEXT.replace("\n", "\r\n"),
         TEXT.replace("\n", "\r"),
+        TEXT.replace("-1.5,", '"-1.5",').replace("512", "512.0"),
         json.dumps(json.loads(TEXT), sort_keys=True),
         TEXT.replace("-0.6", '"L60"').replace("0.25", '" r25"').replace('"pan": 0.0', '"pan": "C"'),
     ],
-    ids=["bom", "utf-16", "le", "be", "utf-32", "crlf", "cr", "sorted", "typed pans"],
+    ids=["bom", "utf-16", "le", "be", "utf-32", "crlf", "cr", "numbers", "sorted", "typed pans"],
 )
 def test_as_editors_save_it(tmp_path, content):
     assert opened(tmp_path, content) == (SOURCES, SETTINGS)

@@ -49,7 +49,11 @@ def load(path: Path) -> Table:
     text = _read_text(path)
     lines = _lines_of_objects(text)
     try:
-        value = json.loads(text, object_pairs_hook=lambda pairs: Table(pairs, path, next(lines)))
+        value = json.loads(
+            text,
+            object_pairs_hook=lambda pairs: Table(pairs, path, next(lines)),
+            parse_float=_number,
+        )
     except json.JSONDecodeError as error:
         problem = f"this is not valid JSON (column {error.colno}: {error.msg}); mend it there."
         raise _fault(path, error.lineno, problem) from error
@@ -64,6 +68,12 @@ def dump(value: object, path: Path) -> None:
     text = json.dumps(value, indent=2, ensure_ascii=False) + "\n"
     # A byte of a file name that is not text becomes a \u escape, which reads back as it was.
     path.write_bytes(text.encode("utf-8", "backslashreplace"))
+
+
+def _number(text: str) -> float:
+    """JSON has one kind of number, so 50.0 is as whole as 50."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def _read_text(path: Path) -> str:

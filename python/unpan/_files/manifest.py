@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from unpan._base.errors import FileError, SettingsError
+from unpan._base.errors import SettingsError
 from unpan._base.source import Source, as_sources
 from unpan._files import jsonfile
 from unpan._files.jsonfile import Table
@@ -77,7 +77,7 @@ def read(path: Path) -> Manifest:
 
 
 def read_if_sound(path: Path) -> Manifest | None:
-    with suppress(FileError, OSError):
+    with suppress(OSError):
         return read(path) if path.is_file() else None
     return None
 
@@ -110,7 +110,10 @@ def _read_source(entry: object) -> Source:
     with entry.blaming("pan"):
         pan = Source(entry["pan"]).pan
     with entry.blaming("delay"):
-        delay = Source(pan, 0 if entry.get("delay") is None else entry["delay"]).delay
+        delay = entry.get("delay") or 0
+        with suppress(ValueError):  # in quotes, as a pan may be
+            delay = float(delay) if isinstance(delay, str) else delay
+        delay = Source(pan, delay).delay
     with entry.blaming("name"):
         source = Source(pan, delay, entry.get("name"))
         check_stem_name(source.label)

@@ -25,7 +25,13 @@ def check_stem_name(name: str) -> str:
         raise SettingsError(
             f"{name!r} cannot name a stem's file: leave out slashes and control characters."
         )
-    if len(name.encode("utf-8", "replace")) > _MOST_BYTES:
+    try:
+        size = len(os.fsencode(name))
+    except UnicodeError:
+        raise SettingsError(
+            f"This system cannot spell {name!r} in a file name: use a UTF-8 locale or another name."
+        ) from None
+    if size > _MOST_BYTES:
         raise SettingsError(f"The name {name[:20]!r}... is over {_MOST_BYTES} bytes: shorten it.")
     return name
 

@@ -11,9 +11,6 @@ from unpan._files.decoders import chunks, ffmpeg, mpeg, sndfile, xiph
 from unpan._files.decoders.base import MORE, Decoder, UndecodableError
 from unpan._files.decoders.signatures import identify
 
-# An Ogg stream may lack this many of its declared samples and still be whole.
-_OGG_SLACK = 2048
-
 
 def find_decoder(path: Path) -> Decoder:
     with path.open("rb") as file:
@@ -79,7 +76,7 @@ def _flac(path: Path, file: BinaryIO) -> Decoder:
     if 0 < declared < found:
         decoder = ffmpeg.probe(path, f"Reading {path} past the length that it wrongly declares")
     else:
-        decoder = sndfile.probe(path, found)
+        decoder = sndfile.probe(path, max(declared, found) or None)
     return replace(decoder, length=found or declared, promised=max(declared, found))
 
 
@@ -89,6 +86,7 @@ def _ogg(path: Path, file: BinaryIO) -> Decoder:
     if pages.streams == 1:  # libsndfile would read only the first of several
         with suppress(UndecodableError):
             decoder = sndfile.probe(path)
-            decoder = replace(decoder, promised=decoder.length - _OGG_SLACK)
+    if decoder and pages.last_good is not None:
+        decoder = sndfile.probe(path, pages.good_samples(decoder.rate))
     decoder = decoder or ffmpeg.probe(path, f"Reading the streams of this Ogg file, {path},")
-    return replace(decoder, promised=MORE) if pages.is_cut_short else decoder
+    return decoder if pages.last_good is None else replace(decoder, promised=MORE)

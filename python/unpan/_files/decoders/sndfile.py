@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import soundfile
 
-from unpan._files.decoders.base import BLOCK, MORE, TAG_NAMES, Blocks, Decoder, UndecodableError
+from unpan._files.decoders.base import BLOCK, TAG_NAMES, Blocks, Decoder, UndecodableError
 
 # The step in which damage is approached, so that its time can be told.
 _SMALL_BLOCK = 64
@@ -31,13 +31,13 @@ def open_sound(file: BinaryIO) -> soundfile.SoundFile:
         raise UndecodableError from error
 
 
-def probe(path: Path, length: int = 0) -> Decoder:
-    """`length` is the true number of samples, for a file that declares none."""
+def probe(path: Path, end: int | None = None) -> Decoder:
+    """`end` is the number of samples to read, where that is known better than the file says."""
     with path.open("rb") as file, open_sound(file) as sound:
-        if sound.frames != _UNKNOWN_LENGTH:
-            length = sound.frames
+        end = sound.frames if end is None else end
+        length = 0 if end == _UNKNOWN_LENGTH else end
         tags = {name: text for name in TAG_NAMES if (text := getattr(sound, name))}
-        decode = partial(_decode, path, length or MORE)
+        decode = partial(_decode, path, end)
         return Decoder(sound.samplerate, sound.channels, decode, length, tags=tags)
 
 
@@ -65,7 +65,7 @@ def _read_from(path: Path, first: int, end: int, size: int) -> Blocks:
     with path.open("rb") as file:
         # Seeking is exact to the sample only in lossless formats, and may fail in damaged ones.
         with open_sound(file) as sound, suppress(soundfile.LibsndfileError):
-            if first and sound.subtype.startswith(("PCM", "FLOAT", "DOUBLE")):
+            if first and end and sound.subtype.startswith(("PCM", "FLOAT", "DOUBLE")):
                 yield from read_on(sound, sound.seek(min(first, end) - 1), end, size)
                 return
         with open_sound(file) as sound:

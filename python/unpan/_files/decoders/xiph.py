@@ -2,6 +2,7 @@
 
 import io
 import re
+import zlib
 from typing import BinaryIO, NamedTuple
 
 # More than the largest FLAC frame in common use, and than most tags after it.
@@ -9,6 +10,8 @@ _TAIL = 1 << 20
 _FLAC_SYNC = re.compile(rb"\xff[\xf8\xf9]")
 _BEGINS, _ENDS = 2, 4
 _PAGE_HEADER = 27
+_OPUS_LEAD_IN = 3840  # at most, as a rule
+_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
 class FlacLength(NamedTuple):
@@ -18,7 +21,14 @@ class FlacLength(NamedTuple):
 
 class OggPages(NamedTuple):
     streams: int
-    is_cut_short: bool
+    # The granule position of the last page before a bad or partial one, if there is such.
+    last_good: int | None
+    is_opus: bool
+
+    def good_samples(self, rate: int) -> int:
+        """Opus counts at 48 kHz whatever its rate, and counts a lead-in too."""
+        granule = self.last_good or 0
+        return max(0, granule - _OPUS_LEAD_IN) * rate // 48_000 if self.is_opus else granule
 
 
 def flac_length(file: BinaryIO) -> FlacLength:
@@ -40,20 +50,28 @@ def flac_length(file: BinaryIO) -> FlacLength:
 
 
 def ogg_pages(file: BinaryIO) -> OggPages:
-    """Walk the pages from where `file` stands."""
-    position, end = file.tell(), file.seek(0, io.SEEK_END)
-    streams, ended = 0, False
-    while position < end:
-        file.seek(position)
-        header = file.read(_PAGE_HEADER)
-        if len(header) < _PAGE_HEADER or not header.startswith(b"OggS"):
-            # After the last page this is a tag. A capture of a broadcast has no last page,
-            # but stops between two.
-            return OggPages(streams, not ended)
+    """Walk the pages from where `file` stands, since decoders pass over a bad one in silence."""
+    streams, granule, ended, is_opus = 0, 0, False, False
+    while header := file.read(_PAGE_HEADER):
+        if ended and not header.startswith(b"OggS"):  # a tag
+            break
+        sizes = file.read(header[-1])
+        body = file.read(sum(sizes))
+        if not _is_whole_page(header, sizes + body):
+            return OggPages(streams, granule, is_opus)
         streams += bool(header[5] & _BEGINS)
         ended = bool(header[5] & _ENDS)
-        position += _PAGE_HEADER + header[26] + sum(file.read(header[26]))
-    return OggPages(streams, position > end)
+        is_opus = is_opus or body.startswith(b"OpusHead")
+        granule = max(granule, int.from_bytes(header[6:14], "little", signed=True))
+    # No end mark is required, as a capture of a broadcast has none.
+    return OggPages(streams, None, is_opus)
+
+
+def _is_whole_page(header: bytes, rest: bytes) -> bool:
+    # Ogg's checksum is zlib's, with the bits of everything reversed and nothing inverted.
+    page = (header[:22] + bytes(4) + header[26:] + rest).translate(_REVERSED)
+    checksum = zlib.crc32(page, 0xFFFF_FFFF) ^ 0xFFFF_FFFF
+    return checksum.to_bytes(4, "big").translate(_REVERSED) == header[22:26]
 
 
 def _flac_frame(header: bytes, block_size: int) -> range | None:
