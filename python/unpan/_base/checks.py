@@ -1,4 +1,4 @@
-"""Checks of plain arguments: each returns the value in its canonical type, or says what would do."""
+"""Checks of plain arguments: each returns the value in its usual type, or says what would do."""
 
 import math
 from collections.abc import Collection

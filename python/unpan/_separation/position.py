@@ -19,9 +19,8 @@ from unpan._separation.settings import Settings
 from unpan.reference import sigmoid
 from unpan.reference.steering import Layout
 
-# The paper's example for changing levels (its figure 2 has R = 0.3, β = 40), a little narrower.
-ADJUST_SPAN = 0.4
-ADJUST_SLOPE = 40.0
+ADJUST_SPAN = Sigmoid.span
+ADJUST_SLOPE = Sigmoid.slope
 
 
 def extract(

@@ -43,7 +43,7 @@ def separate(
         sources: pans or `Source`s; or how many to find; or None to find them all.
         method: "pairwise" (fast), "learned" (best), "adress", "redress", "sigmoid", "duet",
             "d-adress", "d-redress-cancel", "d-redress-complex", or an object with options.
-        mask: share the mix by the method's magnitudes: "binary", "wiener", "kl", "is", or an object.
+        mask: share the mix by the stems' magnitudes: "binary", "wiener", "kl", "is", or an object.
         resynthesis: where phases come from: "mixture", "griffin-lim", "sinusoidal", or an object.
         fft_size: samples in a frame, a power of two. By default 4096 at 44.1 and 48 kHz, and about
             as long at other rates.

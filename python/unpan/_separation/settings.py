@@ -98,7 +98,7 @@ class Settings:
 
     @classmethod
     def from_json(cls, stored: object) -> Settings:
-        """The inverse of `to_json`. Keys may be missing, and a bare name may stand for an object."""
+        """The inverse of `to_json`. Keys may be missing, and a name may stand for an object."""
         if not isinstance(stored, dict):
             raise SettingsError(f"The settings must be an object with named keys, not {stored!r}.")
         _refuse_unknown(stored, list(cls().to_json()), "the settings")
