@@ -15,8 +15,7 @@ namespace {
 template <class Call>
 void run(Call call) {
   const py::gil_scoped_release release;
-  const simd::FlushDenormals flush;
-  simd::dispatch(call);
+  simd::dispatch_flushed(call);
 }
 
 Floats azimuth_plane(const Complexes& spectra, int steps) {

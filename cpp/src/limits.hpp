@@ -24,6 +24,11 @@ constexpr float kMaxSample = 1e12F;    // a bin's power must fit a float at the 
 constexpr double kMinDistance = 1e-3;  // closer in both pan and delay is one position
 constexpr double kFramePerDelay = 8;   // a delay is a phase turn only while the frame dwarfs it
 
+// What the public kernels take.
+constexpr float kMaxBin = kMaxSample * kMaxFftSize;
+constexpr float kMaxPlane = 4 * kMaxBin;
+constexpr float kMaxPath = 1e6F;
+
 // Both throw std::invalid_argument. NaN is outside every range.
 void require(bool condition, const char* message);
 void require_range(const char* name, double value, double low, double high);

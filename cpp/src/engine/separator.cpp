@@ -13,6 +13,10 @@ namespace {
 
 constexpr double kDefaultNeighbourSpan = 0.7;
 
+// With only the near neighbours, a distant sound is extrapolated into the stem at about -13 dB.
+// A second pair, this much further out, takes it instead.
+constexpr double kOuterNeighbourGap = 0.65;
+
 void check_positions(const std::vector<Position>& positions, const Method& method, size_t bins) {
   require_range("The number of sources", static_cast<double>(positions.size()), 1, kMaxSources);
   const double longest = 2 * static_cast<double>(bins - 1) / kFramePerDelay;
@@ -39,8 +43,10 @@ std::vector<Position> checked_layout(std::vector<Position> positions, const Opti
     const double span = options.span == 0 ? kDefaultNeighbourSpan : options.span;
     require_range("span", span, kMinSpan, kMaxSpan);
     const Position lone = positions[0];
-    positions.push_back({lone.pan - span / 2, lone.delay});
-    positions.push_back({lone.pan + span / 2, lone.delay});
+    for (const double distance : {span / 2, span / 2 + kOuterNeighbourGap}) {
+      positions.push_back({lone.pan - distance, lone.delay});
+      positions.push_back({lone.pan + distance, lone.delay});
+    }
   }
   return positions;
 }

@@ -7,6 +7,9 @@ namespace {
 
 using namespace simd;
 
+constexpr size_t kCacheLine = 16;  // in floats
+constexpr size_t kPrefetchDistance = 16 * kCacheLine;
+
 // Writes samples [from, to) of the windowed frame, plus the same samples of `tail`, from `out` on.
 template <bool kAddsTail>
 void emit(const StemFrame frame, const float* window, size_t from, size_t to, const float* tail,
@@ -22,6 +25,10 @@ void emit(const StemFrame frame, const float* window, size_t from, size_t to, co
     if constexpr (kAddsTail) {
       first += load(tail + 2 * n);
       second += load(tail + 2 * n + kLanes);
+    }
+    // The caller's array is cold, and a store that misses holds up all those behind it.
+    for (size_t line = 0; line < 2 * kLanes; line += kCacheLine) {
+      __builtin_prefetch(out + kPrefetchDistance + line, 1);
     }
     store(out, first);
     store(out + kLanes, second);

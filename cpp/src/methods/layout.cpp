@@ -8,6 +8,12 @@
 
 namespace unpan {
 
+Steering undelayed_steering(double pan) {
+  // Two sines, so that mirrored pans give mirrored gains to the last bit and the far side is 0.
+  const auto gain = [](double side) { return static_cast<float>(std::sin((1 + side) * kPi / 4)); };
+  return {gain(-pan), gain(pan), false, {}};
+}
+
 Layout::Layout(std::vector<Position> positions, int rate, size_t bins)
     : positions_(std::move(positions)),
       rate_(rate),
@@ -23,9 +29,8 @@ Layout::Layout(std::vector<Position> positions, int rate, size_t bins)
       turn.re[bin] = static_cast<float>(std::cos(radians_per_bin * static_cast<double>(bin)));
       turn.im[bin] = static_cast<float>(std::sin(radians_per_bin * static_cast<double>(bin)));
     }
-    // Two sines, so that mirrored pans give mirrored gains to the last bit and the far side is 0.
-    steering_.push_back({static_cast<float>(std::sin((1 - pan) * kPi / 4)),
-                         static_cast<float>(std::sin((1 + pan) * kPi / 4)), delay != 0, turn});
+    const Steering gains = undelayed_steering(pan);
+    steering_.push_back({gains.left, gains.right, delay != 0, turn});
   }
 }
 

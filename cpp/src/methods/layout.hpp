@@ -13,6 +13,9 @@ struct Position {
   double delay;  // in samples, positive when the right channel is late
 };
 
+// The pan law. Its `turn` points nowhere.
+Steering undelayed_steering(double pan);
+
 // Where the sources are, in the terms of one size of frame.
 class Layout {
  public:

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
 
 #include "simd/denormals.hpp"
 
@@ -12,8 +10,9 @@ namespace {
 
 using kernels::kSourcesPerNode;
 
-// The worst error allowed along either axis, as a share of the bin's magnitude.
-static const double kTolerance = getenv("TOL") ? atof(getenv("TOL")) : 5e-4;
+// The worst error allowed along either axis, as a share of the bin's magnitude. It keeps even a
+// stem 20 dB under the others within 50 dB of the iteration.
+constexpr double kTolerance = 3e-4;
 
 constexpr size_t kFirstUCells = 128;
 constexpr size_t kFirstVCells = 32;
@@ -51,7 +50,6 @@ std::optional<RedressTable> RedressTable::fit(const Programme& programme, const 
   while ((u_cells + 1) * (v_cells + 1) <= kMaxNodes) {
     RedressTable table(programme, axis, u_cells, v_cells);
     const Errors errors = table.interpolation_errors();
-    if (getenv("TOL")) fprintf(stderr, "[%zu %zu]", u_cells, v_cells);
     if (std::max(errors.along_u, errors.along_v) <= kTolerance) return table;
     u_cells = refined(u_cells, errors.along_u);
     v_cells = refined(v_cells, errors.along_v);
@@ -64,7 +62,6 @@ RedressTable::RedressTable(const Programme& programme, const PlaneAxis& axis, si
     : u_cells_(u_cells), v_cells_(v_cells), count_(programme.view().count) {
   const size_t groups = (count_ + kSourcesPerNode - 1) / kSourcesPerNode;
   nodes_.resize(index(groups * kSourcesPerNode, 0, 0));
-  const simd::FlushDenormals flush;
   const StereoSpectra bins(1, u_cells);
   const size_t stride = padded(u_cells);
   Buffer solved(count_ * stride);
@@ -72,7 +69,7 @@ RedressTable::RedressTable(const Programme& programme, const PlaneAxis& axis, si
     for (size_t column = 0; column < u_cells; ++column) {
       place_bin(4 * ratio(column, u_cells), ratio(row, v_cells), bins[0], column);
     }
-    simd::dispatch([&](auto isa) {
+    simd::dispatch_flushed([&](auto isa) {
       kernels::redress_iterate(isa, programme.view(), axis.gains(), bins[0], u_cells,
                                {solved.data(), stride});
     });

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 
+#include "simd/isa.hpp"
+
 #ifdef __x86_64__
 #include <xmmintrin.h>
 #endif
@@ -38,5 +40,11 @@ class FlushDenormals {
 
   uint64_t saved_;
 };
+
+template <class Call>
+void dispatch_flushed(Call&& call) {
+  const FlushDenormals flush;
+  dispatch(call);
+}
 
 }  // namespace unpan::simd

@@ -20,7 +20,7 @@ class Method:
     _takes_delays: ClassVar[bool] = False
     _for_delays: ClassVar[str] = "'pairwise'"  # what to use if it does not
     _sums_to_mix: ClassVar[bool] = False
-    _needs_rivals: ClassVar[bool] = False  # a lone source gets two imagined neighbours
+    _needs_rivals: ClassVar[bool] = False  # a lone source gets imagined neighbours
 
     def _configure(self, options: _core.Options) -> None:
         """Hand this method's options to the core."""

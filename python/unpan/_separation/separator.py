@@ -19,6 +19,8 @@ from unpan.reference.steering import Layout
 Band = tuple[float, float]
 WHOLE_BAND = (0.0, math.inf)
 NEIGHBOUR_SPAN = 0.7
+# A second pair of neighbours, this much further out, keeps distant sounds out of a lone stem.
+_OUTER_NEIGHBOUR_GAP = 0.65
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Separator:
     sources: list[Source]
     rate: int
     bins: int
-    span: float = NEIGHBOUR_SPAN  # between the imagined neighbours of a lone source
+    span: float = NEIGHBOUR_SPAN  # between the nearest imagined neighbours of a lone source
     band: Band = WHOLE_BAND
 
     def __post_init__(self) -> None:
@@ -63,7 +65,9 @@ class Separator:
         """The sources, then any imagined neighbours."""
         pans, delays = zip(*self.positions, strict=True)
         if len(pans) == 1 and self.method._needs_rivals:
-            pans, delays = (pans[0], pans[0] - self.span / 2, pans[0] + self.span / 2), delays * 3
+            near, far = self.span / 2, self.span / 2 + _OUTER_NEIGHBOUR_GAP
+            pans = tuple(pans[0] + offset for offset in (0, -near, near, -far, far))
+            delays *= len(pans)
         return Layout(pans, delays, self.bins, self.rate)
 
     @property
