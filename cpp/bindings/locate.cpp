@@ -1,7 +1,93 @@
+#include <stdexcept>
+#include <tuple>
+
+#include "arrays.hpp"
 #include "bindings.hpp"
+#include "locate/delay_map.hpp"
+#include "locate/locator.hpp"
 
 namespace unpan::bindings {
+namespace {
 
-void bind_locate(pybind11::module_&) {}
+using Doubles = py::array_t<double, py::array::c_style>;
+
+// By Verdict.
+constexpr const char* kVerdicts[] = {"stereo",    "silent",     "identical",
+                                     "left dead", "right dead", "inverted"};
+
+const char* name_of(Verdict verdict) { return kVerdicts[static_cast<size_t>(verdict)]; }
+
+// False if the block holds an unusable sample, which Python can then point to.
+template <class Listener>
+bool add_block(Listener& listener, const Floats& block) {
+  require_shape(block, "block", {kAny, 2});
+  const py::gil_scoped_release release;
+  try {
+    listener.add(block.data(), extent(block, 0));
+  } catch (const std::invalid_argument&) {
+    return false;
+  }
+  return true;
+}
+
+// A view, which the NumPy reference writes and the pictures read.
+Doubles tallies(const py::object& owner) {
+  auto& evidence = owner.cast<Evidence&>();
+  if (evidence.seeks_delays()) {
+    return Doubles({size_t{kInPhaseColumns}, evidence.bins, sizeof(DelayTally) / sizeof(double)},
+                   &evidence.delays.front().energy, owner);
+  }
+  return Doubles({kBands, size_t{kLevels}, size_t{kColumns}, sizeof(PanTally) / sizeof(double)},
+                 &evidence.pans.front().energy, owner);
+}
+
+auto decide_unlocked(const Evidence& evidence, size_t count) {
+  const py::gil_scoped_release release;
+  const Finding finding = decide(evidence, count);
+  std::vector<std::tuple<double, double, double, double>> sources;
+  sources.reserve(finding.sources.size());
+  for (const auto& [pan, delay, share, confidence] : finding.sources) {
+    sources.emplace_back(pan, delay, share, confidence);
+  }
+  return std::pair{name_of(finding.verdict), sources};
+}
+
+// The delays, and the heights by pan and delay.
+std::pair<Doubles, Doubles> delay_map(const Evidence& evidence) {
+  if (!evidence.seeks_delays()) throw py::value_error("No delays were sought.");
+  const DelayMap map(evidence);
+  const int steps = 2 * map.reach() + 1;
+  Doubles delays(steps);
+  Doubles heights({kInPhaseColumns, steps});
+  for (int step = -map.reach(); step <= map.reach(); ++step) {
+    delays.mutable_at(step + map.reach()) = static_cast<double>(step) / kStepsPerSample;
+    for (int column = 0; column < kInPhaseColumns; ++column) {
+      heights.mutable_at(column, step + map.reach()) = map.height(column, step);
+    }
+  }
+  return {delays, heights};
+}
+
+}  // namespace
+
+void bind_locate(py::module_& module) {
+  module.attr("SURE") = kSure;
+  py::class_<ChannelMeter>(module, "ChannelMeter")
+      .def(py::init())
+      .def("add", &add_block<ChannelMeter>)
+      .def("verdict", [](const ChannelMeter& meter) { return name_of(meter.verdict()); });
+  py::class_<Evidence>(module, "Evidence")
+      .def(py::init<int, double>())
+      .def_readonly("max_delay", &Evidence::max_delay)
+      .def_readwrite("length", &Evidence::length)
+      .def_property_readonly("channels", [](Evidence& evidence) { return &evidence.channels; })
+      .def_property_readonly("tallies", &tallies)
+      .def("decide", &decide_unlocked)
+      .def("delay_map", &delay_map);
+  py::class_<Locator>(module, "Locator")
+      .def(py::init<int, double>())
+      .def("add", &add_block<Locator>)
+      .def("evidence", &Locator::evidence);
+}
 
 }  // namespace unpan::bindings

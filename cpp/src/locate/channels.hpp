@@ -1,0 +1,23 @@
+// Recordings that are stereo in name only.
+#pragma once
+
+#include <cstddef>
+
+#include "kernels/evidence.hpp"
+
+namespace unpan {
+
+enum class Verdict { kStereo, kSilent, kIdentical, kLeftDead, kRightDead, kInverted };
+
+// Compares the two channels of a recording, block by block.
+struct ChannelMeter {
+  // Throws std::invalid_argument on NaN, infinity or a sample beyond kMaxSample.
+  void add(const float* interleaved, size_t frames);
+
+  double correlation() const;  // from -1 to 1, and 0 with a silent channel
+  Verdict verdict() const;
+
+  kernels::Balance energies{};
+};
+
+}  // namespace unpan

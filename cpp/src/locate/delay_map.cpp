@@ -1,0 +1,133 @@
+#include "locate/delay_map.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "dsp/constants.hpp"
+#include "locate/curves.hpp"
+
+namespace unpan {
+namespace {
+
+// Cells are divided by this power of their weight: a flatter spectrum gives narrower peaks.
+constexpr float kWhitening = 0.4F;
+
+constexpr double kBlurColumns = 1.25;
+constexpr int kBlurReach = 4;
+
+// A narrow band gives troughs nearly as deep as its peak is high, without being inverted.
+constexpr double kInvertedDepth = 1.25;
+constexpr double kNoiseDepth = 0.3;  // of a column's votes: chance does not dig so deep
+
+template <class Value>
+double blurred_at(int column, Value value_at) {
+  static const auto kGains = [] {
+    std::array<double, kBlurReach + 1> gains{};
+    for (int way = 0; way <= kBlurReach; ++way) gains[way] = bell(way / kBlurColumns);
+    return gains;
+  }();
+  double sum = 0;
+  const int last = std::min(column + kBlurReach, kInPhaseColumns - 1);
+  for (int other = std::max(column - kBlurReach, 0); other <= last; ++other) {
+    sum += kGains[std::abs(other - column)] * value_at(other);
+  }
+  return sum;
+}
+
+}  // namespace
+
+DelayMap::DelayMap(const Evidence& evidence)
+    : bins_(evidence.bins),
+      fft_size_(evidence.fft_size),
+      reach_(static_cast<int>(std::ceil(evidence.max_delay * kStepsPerSample))),
+      fft_(kStepsPerSample * fft_size_),
+      spectra_(1, kStepsPerSample * fft_size_ / 2 + 1),
+      weights_(evidence.delays.size()),
+      phasors_(evidence.delays.size()),
+      totals_(kInPhaseColumns),
+      sharp_(place(kInPhaseColumns, -reach_ - 1)),
+      heights_(sharp_.size()) {
+  for (size_t cell = 0; cell < weights_.size(); ++cell) {
+    const DelayTally& tally = evidence.delays[cell];
+    if (tally.weight == 0) continue;
+    const double scale = std::pow(static_cast<float>(tally.weight), -kWhitening);
+    weights_[cell] = static_cast<float>(scale * tally.weight);
+    phasors_[cell] = std::complex<float>(scale * std::complex(tally.re, tally.im));
+    totals_[cell / bins_] += weights_[cell];
+  }
+  transform(1, kInPhaseColumns - 2);
+  const auto [trough, peak] = std::minmax_element(heights_.begin(), heights_.end());
+  const double most_votes = *std::max_element(totals_.begin(), totals_.end());
+  inverted_ = -*trough > std::max(kInvertedDepth * *peak, kNoiseDepth * most_votes);
+  if (inverted_) {
+    for (std::complex<float>& phasor : phasors_) phasor = -phasor;
+    for (double& value : sharp_) value = -value;
+  }
+  // A source in one channel has no delay: its phases are noise, so its votes go to zero.
+  for (const int edge : {0, kInPhaseColumns - 1}) {
+    std::copy_n(&weights_[edge * bins_], bins_, &phasors_[edge * bins_]);
+    transform(edge, edge);
+  }
+}
+
+double DelayMap::ceiling(int column) const {
+  return blurred_at(column, [&](int other) { return totals_[other]; });
+}
+
+std::vector<std::complex<float>> DelayMap::turns(double delay) const {
+  std::vector<std::complex<float>> result(bins_);
+  const double per_bin = 2 * kPi * delay / static_cast<double>(fft_size_);
+  for (size_t bin = 0; bin < bins_; ++bin) {
+    result[bin] = std::complex<float>(std::polar(1.0, per_bin * static_cast<double>(bin)));
+  }
+  return result;
+}
+
+// CLEAN (Hogbom 1974): the source is taken to have the spectrum of its column's votes.
+void DelayMap::subtract(double delay, int first, int last) {
+  const std::vector<std::complex<float>> turn = turns(delay);
+  for (int column = first; column <= last; ++column) {
+    std::complex<float>* phasors = &phasors_[column * bins_];
+    const float* weights = &weights_[column * bins_];
+    double along = 0;
+    for (size_t bin = 0; bin < bins_; ++bin) along += (phasors[bin] * std::conj(turn[bin])).real();
+    if (along <= 0) continue;
+    const auto part = static_cast<float>(along / totals_[column]);
+    for (size_t bin = 0; bin < bins_; ++bin) phasors[bin] -= part * weights[bin] * turn[bin];
+  }
+  transform(first, last);
+}
+
+// Two columns to a transform; an odd one out goes twice.
+void DelayMap::transform(int first, int last) {
+  const auto size = static_cast<int>(kStepsPerSample * fft_size_);
+  const auto load = [&](int column, Spectrum spectrum) {
+    for (size_t bin = 0; bin < bins_; ++bin) {
+      spectrum.re[bin] = phasors_[column * bins_ + bin].real() / 2;
+      spectrum.im[bin] = -phasors_[column * bins_ + bin].imag() / 2;
+    }
+    return spectrum;
+  };
+  for (int column = first; column <= last; column += 2) {
+    const int partner = std::min(column + 1, last);
+    const Fft::Signals both =
+        fft_.inverse(load(column, spectra_[0].left), load(partner, spectra_[0].right));
+    for (int step = -reach_ - 1; step <= reach_ + 1; ++step) {
+      sharp_[place(column, step)] = both.first[(step + size) % size];
+      sharp_[place(partner, step)] = both.second[(step + size) % size];
+    }
+  }
+  blur();
+}
+
+void DelayMap::blur() {
+  for (int column = 0; column < kInPhaseColumns; ++column) {
+    for (int step = -reach_ - 1; step <= reach_ + 1; ++step) {
+      heights_[place(column, step)] =
+          blurred_at(column, [&](int other) { return sharp(other, step); });
+    }
+  }
+}
+
+}  // namespace unpan

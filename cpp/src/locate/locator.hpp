@@ -1,0 +1,37 @@
+// Finds the sources of a recording of any length, in constant memory.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "locate/ballot.hpp"
+#include "locate/decision.hpp"
+#include "locate/evidence.hpp"
+
+namespace unpan {
+
+// Bad arguments throw std::invalid_argument.
+class Locator {
+ public:
+  // Delays of up to `max_delay` samples either way are sought.
+  Locator(int rate, double max_delay);
+
+  // Blocks may have any length: the result does not depend on how the recording is cut.
+  // A block with NaN, infinity or a huge sample is refused, and only a part before it counts.
+  void add(const float* interleaved, size_t frames);
+
+  // Both speak of all that was added so far, and more may follow.
+  Evidence evidence() const;
+  // The sources from left to right; `count` is 0 if unknown. `decide` also gives the verdict.
+  std::vector<LocatedSource> find(size_t count) const { return decide(evidence(), count).sources; }
+
+ private:
+  ptrdiff_t count_frame(const float* frame);  // returns the hop to the next
+
+  Evidence evidence_;
+  Ballot ballot_;
+  std::vector<float> pending_;  // the beginning of the next frame
+  size_t frames_ = 0;
+};
+
+}  // namespace unpan

@@ -1,0 +1,122 @@
+#include "locate/pan_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "locate/curves.hpp"
+
+namespace unpan {
+namespace {
+
+constexpr double kSureProminence = 1.4;
+
+// Interference pushes the peak of a hard-panned source up to this far, either way.
+constexpr double kOvershoot = 0.1;
+
+// A peak's pan is the mean of the votes around it, each level counting thrice the one below.
+constexpr double kRefiningWidth = 0.025;
+constexpr double kTrustPerLevel = 3;
+
+// A peak counts half if its pure patches hold this share of the energy. Hard left and right need
+// more, because lossy coders silence one channel of a quiet bin.
+constexpr double kFaint = 3e-4;
+constexpr double kFaintAtEdge = 1e-2;
+constexpr double kEdge = 0.985;
+constexpr double kPeakWidth = 0.05;
+
+// Whether the sources lie mostly where the channels are in opposite phase.
+bool opposed(const std::vector<Peak>& peaks) {
+  double lead = 0;
+  for (const auto& [pan, prominence] : peaks) {
+    if (std::abs(pan) > 1 + kOvershoot) lead += prominence;
+    if (std::abs(pan) < 1 - kOvershoot) lead -= prominence;
+  }
+  return lead > 2 * kSureProminence;
+}
+
+// Inverting a channel mirrors the circle about hard left and hard right.
+double mirrored(double pan) { return std::copysign(2.0, pan) - pan; }
+
+// Around the circle, from -2 to 2.
+double way(double from, double to) { return std::remainder(to - from, 4); }
+
+}  // namespace
+
+PanSearch::PanSearch(const Evidence& evidence) : skyline_(skyline(evidence)) {
+  sum_columns(evidence);
+  const std::vector<Peak> peaks = peaks_of(skyline_);
+  // One source panned almost hard has no peak clear of the edge, but then the channels agree.
+  const double correlation = evidence.channels.correlation();
+  inverted_ = correlation < -0.5 || (correlation < 0 && opposed(peaks));
+  for (const Peak& peak : peaks) {
+    if (std::abs(mended(peak.pan)) > 1 + kOvershoot) continue;
+    const double pan = refined(peak.pan);
+    const double confidence = confidence_of(peak.prominence * credit(pan), kSureProminence);
+    peaks_.push_back({std::clamp(mended(pan), -1.0, 1.0), 0, 0, confidence});
+  }
+  std::sort(peaks_.begin(), peaks_.end(),
+            [](const auto& one, const auto& other) { return one.confidence < other.confidence; });
+}
+
+LocatedSource PanSearch::next(const std::vector<LocatedSource>& found) {
+  while (!peaks_.empty()) {
+    const LocatedSource peak = peaks_.back();
+    peaks_.pop_back();
+    if (clearance(peak.pan, found) > kPeakWidth) return peak;
+  }
+  return guess_source(found, [&](double pan) {
+    return skyline_[std::lround((mended(pan) + 2) * kColumnsPerPan) % kColumns];
+  });
+}
+
+void PanSearch::share_energy(std::vector<LocatedSource>& sources) const {
+  for (int column = 0; column < kColumns; ++column) {
+    const double pan = mended(pan_of(column));
+    const auto distance = [&](size_t j) { return std::abs(way(pan, sources[j].pan)); };
+    sources[nearest(sources.size(), distance)].share += energy_[column];
+  }
+}
+
+void PanSearch::sum_columns(const Evidence& evidence) {
+  for (size_t band = 0; band < kBands; ++band) {
+    for (int level = 0; level < kLevels; ++level) {
+      const PanTally* row = evidence.pan_row(band, level);
+      const double trust = std::pow(kTrustPerLevel, level);
+      for (int column = 0; column < kColumns; ++column) {
+        energy_[column] += row[column].energy;
+        if (level < kFirstPureLevel) continue;
+        pure_energy_[column] += row[column].energy;
+        weight_[column] += trust * row[column].weight;
+        moment_[column] += trust * row[column].moment;
+      }
+    }
+  }
+}
+
+double PanSearch::mended(double pan) const { return inverted_ ? mirrored(pan) : pan; }
+
+double PanSearch::refined(double pan) const {
+  double weight = 0;
+  double moment = 0;
+  for (int column = 0; column < kColumns; ++column) {
+    if (weight_[column] == 0) continue;
+    const double offset = way(pan, pan_of(column + moment_[column] / weight_[column]));
+    const double near = weight_[column] * bell(offset / kRefiningWidth);
+    weight += near;
+    moment += near * offset;
+  }
+  return weight > 0 ? pan + moment / weight : pan;
+}
+
+double PanSearch::credit(double pan) const {
+  double pure = 0;
+  for (int column = 0; column < kColumns; ++column) {
+    if (std::abs(way(pan, pan_of(column))) < kPeakWidth) pure += pure_energy_[column];
+  }
+  const double total = std::accumulate(energy_.begin(), energy_.end(), 0.0);
+  const double faint = std::abs(mended(pan)) > kEdge ? kFaintAtEdge : kFaint;
+  return pure > 0 ? pure / (pure + faint * total) : 0;
+}
+
+}  // namespace unpan

@@ -1,0 +1,73 @@
+"""`unpan locate`."""
+
+import json
+from itertools import zip_longest
+from pathlib import Path
+
+import click
+
+from unpan._cli import terminal
+from unpan._cli.options import (
+    PATH,
+    count_option,
+    excerpt_options,
+    max_delay_option,
+    overwrite_option,
+)
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@count_option
+@max_delay_option
+@click.option(
+    "--plot",
+    type=PATH,
+    metavar="PICTURE",
+    help="Draw position by energy, frequency and time: .png, .svg or .pdf (extra 'plot').",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+@excerpt_options
+@overwrite_option
+def locate(
+    file: Path,
+    count: int | None,
+    max_delay: float,
+    plot: Path | None,
+    as_json: bool,
+    start: float | None,
+    duration: float | None,
+    channels: list[int] | None,
+    overwrite: bool,
+) -> None:
+    """Find where the sources sit between the speakers.
+
+    Share is the part of the energy that lies nearest to a source. A confidence under 50% marks a
+    guess. Sounds at one position count as one source.
+    """
+    from unpan._files.excerpt import Excerpt
+    from unpan._files.reading import open_recording
+    from unpan._location import text
+    from unpan._location.evidence import energy_by_pan, gather
+    from unpan._location.locate import decide
+    from unpan._location.picture import Picture
+
+    recording = open_recording(file, Excerpt(start, duration, channels))
+    picture = plot and Picture(plot, file, recording.rate, max_delay, overwrite=overwrite)
+    with terminal.progress_bar() as progress:
+        blocks = recording.blocks(progress, "Locating")
+        evidence = gather(picture.watch(blocks) if picture else blocks, recording.rate, max_delay)
+    sources = decide(evidence, count, terminal.warn)
+
+    if as_json:
+        keys = ("pan", "delay", "share", "confidence")
+        listed = [{key: getattr(source, key) for key in keys} for source in sources]
+        terminal.say(json.dumps({"version": 1, "sources": listed}, indent=2))
+    elif sources:
+        table = text.table(sources, delays=max_delay > 0)
+        bars = text.histogram(energy_by_pan(evidence), sources)
+        for left, right in zip_longest(table, bars, fillvalue=""):
+            terminal.say(f"{left:{len(table[0])}}   {right}".rstrip())
+    if picture:
+        picture.save(evidence, sources, start or 0)
+        terminal.note(f"Wrote {plot}")

@@ -1,0 +1,57 @@
+"""Gathering the evidence that the core decides on, and reading it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unpan import _core
+from unpan._base import limits
+from unpan._base.arrays import Doubles, Floats
+from unpan._base.audio import as_stereo, check_samples
+from unpan._base.checks import check_float, check_rate
+from unpan.reference import locate as reference
+
+# The pans at which energy is counted.
+PANS = np.linspace(-1, 1, 2 * reference.COLUMNS_PER_PAN + 1)
+
+
+def gather(blocks: Iterable[ArrayLike], rate: int, max_delay: float) -> _core.Evidence:
+    """From (samples, 2) blocks of any lengths, in constant memory."""
+    locator = _core.Locator(*_checked(rate, max_delay))
+    start = 0
+    for block in blocks:
+        stereo = as_stereo(block, check=False)
+        if not locator.add(stereo):
+            check_samples(stereo, start)
+        start += len(stereo)
+    return locator.evidence()
+
+
+def gather_with_numpy(audio: Floats, rate: int, max_delay: float) -> _core.Evidence:
+    rate, max_delay = _checked(rate, max_delay)
+    check_samples(audio)
+    evidence = _core.Evidence(rate, max_delay)
+    evidence.length = len(audio)
+    evidence.channels.add(audio)
+    tally = reference.delay_tallies if max_delay else reference.pan_tallies
+    evidence.tallies[:] = tally(audio, rate, _core.default_fft_size(rate))
+    return evidence
+
+
+def energy_by_pan(evidence: _core.Evidence) -> Doubles:
+    """The share of the energy at each of `PANS`, whatever its phase; all zero for silence."""
+    energy = evidence.tallies[..., 0]
+    if evidence.max_delay:
+        by_pan = energy.sum(axis=1)
+    else:
+        around = np.arange(reference.COLUMNS) * 2 * np.pi / reference.COLUMNS - np.pi
+        folded = np.rint((np.arcsin(np.sin(around)) * 2 / np.pi + 1) * reference.COLUMNS_PER_PAN)
+        by_pan = np.bincount(folded.astype(np.intp), energy.sum(axis=(0, 1)))
+    return np.asarray(by_pan / (by_pan.sum() or 1))
+
+
+def _checked(rate: int, max_delay: float) -> tuple[int, float]:
+    rate = check_rate(rate)
+    most = _core.default_fft_size(rate) / limits.FRAME_PER_DELAY
+    return rate, check_float(f"At {rate} Hz, max_delay in samples", max_delay, 0, most)

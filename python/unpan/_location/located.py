@@ -1,0 +1,37 @@
+"""A source that was found, with the evidence for it."""
+
+from dataclasses import dataclass
+
+from unpan._base.checks import check_float
+from unpan._base.source import Source
+
+
+@dataclass(frozen=True, init=False)
+class LocatedSource(Source):
+    """A `Source` as `locate` returns it.
+
+    Args:
+        pan, delay, name: as for `Source`.
+        share: the part of the recording's energy that lies nearest to it, from 0 to 1.
+        confidence: how clearly it stands out, from 0 to 1. Under 0.5 it is doubtful. This is a
+            score, not a probability.
+
+    >>> LocatedSource("L60", share=0.25, confidence=0.9).label
+    'L60'
+    """
+
+    share: float = 0.0
+    confidence: float = 0.0
+
+    def __init__(
+        self,
+        pan: float | str,
+        delay: float = 0.0,
+        name: str | None = None,
+        *,
+        share: float = 0.0,
+        confidence: float = 0.0,
+    ) -> None:
+        super().__init__(pan, delay, name)
+        object.__setattr__(self, "share", check_float("share", share, 0, 1))
+        object.__setattr__(self, "confidence", check_float("confidence", confidence, 0, 1))
