@@ -11,10 +11,10 @@ import numpy as np
 
 import unpan
 from unpan._base.arrays import Floats
-from unpan._demo import piece
+from unpan._demo import instruments, piece
 from unpan._separation.methods import METHODS, Method
 
-RATE = piece.RATE
+RATE = instruments.RATE
 PANS = [source.pan for source in piece.SOURCES]
 DELAYED = [unpan.Source(pan, delay) for pan, delay in zip(PANS, (10, 7, 4, 1), strict=True)]
 

@@ -5,9 +5,9 @@ Start with `read`, `separate` and `locate`.
 """
 
 from importlib import import_module as _import_module
-from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 # Names load on first use, so that `unpan --help` does not wait for NumPy.
+# __init__.pyi lists them again for type checkers.
 _HOMES = {
     "_base.errors": (
         "AudioError FileError MissingExtraError SettingsError StreamBusyError UnpanError "
@@ -20,6 +20,7 @@ _HOMES = {
     "_evaluation.result": "Evaluation",
     "_files.library": "separate_files",
     "_files.reading": "read",
+    "_files.result": "TrackResult",
     "_files.track": "separate_file",
     "_location.locate": "locate",
     "_location.located": "LocatedSource",
@@ -37,16 +38,17 @@ _HOMES = {
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 _SUBMODULES = ("kernels", "masks", "plot")
 
-if not _TYPE_CHECKING:
-    __all__ = sorted({*_HOME_OF, *_SUBMODULES} - {"__version__"})
+__all__ = sorted({*_HOME_OF, *_SUBMODULES} - {"__version__"})
 
-    def __getattr__(name: str) -> object:
-        if name in _SUBMODULES:
-            return _import_module(f"unpan.{name}")
-        if name not in _HOME_OF:
-            raise AttributeError(f"module 'unpan' has no attribute {name!r}")
-        globals()[name] = getattr(_import_module(f"unpan.{_HOME_OF[name]}"), name)
-        return globals()[name]
 
-    def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+def __getattr__(name: str) -> object:
+    if name in _SUBMODULES:
+        return _import_module(f"unpan.{name}")
+    if name not in _HOME_OF:
+        raise AttributeError(f"module 'unpan' has no attribute {name!r}")
+    globals()[name] = getattr(_import_module(f"unpan.{_HOME_OF[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

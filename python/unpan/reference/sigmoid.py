@@ -22,7 +22,7 @@ def mask(x: Floats, T: float, R: float, beta: float) -> Floats:
 
 def sigmoid(spectra: Complexes, layout: Layout, span: float, slope: float) -> Complexes:
     """(2, frames, bins) -> (sources, 2, frames, bins). Eq. 9–12 amount to masking both channels."""
-    x = (panning_map(spectra) + 1) / 2
+    x = _position(spectra)
     return np.stack([mask(x, (pan + 1) / 2, span / 2, slope) * spectra for pan in layout.pans])
 
 
@@ -33,7 +33,11 @@ def adjustment(
 
     Eq. 8 lowers the rest instead, and misses the gain where the mask does not reach 1.
     """
-    x = (panning_map(spectra) + 1) / 2
+    x = _position(spectra)
     T, R = (pan + 1) / 2, span / 2
     M = mask(x, T, R, slope) / mask(np.array([T], np.float32), T, R, slope)
     return np.asarray((10 ** (gain_db * M / 20) - 1) * spectra[None], np.complex64)
+
+
+def _position(spectra: Complexes) -> Floats:
+    return np.asarray((panning_map(spectra) + 1) / 2, np.float32)

@@ -1,0 +1,55 @@
+# libunpan, its headers, and the files that let CMake and pkg-config find them.
+
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+if(UNPAN_STATIC)
+  add_library(unpan STATIC ${UNPAN_C_API_SOURCES} ${UNPAN_CORE_OBJECTS})
+  # A C program that links the archive needs the C++ runtime too.
+  set(runtime ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
+  list(REMOVE_ITEM runtime ${CMAKE_C_IMPLICIT_LINK_LIBRARIES})
+  list(REMOVE_DUPLICATES runtime)
+  target_link_libraries(unpan INTERFACE ${runtime})
+  list(TRANSFORM runtime PREPEND " -l")
+  list(JOIN runtime "" UNPAN_PC_RUNTIME)
+else()
+  add_library(unpan SHARED ${UNPAN_C_API_SOURCES} ${UNPAN_CORE_OBJECTS})
+  set_target_properties(unpan PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+  # Hidden visibility alone would still export the standard library's templates.
+  if(APPLE)
+    target_link_options(unpan PRIVATE "LINKER:-exported_symbol,_unpan_*")
+  elseif(UNIX)
+    target_link_options(unpan PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map")
+    # Binding a symbol on its first call would take the loader's lock in the audio callback.
+    target_link_options(unpan PRIVATE "LINKER:-z,now")
+  endif()
+endif()
+add_library(unpan::unpan ALIAS unpan)
+
+target_compile_definitions(unpan PRIVATE UNPAN_VERSION="${PROJECT_VERSION}")
+target_include_directories(unpan
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/unpan)
+install(TARGETS unpan EXPORT unpan)
+install(DIRECTORY cpp/include/unpan TYPE INCLUDE)
+install(EXPORT unpan NAMESPACE unpan:: FILE unpan-config.cmake DESTINATION ${package_dir})
+write_basic_package_version_file(unpan-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES ${PROJECT_BINARY_DIR}/unpan-config-version.cmake DESTINATION ${package_dir})
+
+# The prefix is known only at install time, so unpan.pc is completed then.
+set(UNPAN_PC_PREFIX "@prefix@")
+foreach(kind LIBDIR INCLUDEDIR)
+  set(UNPAN_PC_${kind} "\${prefix}/${CMAKE_INSTALL_${kind}}")
+  if(IS_ABSOLUTE ${CMAKE_INSTALL_${kind}})
+    set(UNPAN_PC_${kind} ${CMAKE_INSTALL_${kind}})
+  endif()
+endforeach()
+configure_file(${CMAKE_CURRENT_LIST_DIR}/unpan.pc.in unpan.pc.in @ONLY)
+install(CODE "
+  get_filename_component(prefix \"\${CMAKE_INSTALL_PREFIX}\" ABSOLUTE)
+  string(REPLACE \" \" \"\\\\ \" prefix \"\${prefix}\")
+  configure_file(\"${PROJECT_BINARY_DIR}/unpan.pc.in\" \"${PROJECT_BINARY_DIR}/unpan.pc\" @ONLY)")
+install(FILES ${PROJECT_BINARY_DIR}/unpan.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

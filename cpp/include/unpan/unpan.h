@@ -1,0 +1,185 @@
+/* unpan: take a stereo recording apart by where each sound sits between the speakers.
+ *
+ * Units and layout
+ *   Audio is float, nominally within +-1; samples must be finite and within +-1e12.
+ *   A length counts samples in each channel. Interleaved audio is L0 R0 L1 R1 ...
+ *   A rate is in Hz, from 8000 to 192000.
+ *   Pan runs from -1 (left) to +1 (right). With t = (pan + 1) pi / 4, a source s reaches the
+ *   channels as cos(t) s[n] and sin(t) s[n - delay]. So a delay is in samples, and is positive
+ *   when the right channel is late.
+ *   There is one stereo stem for each source, in the order given.
+ *
+ * Errors
+ *   Functions return a status, and never throw or abort. The caller owns every array, and the
+ *   library keeps no pointer to any.
+ *
+ * Real time
+ *   A function marked "Real-time safe" allocates nothing, takes no lock and does no IO. Its time
+ *   is bounded, but uneven: a stream does a whole frame's work in the call that completes a hop.
+ *   The floating-point mode is changed during a call, and restored.
+ */
+#ifndef UNPAN_UNPAN_H
+#define UNPAN_UNPAN_H
+
+#include <stddef.h>
+
+#ifdef __GNUC__
+#define UNPAN_API __attribute__((visibility("default")))
+#else
+#define UNPAN_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define UNPAN_MAX_SOURCES 16
+#define UNPAN_MAX_BLOCK 16777216     /* samples in one call to a stream */
+#define UNPAN_MAX_LENGTH 4294967295U /* samples, or values in a plane, in any other call */
+
+typedef enum unpan_status {
+  UNPAN_OK = 0,
+  UNPAN_ERROR_ARGUMENT = 1, /* a null pointer, or a size or setting out of range */
+  UNPAN_ERROR_SAMPLE = 2,   /* NaN, infinity or a huge value in the input */
+  UNPAN_ERROR_BUSY = 3,     /* another thread is using the stream */
+  UNPAN_ERROR_MEMORY = 4,
+  UNPAN_ERROR_INTERNAL = 5
+} unpan_status;
+
+/* Such as "1.0.0". Real-time safe. */
+UNPAN_API const char* unpan_version(void);
+
+/* A sentence for any status. Real-time safe. */
+UNPAN_API const char* unpan_status_message(unpan_status status);
+
+/* The exact cause of this thread's latest failure in a function that is not real-time safe, valid
+ * until its next one. Not real-time safe. */
+UNPAN_API const char* unpan_last_error(void);
+
+typedef struct unpan_source {
+  double pan;
+  double delay; /* at most an eighth of fft_size either way */
+} unpan_source;
+
+/* Fill it with unpan_config_init, then change what you need. A method reads only its own options.
+ * Later versions add fields at the end, and go on accepting this size. */
+typedef struct unpan_config {
+  size_t struct_size;
+
+  /* "pairwise" (the default), "learned", "duet", "d-adress", "d-redress-cancel" and
+   * "d-redress-complex" take delays; "adress", "redress" and "sigmoid" do not. Nor does "adjust",
+   * whose stem is what to add to the input to change that position by gain_db. */
+  const char* method;
+  const char* mask;   /* NULL (the default), "binary", "wiener", "kl" or "is" */
+  const char* window; /* "sine" (the default), "hann" or "hamming" */
+  size_t fft_size;    /* a power of two from 16 to 65536; 0 picks 4096 at 44.1 and 48 kHz */
+  size_t hop;         /* 0 picks half of fft_size */
+
+  int steps;      /* ADRess and Redress: gains in each half of the plane (100) */
+  int subspace;   /* ADRess: columns that a source takes (20) */
+  int iterations; /* Redress: updates (100) */
+  int iterative;  /* Redress: nonzero iterates in every bin, rather than use a table */
+  int cancel_own; /* d-redress-cancel: nonzero cancels each source's delay, not the median */
+
+  /* In units of pan. For "sigmoid" and "adjust", the width of the range (0 picks 0.2). For a lone
+   * source with "pairwise", "learned" or "duet", the width outside which all is left (0: 0.7). */
+  double span;
+  double slope;         /* "sigmoid" and "adjust": the steepness of the range's edges (30) */
+  double gain_db;       /* "adjust" (0) */
+  double mask_exponent; /* (2) */
+  double low_hz;        /* stems are silent below this (0) */
+  double high_hz;       /* and above this (infinity) */
+
+  const void* weights; /* "learned": the bytes of a weights file, or NULL for the built-in model */
+  size_t weights_size;
+} unpan_config;
+
+/* Call it as unpan_config_init(&config, sizeof config). Not real-time safe. */
+UNPAN_API unpan_status unpan_config_init(unpan_config* config, size_t struct_size);
+
+/* Streams
+ *
+ * One thread at a time may process, flush or reset; a second gets UNPAN_ERROR_BUSY. Blocks may
+ * have any length. A call that fails changes neither the stream nor the stems. */
+typedef struct unpan_stream unpan_stream;
+
+/* A NULL config means the defaults. On failure, *stream is NULL. Not real-time safe. */
+UNPAN_API unpan_status unpan_stream_create(const unpan_config* config, int rate,
+                                           const unpan_source* sources, size_t count,
+                                           unpan_stream** stream);
+
+/* Accepts NULL. No other call on the stream may be running. Not real-time safe. */
+UNPAN_API void unpan_stream_destroy(unpan_stream* stream);
+
+/* Samples by which the stems are late, which never changes; 0 for NULL. Real-time safe. */
+UNPAN_API size_t unpan_stream_latency(const unpan_stream* stream);
+
+/* stems[j] receives 2 * length floats, and may be `input` itself. Real-time safe. */
+UNPAN_API unpan_status unpan_stream_process_interleaved(unpan_stream* stream, const float* input,
+                                                        size_t length, float* const* stems);
+
+/* input[0] and input[1] are left and right. stems[2 * j] and stems[2 * j + 1] receive those of
+ * stem j, and may be the input's. Real-time safe. */
+UNPAN_API unpan_status unpan_stream_process_planar(unpan_stream* stream, const float* const* input,
+                                                   size_t length, float* const* stems);
+
+/* These write the last unpan_stream_latency() samples, then reset. Real-time safe, but as slow as
+ * a block of that length. */
+UNPAN_API unpan_status unpan_stream_flush_interleaved(unpan_stream* stream, float* const* stems);
+UNPAN_API unpan_status unpan_stream_flush_planar(unpan_stream* stream, float* const* stems);
+
+/* Forgets all audio, and keeps the sources. Real-time safe. */
+UNPAN_API unpan_status unpan_stream_reset(unpan_stream* stream);
+
+/* Moves the sources, keeping their number; the stems cross-fade over a frame. Not real-time safe:
+ * call it from any other thread, also while the callback runs, which it never holds up. */
+UNPAN_API unpan_status unpan_stream_set_sources(unpan_stream* stream, const unpan_source* sources,
+                                                size_t count);
+
+/* Whole recordings. None of these is real-time safe. */
+
+/* `input` is interleaved. `stems` receives [count][length][2], aligned with the input, which it
+ * must not overlap. A NULL config means the defaults. */
+UNPAN_API unpan_status unpan_separate(const unpan_config* config, int rate,
+                                      const unpan_source* sources, size_t count, const float* input,
+                                      size_t length, float* stems);
+
+typedef struct unpan_located_source {
+  unpan_source source;
+  double share;      /* of the recording's energy, from 0 to 1 */
+  double confidence; /* from 0 to 1 */
+} unpan_located_source;
+
+/* Finds `count` sources in interleaved `input`, or with a count of 0, as many as there are, and
+ * delays up to `max_delay`. `found` has room for UNPAN_MAX_SOURCES, and receives *found_count of
+ * them, left to right. Silence has none, and a recording with only one position has one. */
+UNPAN_API unpan_status unpan_locate(int rate, const float* input, size_t length, size_t count,
+                                    double max_delay, unpan_located_source* found,
+                                    size_t* found_count);
+
+/* The papers' kernels. None of these is real-time safe.
+ *
+ * A plane is [bins][2 * steps + 1]. With g = 0, 1/steps, ... 1, its columns run from hard left to
+ * hard right: |R - gL| for rising g, then |L - gR| for falling g. */
+
+/* `left` and `right` each hold `bins` complex values as (real, imaginary) pairs. */
+UNPAN_API unpan_status unpan_azimuth_plane(const float* left, const float* right, size_t bins,
+                                           int steps, float* plane);
+
+/* Each row of `peaks` is zero but for max - min, at the row's null. It may be `plane` itself. */
+UNPAN_API unpan_status unpan_invert_nulls(const float* plane, size_t bins, int steps, float* peaks);
+
+/* `paths` receives [count][2 * steps + 1]: the plane of each source alone. Delays must be 0. */
+UNPAN_API unpan_status unpan_trajectories(const unpan_source* sources, size_t count, int steps,
+                                          float* paths);
+
+/* Redress: `magnitudes` receives [bins][count], the fit of `paths` to each row of `plane`. */
+UNPAN_API unpan_status unpan_redress_update(const float* plane, size_t bins, int steps,
+                                            const float* paths, size_t count, int iterations,
+                                            float* magnitudes);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,113 @@
+#include "c_api/arguments.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <stdexcept>
+#include <string>
+
+#include "c_api/status.hpp"
+#include "limits.hpp"
+
+namespace unpan::c_api {
+namespace {
+
+static_assert(UNPAN_MAX_SOURCES == kMaxSources);
+
+// The struct as first released. Fields added after it take their defaults for older callers.
+constexpr size_t kFirstConfigSize = offsetof(unpan_config, weights_size) + sizeof(size_t);
+constexpr size_t kMaxConfigSize = 4096;
+constexpr size_t kMaxWeightsSize = size_t{64} << 20;
+
+bool plausible(size_t struct_size) {
+  return kFirstConfigSize <= struct_size && struct_size <= kMaxConfigSize;
+}
+
+unpan_config default_config() {
+  static const Options options;
+  unpan_config config{};
+  config.method = options.method.c_str();
+  config.window = "sine";
+  config.steps = options.steps;
+  config.subspace = options.subspace;
+  config.iterations = options.iterations;
+  config.slope = options.slope;
+  config.mask_exponent = options.mask_exponent;
+  config.high_hz = options.high_hz;
+  return config;
+}
+
+unpan_config completed(const unpan_config* given) {
+  unpan_config config = default_config();
+  if (!given) return config;
+  require(plausible(given->struct_size), "struct_size is wrong: call unpan_config_init first.");
+  const auto* bytes = reinterpret_cast<const unsigned char*>(given);
+  const size_t known = std::min(given->struct_size, sizeof config);
+  require(std::all_of(bytes + known, bytes + given->struct_size, [](auto byte) { return !byte; }),
+          "The configuration sets fields of a later version: update the library.");
+  std::memcpy(&config, given, known);
+  return config;
+}
+
+Options read_options(const unpan_config& config) {
+  for (const double setting : {config.span, config.slope, config.gain_db, config.mask_exponent,
+                               config.low_hz, config.high_hz}) {
+    require(!std::isnan(setting), "A setting in the configuration is NaN: give it a number.");
+  }
+  require(!config.weights == !config.weights_size && config.weights_size <= kMaxWeightsSize,
+          "weights and weights_size must both be 0, or else describe a weights file.");
+  Options options;
+  options.method = config.method;
+  options.mask = config.mask ? config.mask : "";
+  options.steps = config.steps;
+  options.subspace = config.subspace;
+  options.iterations = config.iterations;
+  options.table = !config.iterative;
+  options.cancel_own = config.cancel_own != 0;
+  options.span = config.span;
+  options.slope = config.slope;
+  options.gain_db = config.gain_db;
+  options.mask_exponent = config.mask_exponent;
+  options.low_hz = config.low_hz;
+  options.high_hz = config.high_hz;
+  const auto* weights = static_cast<const unsigned char*>(config.weights);
+  if (weights) options.weights.assign(weights, weights + config.weights_size);
+  return options;
+}
+
+}  // namespace
+
+Setup read_config(const unpan_config* given, int rate) {
+  const unpan_config config = completed(given);
+  require(config.method && config.window, "method and window must not be null.");
+  const size_t size = config.fft_size ? config.fft_size : default_fft_size(rate);
+  return {Framing(size, config.hop ? config.hop : size / 2, config.window), read_options(config)};
+}
+
+std::vector<Position> read_sources(const unpan_source* sources, size_t count) {
+  require_range("The number of sources", static_cast<double>(count), 1, kMaxSources);
+  require_array(sources, count, "sources");
+  std::vector<Position> positions(count);
+  for (size_t j = 0; j < count; ++j) positions[j] = {sources[j].pan, sources[j].delay};
+  return positions;
+}
+
+void require_array(const void* array, size_t length, const char* name) {
+  if (length > UNPAN_MAX_LENGTH) {
+    throw std::invalid_argument(std::string(name) + " is longer than UNPAN_MAX_LENGTH.");
+  }
+  if (length > 0 && !array) throw std::invalid_argument(std::string(name) + " must not be null.");
+}
+
+}  // namespace unpan::c_api
+
+unpan_status unpan_config_init(unpan_config* config, size_t struct_size) {
+  using namespace unpan::c_api;
+  return guarded([&] {
+    unpan::require(config && plausible(struct_size), "Pass a unpan_config and its sizeof.");
+    unpan_config defaults = default_config();
+    defaults.struct_size = struct_size;
+    std::memset(config, 0, struct_size);
+    std::memcpy(config, &defaults, std::min(struct_size, sizeof defaults));
+  });
+}

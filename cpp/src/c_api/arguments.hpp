@@ -1,0 +1,25 @@
+// From the C interface's arguments to the core's. All throw std::invalid_argument.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "dsp/framing.hpp"
+#include "methods/layout.hpp"
+#include "methods/options.hpp"
+#include "unpan/unpan.h"
+
+namespace unpan::c_api {
+
+struct Setup {
+  Framing framing;
+  Options options;
+};
+
+Setup read_config(const unpan_config* config, int rate);
+std::vector<Position> read_sources(const unpan_source* sources, size_t count);
+
+// An empty array may be null.
+void require_array(const void* array, size_t length, const char* name);
+
+}  // namespace unpan::c_api

@@ -1,0 +1,89 @@
+#include "engine/stream.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "c_api/arguments.hpp"
+#include "c_api/status.hpp"
+#include "limits.hpp"
+
+struct unpan_stream : unpan::Stream {
+  using Stream::Stream;
+};
+
+namespace {
+
+using namespace unpan;
+using namespace unpan::c_api;
+
+unpan_status status_of(StreamStatus status) {
+  if (status == StreamStatus::kOk) return UNPAN_OK;
+  return status == StreamStatus::kBusy ? UNPAN_ERROR_BUSY : UNPAN_ERROR_SAMPLE;
+}
+
+bool all_given(Interleaving form, const float* const* signals, size_t count) {
+  const size_t pointers = form == Interleaving::kPlanar ? 2 * count : count;
+  return signals && std::find(signals, signals + pointers, nullptr) == signals + pointers;
+}
+
+unpan_status process(unpan_stream* stream, Interleaving form, const float* const* input,
+                     size_t length, float* const* stems) {
+  if (!stream || length > UNPAN_MAX_BLOCK) return UNPAN_ERROR_ARGUMENT;
+  if (length == 0) return UNPAN_OK;
+  if (!all_given(form, input, 1) || !all_given(form, stems, stream->count())) {
+    return UNPAN_ERROR_ARGUMENT;
+  }
+  return status_of(stream->process(form, input, length, stems));
+}
+
+unpan_status flush(unpan_stream* stream, Interleaving form, float* const* stems) {
+  if (!stream || !all_given(form, stems, stream->count())) return UNPAN_ERROR_ARGUMENT;
+  return status_of(stream->flush(form, stems));
+}
+
+}  // namespace
+
+unpan_status unpan_stream_create(const unpan_config* config, int rate, const unpan_source* sources,
+                                 size_t count, unpan_stream** stream) {
+  return guarded([&] {
+    require(stream != nullptr, "stream must not be null.");
+    *stream = nullptr;
+    Setup setup = read_config(config, rate);
+    *stream = new unpan_stream(std::move(setup.framing), std::move(setup.options),
+                               read_sources(sources, count), rate);
+  });
+}
+
+void unpan_stream_destroy(unpan_stream* stream) { delete stream; }
+
+size_t unpan_stream_latency(const unpan_stream* stream) { return stream ? stream->latency() : 0; }
+
+unpan_status unpan_stream_process_interleaved(unpan_stream* stream, const float* input,
+                                              size_t length, float* const* stems) {
+  return process(stream, Interleaving::kInterleaved, &input, length, stems);
+}
+
+unpan_status unpan_stream_process_planar(unpan_stream* stream, const float* const* input,
+                                         size_t length, float* const* stems) {
+  return process(stream, Interleaving::kPlanar, input, length, stems);
+}
+
+unpan_status unpan_stream_flush_interleaved(unpan_stream* stream, float* const* stems) {
+  return flush(stream, Interleaving::kInterleaved, stems);
+}
+
+unpan_status unpan_stream_flush_planar(unpan_stream* stream, float* const* stems) {
+  return flush(stream, Interleaving::kPlanar, stems);
+}
+
+unpan_status unpan_stream_reset(unpan_stream* stream) {
+  return stream ? status_of(stream->reset()) : UNPAN_ERROR_ARGUMENT;
+}
+
+unpan_status unpan_stream_set_sources(unpan_stream* stream, const unpan_source* sources,
+                                      size_t count) {
+  return guarded([&] {
+    require(stream != nullptr, "stream must not be null.");
+    stream->move_sources(read_sources(sources, count));
+  });
+}

@@ -1,0 +1,30 @@
+find_package(Threads REQUIRED)
+
+# Each test runs on every instruction set, and skips those that the processor lacks.
+set(instruction_sets baseline)
+if(UNPAN_X86_64)
+  list(APPEND instruction_sets avx2 avx512)
+endif()
+
+function(add_unpan_test name)
+  add_executable(test_${name} ${name}.cpp ${ARGN})
+  target_link_libraries(test_${name} PRIVATE unpan::unpan Threads::Threads)
+  foreach(simd ${instruction_sets})
+    add_test(NAME ${name}.${simd} COMMAND test_${name})
+    set_tests_properties(${name}.${simd} PROPERTIES ENVIRONMENT UNPAN_SIMD=${simd} SKIP_RETURN_CODE 77)
+  endforeach()
+endfunction()
+
+add_unpan_test(core ${UNPAN_CORE_OBJECTS})
+target_include_directories(test_core PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
+add_unpan_test(c_api)
+add_unpan_test(refusals)
+add_unpan_test(allocation)
+add_unpan_test(threads)
+
+if(UNPAN_FUZZ)
+  add_executable(fuzz fuzz.cpp)
+  target_link_libraries(fuzz PRIVATE unpan::unpan)
+  target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+  target_compile_definitions(fuzz PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures")
+endif()

@@ -1,0 +1,125 @@
+// A libFuzzer target: any configuration, weights file and run of blocks is refused or gives
+// finite stems.
+#include <fuzzer/FuzzedDataProvider.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <iterator>
+
+#include "harness.hpp"
+
+using namespace harness;
+
+namespace {
+
+using Bytes = std::vector<uint8_t>;
+
+// Mostly a value near the valid range, so that the work behind the checks is reached.
+double real(FuzzedDataProvider& data, double low, double high) {
+  if (data.ConsumeIntegral<uint8_t>() < 250) return data.ConsumeFloatingPointInRange(low, high);
+  return data.PickValueInArray<double>({NAN, INFINITY, -INFINITY, 0, -1, 1e300, 1e-300, 1, 2});
+}
+
+int whole(FuzzedDataProvider& data, int high) {
+  if (data.ConsumeIntegral<uint8_t>() < 250) return data.ConsumeIntegralInRange(1, high);
+  return data.PickValueInArray({0, -1, INT32_MAX, INT32_MIN});
+}
+
+// A real weights file with bytes changed and its end cut, or else just bytes.
+Bytes weights(FuzzedDataProvider& data) {
+  static const Bytes valid = [] {
+    std::ifstream file(FIXTURES "/learned-v1.weights", std::ios::binary);
+    if (!file) std::abort();
+    return Bytes(std::istreambuf_iterator<char>(file), {});
+  }();
+  if (data.ConsumeBool()) return data.ConsumeBytes<uint8_t>(data.ConsumeIntegral<uint8_t>());
+  Bytes bytes = valid;
+  for (int edits = data.ConsumeIntegralInRange(0, 24); edits > 0; --edits) {
+    const size_t reach = data.ConsumeBool() ? 64 : bytes.size();
+    const size_t at = data.ConsumeIntegralInRange<size_t>(0, reach - 1);
+    bytes[at] = data.ConsumeIntegral<uint8_t>();
+  }
+  if (data.ConsumeIntegral<uint8_t>() > 240) bytes.resize(data.ConsumeIntegral<uint16_t>());
+  return bytes;
+}
+
+unpan_config configuration(FuzzedDataProvider& data) {
+  unpan_config config = small_config(data.PickValueInArray(kMethods).name);
+  config.mask = data.PickValueInArray<const char*>({nullptr, "binary", "wiener", "kl", "is", "?"});
+  config.window = data.PickValueInArray({"sine", "hann", "hamming"});
+  config.fft_size = data.PickValueInArray<size_t>({16, 32, 64, 128, 256, 512, 0, 100, SIZE_MAX});
+  config.hop = data.ConsumeBool() ? 8 + data.ConsumeIntegral<uint8_t>() : 0;
+  config.steps = whole(data, 20);
+  config.subspace = whole(data, 50);
+  config.iterations = whole(data, 8);
+  config.iterative = data.ConsumeIntegral<uint8_t>() < 250;  // tables are slow to make
+  config.cancel_own = data.ConsumeBool();
+  config.span = real(data, 0, 2);
+  config.slope = real(data, 1, 1e6);
+  config.gain_db = real(data, -120, 120);
+  config.mask_exponent = real(data, 0.01, 100);
+  config.low_hz = real(data, 0, 3000);
+  config.high_hz = real(data, 3001, 1e5);
+  return config;
+}
+
+std::vector<unpan_source> sources(FuzzedDataProvider& data, size_t count) {
+  const bool delayed = data.ConsumeBool();
+  std::vector<unpan_source> placed(count);
+  for (unpan_source& source : placed) {
+    source = {real(data, -1, 1), delayed ? real(data, -2, 2) : 0};
+  }
+  return placed;
+}
+
+Samples block(FuzzedDataProvider& data, size_t length) {
+  Samples audio = noise(2 * length, data.ConsumeIntegral<uint8_t>());
+  const float levels[] = {1, 0, 1e12F, 1e-12F, 1e-22F, 1e-38F, -1};
+  const float gains[] = {data.PickValueInArray(levels), data.PickValueInArray(levels)};
+  const bool constant = data.ConsumeBool();
+  for (size_t n = 0; n < audio.size(); ++n) audio[n] = gains[n % 2] * (constant ? 1 : audio[n]);
+  if (length > 0) audio[0] = static_cast<float>(std::min(real(data, -1, 1), 1e38));
+  return audio;
+}
+
+void drive(unpan_stream* stream, size_t count, FuzzedDataProvider& data) {
+  for (int calls = 0; calls < 8 && data.remaining_bytes() > 0; ++calls) {
+    const int action = data.ConsumeIntegralInRange(0, 5);
+    const size_t length =
+        action == 0 ? unpan_stream_latency(stream) : data.ConsumeIntegralInRange<size_t>(1, 600);
+    Samples audio = block(data, length);
+    Samples stems(2 * count * length);
+    if (action == 0) {
+      unpan_stream_flush_interleaved(stream, parts(stems, count).data());
+    } else if (action == 1) {
+      unpan_stream_set_sources(stream, sources(data, count).data(), count);
+    } else if (action == 2) {
+      unpan_stream_process_planar(stream, parts(audio, 2).data(), length,
+                                  parts(stems, 2 * count).data());
+    } else {
+      unpan_stream_process_interleaved(stream, audio.data(), length, parts(stems, count).data());
+    }
+    if (!std::all_of(stems.begin(), stems.end(), [](float x) { return std::isfinite(x); })) {
+      std::abort();
+    }
+  }
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
+  FuzzedDataProvider data(bytes, size);
+  unpan_config config = configuration(data);
+  const Bytes file = std::strcmp(config.method, "learned") == 0 ? weights(data) : Bytes();
+  config.weights = file.empty() ? nullptr : file.data();
+  config.weights_size = file.size();
+  const int rate = data.PickValueInArray({8000, 44100, 192000, 0});
+  const auto count = data.ConsumeIntegralInRange<size_t>(0, UNPAN_MAX_SOURCES + 1);
+
+  unpan_stream* stream = nullptr;
+  if (unpan_stream_create(&config, rate, sources(data, count).data(), count, &stream) == UNPAN_OK) {
+    drive(stream, count, data);
+  }
+  unpan_stream_destroy(stream);
+  return 0;
+}

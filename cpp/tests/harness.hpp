@@ -1,0 +1,99 @@
+// A few lines of test runner, so that the native tests need nothing but a compiler.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <cstring>
+#include <initializer_list>
+#include <random>
+#include <vector>
+
+#include "unpan/unpan.h"
+
+#define CHECK(condition) harness::check((condition), #condition, __FILE__, __LINE__)
+
+namespace harness {
+
+inline int failures = 0;
+inline const char* context = "";  // printed with a failure
+
+inline void check(bool passed, const char* text, const char* file, int line) {
+  if (passed) return;
+  ++failures;
+  std::printf("%s:%d: failed: %s %s\n", file, line, text, context);
+}
+
+inline int run(std::initializer_list<void (*)()> tests) {
+  constexpr int kSkipped = 77;
+  const unpan_source centre{0, 0};
+  if (unpan_separate(nullptr, 8000, &centre, 1, nullptr, 0, nullptr) != UNPAN_OK) {
+    std::puts(unpan_last_error());
+    return std::strstr(unpan_last_error(), "UNPAN_SIMD") ? kSkipped : 1;
+  }
+  for (const auto test : tests) {
+    context = "";
+    test();
+  }
+  return failures != 0;
+}
+
+using Samples = std::vector<float>;
+
+constexpr int kRate = 16000;
+constexpr double kPi = 3.14159265358979323846;
+constexpr unpan_source kThree[] = {{-0.6, 0}, {0.1, 0}, {0.7, 0}};
+
+struct MethodCase {
+  const char* name;
+  bool takes_delays;
+};
+constexpr MethodCase kMethods[] = {
+    {"pairwise", true}, {"learned", true},          {"duet", true},
+    {"d-adress", true}, {"d-redress-cancel", true}, {"d-redress-complex", true},
+    {"adress", false},  {"redress", false},         {"sigmoid", false},
+    {"adjust", false}};
+
+inline unpan_config small_config(const char* method = "pairwise") {
+  unpan_config config;
+  unpan_config_init(&config, sizeof config);
+  config.method = method;
+  config.fft_size = 256;
+  config.gain_db = -6;
+  config.steps = 30;
+  config.iterations = 20;
+  return config;
+}
+
+inline std::vector<unpan_source> three_sources(bool delayed) {
+  std::vector<unpan_source> sources(kThree, kThree + 3);
+  if (delayed) sources[1].delay = 2.5;
+  return sources;
+}
+
+inline Samples noise(size_t count, unsigned seed = 1) {
+  std::mt19937 generator(seed);
+  std::uniform_real_distribution<float> uniform(-1, 1);
+  Samples values(count);
+  for (float& value : values) value = uniform(generator);
+  return values;
+}
+
+// Pointers to `count` equal parts of `samples`, each from `offset` on.
+inline std::vector<float*> parts(Samples& samples, size_t count, size_t offset = 0) {
+  std::vector<float*> starts(count);
+  for (size_t j = 0; j < count; ++j) starts[j] = &samples[j * samples.size() / count + offset];
+  return starts;
+}
+
+// Infinite where either holds NaN.
+inline double largest_difference(const float* a, const float* b, size_t count) {
+  double largest = 0;
+  for (size_t n = 0; n < count; ++n) {
+    const double difference = std::abs(a[n] - b[n]);
+    largest = std::isnan(difference) ? INFINITY : std::max(largest, difference);
+  }
+  return largest;
+}
+
+}  // namespace harness

@@ -1,0 +1,55 @@
+"""The C examples, on an install: set UNPAN_FILTER to the built filter, and PKG_CONFIG_PATH."""
+
+import os
+import subprocess
+
+import numpy as np
+import pytest
+from manual import code_blocks
+
+import unpan
+from signals import RATE, agreement, scene
+
+FILTER = os.environ.get("UNPAN_FILTER", "")
+PANS = [-0.6, 0, 0.6]
+
+pytestmark = pytest.mark.skipif(not FILTER, reason="UNPAN_FILTER is not set")
+
+
+def run_filter(raw, method, keep=1):
+    command = [FILTER, *map(str, [RATE, method, keep, *PANS])]
+    return subprocess.run(command, input=raw, capture_output=True, timeout=60, check=False)
+
+
+@pytest.mark.parametrize("method", ["pairwise", "learned", "redress", "adress", "sigmoid"])
+@pytest.mark.parametrize("length", [100, 9001])
+def test_the_filter_equals_separate(method, length):
+    audio, _ = scene(PANS, length)
+    stem = np.frombuffer(run_filter(audio.tobytes(), method).stdout, np.float32).reshape(-1, 2)
+    assert agreement(unpan.separate(audio, RATE, PANS, method=method).stems[1], stem) > 120
+
+
+@pytest.mark.parametrize(
+    ("raw", "method", "status", "cause"),
+    [
+        (b"", "magic", 2, b"magic"),
+        (np.float32([0, np.nan]).tobytes(), "pairwise", 1, b"NaN"),
+        (bytes(12), "pairwise", 1, b"mid-sample"),
+    ],
+)
+def test_the_filter_says_what_is_wrong(raw, method, status, cause):
+    run = run_filter(raw, method)
+    assert run.returncode == status
+    assert cause in run.stderr
+
+
+def test_the_readme_example_runs(tmp_path):
+    (example,) = code_blocks("README.md", "c")
+    (tmp_path / "example.c").write_text(
+        "#include <unpan/unpan.h>\n"
+        "float input[256], one[256] = {1}, two[256], *stems[] = {one, two};\n"
+        f"int main(void) {{ size_t length = 128; {example} return one[0] != 0; }}\n"
+    )
+    build = "cc -std=c99 -Wall -Werror example.c $(pkg-config --cflags --libs unpan)"
+    run = 'LD_LIBRARY_PATH="$(pkg-config --variable=libdir unpan)" ./a.out'
+    assert subprocess.run(f"{build} && {run}", shell=True, cwd=tmp_path, check=False).returncode == 0
