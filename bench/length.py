@@ -23,6 +23,7 @@ import soundfile
 
 import unpan
 from unpan._demo import piece
+from unpan._demo.instruments import RATE
 
 FRAME_BYTES = 4
 
@@ -30,7 +31,7 @@ FRAME_BYTES = 4
 def write_recording(path: Path, samples: int) -> None:
     audio = unpan.mix(piece.compose(), piece.SOURCES)
     audio *= 0.5 / abs(audio).max()
-    with soundfile.SoundFile(path, "w", piece.RATE, 2, "PCM_16", format="RF64") as file:
+    with soundfile.SoundFile(path, "w", RATE, 2, "PCM_16", format="RF64") as file:
         for start in range(0, samples, len(audio)):
             file.write(audio[: samples - start])
 
@@ -58,7 +59,7 @@ def check_stems(folder: Path, samples: int) -> str:
 
 
 def run(minutes: float, scratch: Path, flags: list[str]) -> tuple[float, float, float, str]:
-    samples = round(minutes * 60 * piece.RATE)
+    samples = round(minutes * 60 * RATE)
     needed = samples * FRAME_BYTES * (1 + len(piece.SOURCES))
     if needed > 0.9 * shutil.disk_usage(scratch).free:
         sys.exit(f"{minutes:g} minutes need {needed / 1e9:.0f} GB: give --scratch a larger disk.")

@@ -4,6 +4,7 @@ import io
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
+from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
@@ -16,6 +17,7 @@ RATE = 16_000
 PANS = (-0.6, 0.0, 0.6)
 
 
+@cache
 def song(seconds=1.0, rate=RATE, seed=0):
     """Three voices at PANS, each with partials of its own; on the 16-bit grid, peak 0.5."""
     rng = np.random.default_rng(seed)

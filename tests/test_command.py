@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
 import tracemalloc
@@ -14,6 +15,7 @@ import unpan
 from recordings import PANS, RATE, load, loud_song, run, save, song, start_command, tree
 from unpan._base import limits
 from unpan._cli import terminal
+from unpan._cli.main import main
 from unpan._files import track
 from unpan._separation.framing import WINDOWS
 from unpan._separation.masking import MASKS
@@ -96,6 +98,12 @@ def test_names_go_to_found_sources_from_left_to_right():
     assert manifest()["output"]["files"] == ["gtr.flac", "C.flac", "keys.flac"]
 
 
+def test_what_locate_prints_serves_as_sources(tmp_path):
+    (tmp_path / "found.json").write_text(typed("locate song.flac --json").out)
+    assert typed("separate song.flac --sources found.json").status == 0
+    assert manifest()["output"]["files"] == ["L60.wav", "C.wav", "R60.wav"]
+
+
 def test_a_sources_file_restores_and_flags_override():
     typed(f"{SEPARATE} --names a,b,c --method redress --set steps=50 --mask is --hop 256 -o first")
     first, restore = manifest("first/song"), "separate song.flac --sources first/song/sources.json"
@@ -164,6 +172,7 @@ def test_adjust_does_not_clip(tmp_path):
         ("separate song.flac --sources song.flac", 1, "song.flac, line"),
         (f"{SEPARATE} -o song.flac", 1, "is a file, where a folder is needed"),
         ("extract . --pan C", 1, "is a folder"),
+        (f"{SEPARATE} --out=", 2, "the name is empty"),
         ("unmix", 2, "No such command"),
         ("separate song.flac --pan L60,hard", 2, "'hard' is not a pan"),
         ("separate song.flac --pan C,0", 2, "share the position"),
@@ -203,6 +212,19 @@ def test_a_cluster_needs_its_extra(monkeypatch):
     assert (ended.status, "unpan[cluster]" in ended.err) == (1, True)
 
 
+def test_a_scheduler_that_is_not_there(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("unpan._files.cluster._CONNECT_SECONDS", 0.1)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{deaf.getsockname()[1]}"
+        mistyped, absent = (
+            typed(f"{SEPARATE} --scheduler {s}://{address}") for s in ("tpc", "tcp")
+        )
+    assert (mistyped.status, "not a scheduler's address" in mistyped.err) == (2, True)
+    assert (absent.status, "No Dask scheduler answers" in absent.err) == (1, True)
+
+
 def test_a_whole_signal_option_refuses_before_reading(monkeypatch):
     monkeypatch.setattr(limits, "MAX_RESYNTHESIS_POINTS", RATE)
     monkeypatch.setattr(track, "origin_of", None)
@@ -231,6 +253,13 @@ def test_a_closed_pipe_is_no_traceback():
         assert (command.stderr.read(), command.wait()) == ("", 1)
 
 
+def test_closed_streams_do_no_harm(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", None)
+    monkeypatch.setattr(sys, "stderr", None)
+    with pytest.raises(SystemExit, match="0"):
+        main(SEPARATE.split())
+
+
 @pytest.mark.parametrize("on_terminal", [False, True])
 def test_progress_shows_on_a_terminal_alone(capsys, monkeypatch, on_terminal):
     monkeypatch.setattr(terminal, "_PATIENCE", 0)
@@ -244,7 +273,9 @@ def test_progress_shows_on_a_terminal_alone(capsys, monkeypatch, on_terminal):
 @pytest.mark.parametrize(
     "line", ["separate song.wav", "extract song.wav --pan C", "adjust song.wav --pan C --gain 3"]
 )
-def test_memory_does_not_grow_with_length(tmp_path, line):
+def test_memory_does_not_grow_with_length(tmp_path, monkeypatch, line):
+    monkeypatch.setattr("unpan._separation.plan._BATCH", 2**16)  # so that short files fill it
+
     def peak(seconds):
         save(tmp_path / "song.wav", np.tile(song(rate=8000), (seconds, 1)), 8000)
         tracemalloc.start()
@@ -254,7 +285,7 @@ def test_memory_does_not_grow_with_length(tmp_path, line):
         finally:
             tracemalloc.stop()
 
-    assert peak(900) < 1.1 * peak(450)
+    assert peak(40) > 0.8 * peak(160)
 
 
 def test_help_loads_nothing_heavy():

@@ -11,7 +11,7 @@ from unpan._files.excerpt import Excerpt
 from unpan._files.formats import FORMATS, OutputFormat
 
 
-@click.command(short_help="Make one position louder or quieter.")
+@click.command()
 @click.argument("file", type=options.PATH)
 @options.position_options
 @click.option(

@@ -11,7 +11,7 @@ from unpan._files.excerpt import Excerpt
 from unpan._files.formats import OutputFormat
 
 
-@click.command(short_help="Write one position and the rest.")
+@click.command()
 @click.argument("file", type=options.PATH)
 @options.position_options
 @click.option(

@@ -13,9 +13,16 @@ import click
 
 from unpan._base.errors import SettingsError, UnpanWarning
 from unpan._cli import terminal
-from unpan._files.reports import describe
 
-_COMMANDS = ("separate", "locate", "extract", "adjust", "evaluate", "demo")
+# The summaries stand here so that `unpan --help` loads no command.
+_COMMANDS = {
+    "separate": "Write a stem for each position.",
+    "locate": "Say where the sources sit between the speakers.",
+    "extract": "Write one position and the rest.",
+    "adjust": "Make one position louder or quieter.",
+    "evaluate": "Score stems against the true ones.",
+    "demo": "Make a short piece of music and take it apart.",
+}
 _FAILURE, _USAGE_ERROR = 1, 2
 
 
@@ -28,6 +35,10 @@ class _Commands(click.Group):
             return None
         command: click.Command = getattr(import_module(f"unpan._cli.{cmd_name}"), cmd_name)
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
 
 def _show_version(context: click.Context, _: click.Parameter, asked: bool) -> None:
@@ -54,7 +65,7 @@ def unpan() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Exit with 0 on success, 1 on a failure and 2 on a usage error, never with a traceback."""
-    terminal.accept_any_name()
+    terminal.prepare()
     # A polite kill is to tidy up as Ctrl-C does.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -82,5 +93,7 @@ def _run(arguments: Sequence[str] | None) -> int:
         terminal.note("Interrupted.")
         return _FAILURE
     except Exception as error:
+        from unpan._files.reports import describe
+
         terminal.note(f"Error: {describe(error)}")
         return _USAGE_ERROR if isinstance(error, SettingsError) else _FAILURE

@@ -14,8 +14,16 @@ from unpan._files.formats import BITS, FORMATS
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# Not checked here: a missing file is a failure with its own sentence, not a usage error.
-PATH = click.Path(path_type=Path, readable=False)
+
+class _Path(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value == "":  # an unset shell variable, which would pass for the current folder
+            self.fail("the name is empty.", param, ctx)
+        return super().convert(value, param, ctx)
+
+
+# A missing file is not looked for here: it is a failure with its own sentence, not a usage error.
+PATH = _Path(path_type=Path, readable=False)
 
 
 def parsed(parse: Callable[[str], object], expected: str = "") -> Callable[..., object]:

@@ -7,21 +7,22 @@ from unpan._base.pan import pan_label
 from unpan._base.source import Source
 from unpan._cli import terminal
 from unpan._files.result import TrackResult
+from unpan._location.located import LocatedSource
+from unpan._location.text import table
 
 
-def show_track(result: TrackResult, *, found: bool = False) -> None:
-    """Each file that was written, beside its source. `found`: they were not given."""
+def show_track(result: TrackResult) -> None:
+    """The sources, if they were found and not given, and the files."""
     if result.status == "skipped":
         terminal.say(
             f"Skipped {result.path}: {result.folder} is finished with the same settings "
             "(--overwrite does it again)."
         )
         return
-    if found:
-        count = len(result.sources)
-        terminal.say(f"Found {count} source{'s' * (count != 1)} in {result.path}:")
-        for source in result.sources:
-            terminal.say(f"  {_position(source)}{_evidence(source)}")
+    if found := [source for source in result.sources if isinstance(source, LocatedSource)]:
+        terminal.say(f"Found {len(found)} source{'s' * (len(found) > 1)} in {result.path}")
+        for line in table(found, delays=any(source.delay for source in found)):
+            terminal.say(f"  {line}")
     terminal.say("Wrote")
     for file in result.files:
         terminal.say(f"  {file}")
@@ -44,11 +45,3 @@ def summary(results: Sequence[TrackResult]) -> str:
 def _position(source: Source) -> str:
     delay = f" (delay {source.delay:+.2f})" if source.delay else ""
     return f"{pan_label(source.pan)}{delay}{f' {source.name}' if source.name else ''}"
-
-
-def _evidence(source: Source) -> str:
-    from unpan._location.located import LocatedSource
-
-    if not isinstance(source, LocatedSource):
-        return ""
-    return f": {source.share:.0%} of the energy, {source.confidence:.0%} sure"

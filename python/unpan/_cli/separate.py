@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from unpan._separation.settings import Settings
 
 
-@click.command(short_help="Write a stem for each position.")
+@click.command()
 @click.argument("paths", metavar="FILE_OR_FOLDER...", nargs=-1, required=True, type=options.PATH)
 @options.out_option
 @click.option(
@@ -97,7 +97,7 @@ def _separate_one(path: Path, out: Path, job: Job) -> None:
         result = separate_track(path, out / track_name(path), job, progress)
     for warning in result.warnings:
         terminal.warn(warning)
-    show_track(result, found=not isinstance(job.sources, list))
+    show_track(result)
 
 
 def _job(

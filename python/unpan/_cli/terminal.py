@@ -5,12 +5,10 @@ import shutil
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import click
-
-from unpan._files.reports import Progress
 
 # Short work shows no bar at all.
 _PATIENCE = 0.5
@@ -50,8 +48,8 @@ def warn(text: str) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """Give a `Progress` that draws a bar on a terminal, and nothing in a pipe."""
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """Give a function of a stage and the part of it done, which draws a bar on a terminal only."""
     on_terminal = sys.stderr.isatty()
     due = time.monotonic() + _PATIENCE
 
@@ -68,8 +66,11 @@ def progress_bar() -> Iterator[Progress]:
         _status.show("")
 
 
-def accept_any_name() -> None:
-    """Let no file name fail to print, whatever the terminal's encoding."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+def prepare() -> None:
+    """Let no printing fail for a file name that the terminal cannot spell, or a closed stream."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

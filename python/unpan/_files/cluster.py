@@ -16,6 +16,8 @@ def cluster_executor(address: str, warn: Warn) -> Iterator[Executor]:
     """Dask gives the tracks of a worker that dies to the others."""
     distributed = require("distributed", "cluster", "Running on a cluster")
     try:
+        # Checked first, since a client that fails on its address hangs as it closes.
+        distributed.comm.resolve_address(address)
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:
         raise SettingsError(

@@ -44,7 +44,7 @@ class Encoder:
                 part = block[start : start + step]
                 bits = self._output.integer_bits
                 # Rounded here, as libsndfile's scale and rounding differ from format to format.
-                self._sound.write(_to_int32(part, bits) if bits else part)
+                self._sound.write(_to_integers(part, bits) if bits else part)
 
     def finish(self) -> None:
         with self._system_errors():
@@ -106,10 +106,10 @@ class Encoder:
             raise OSError(f"the {self._output.name.upper()} encoder failed ({cause})") from error
 
 
-def _to_int32(block: Floats, bits: int) -> NDArray[np.int32]:
+def _to_integers(block: Floats, bits: int) -> NDArray[np.int16 | np.int32]:
     full_scale = 2 ** (bits - 1)
     steps = np.rint(block * np.float32(full_scale)).clip(-full_scale, full_scale - 1)
-    return np.asarray(steps * 2.0 ** (32 - bits), np.int32)
+    return np.asarray(steps, np.int16) if bits == 16 else np.asarray(steps * 256, np.int32)
 
 
 def _native(path: Path) -> str | bytes:

@@ -24,7 +24,7 @@ def check_request(
     if isinstance(sources, int | Integral):
         return check_int("count", sources, 1, limits.MAX_SOURCES)
     if max_delay:
-        raise SettingsError("max_delay is for finding sources.")
+        raise SettingsError("max_delay is for finding sources: give each pan its delay instead.")
     return as_sources(sources)
 
 

@@ -59,11 +59,12 @@ def separate_files(
     # Absolute, as a worker may stand in another folder.
     tracks = find_tracks([as_path(path).absolute() for path in listed], as_path(out).absolute())
     with closing(separate_tracks(tracks, job, executor)) as finishing:
-        results = {result.path: result for result in finishing}
-    for result in results.values():
+        by_path = {result.path: result for result in finishing}
+    results = [by_path[track.path] for track in tracks]
+    for result in results:
         for message in filter(None, (*result.warnings, result.error)):
             warn_caller(about(result, message))
-    return [results[track.path] for track in tracks]
+    return results
 
 
 def separate_tracks(

@@ -21,6 +21,8 @@ SOURCES, EXTRACT = "sources.json", "extract.json"
 
 _KEYS = ("version", "sources", "settings", "input", "output")
 _SOURCE_KEYS = ("pan", "delay", "name")
+# So that the output of `unpan locate --json` opens too.
+_EVIDENCE_KEYS = ("share", "confidence")
 _INPUT_KEYS = ("name", "rate", "start", "duration", "channels")
 _OUTPUT_KEYS = ("format", "bits", "gain_db", "files", "fingerprint")
 
@@ -104,7 +106,7 @@ def _read_source(entry: object) -> Source:
         return Source(entry)
     if not isinstance(entry, Table):
         raise SettingsError(f'a source must be a pan or like {{"pan": "L60"}}, not {entry!r:.40}.')
-    entry.check_keys(_SOURCE_KEYS)
+    entry.check_keys(_SOURCE_KEYS + _EVIDENCE_KEYS)
     if "pan" not in entry:
         raise entry.fault("pan", 'this source has no position; add one such as "pan": "L60".')
     with entry.blaming("pan"):

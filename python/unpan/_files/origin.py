@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import zlib
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -23,10 +24,12 @@ class Origin:
 def origin_of(recording: Recording, request: dict[str, Any], progress: Progress) -> Origin:
     """By content, as a date changes with every copy and a name and size say too little."""
     path, excerpt = recording.path, asdict(recording.excerpt)
-    digest = hashlib.sha256(json.dumps(request | excerpt, sort_keys=True).encode())
+    checksum = 0  # a CRC is enough against accidents, and keeps up with the disk
     with file_errors("read", path), path.open("rb") as file:
         size = path.stat().st_size
         while piece := file.read(_PIECE):
-            digest.update(piece)
+            checksum = zlib.crc32(piece, checksum)
             progress("Checking", min(1.0, file.tell() / size))
-    return Origin(path, {"name": path.name, "rate": recording.rate, **excerpt}, digest.hexdigest())
+    work = json.dumps([size, checksum, excerpt, request], sort_keys=True)
+    details = {"name": path.name, "rate": recording.rate, **excerpt}
+    return Origin(path, details, hashlib.sha256(work.encode()).hexdigest())

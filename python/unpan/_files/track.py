@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import count, starmap
+from itertools import chain, count, repeat, starmap
 from pathlib import Path
 
 from unpan._base.arrays import Floats
@@ -148,9 +148,9 @@ def _sources(recording: Recording, job: Job, progress: Progress, warn: Warn) -> 
         return job.sources
     blocks = recording.blocks(progress, "Locating")
     located = locate_blocks(blocks, recording.rate, job.sources, job.max_delay, warn=warn)
-    found = [*located] or sources_for_silence(job.sources)
-    named = [Source(one.pan, one.delay, name) for one, name in zip(found, job.names, strict=False)]
-    return named + found[len(named) :]
+    found: list[Source] = [*located] or sources_for_silence(job.sources)
+    names = chain(job.names, repeat(None))
+    return [replace(source, name=name) for source, name in zip(found, names, strict=False)]
 
 
 def _render_whole(recording: Recording, plan: Plan, progress: Progress, warn: Warn) -> Rendering:

@@ -9,6 +9,7 @@ from typing import BinaryIO
 import soundfile
 
 from unpan._files.decoders.base import BLOCK, TAG_NAMES, Blocks, Decoder, UndecodableError
+from unpan._files.decoders.pcm import to_unit_scale
 
 # The step in which damage is approached, so that its time can be told.
 _SMALL_BLOCK = 64
@@ -43,9 +44,10 @@ def probe(path: Path, end: int | None = None) -> Decoder:
 
 def read_on(sound: soundfile.SoundFile, position: int, end: int, size: int = BLOCK) -> Blocks:
     """The blocks from `position`, where `sound` stands, to `end` or the end of the audio."""
+    kind = "int16" if sound.subtype == "PCM_16" else "float32"  # NumPy converts faster
     try:
-        while len(block := sound.read(min(size, end - position), "float32", always_2d=True)):
-            yield position, block
+        while len(block := sound.read(min(size, end - position), kind, always_2d=True)):
+            yield position, to_unit_scale(block)
             position += len(block)
     except soundfile.LibsndfileError as error:
         raise UndecodableError from error
