@@ -5,16 +5,14 @@
 
 namespace unpan {
 
-void require(bool condition, const char* message) {
-  if (!condition) throw std::invalid_argument(message);
-}
+void refuse(const char* message) { throw std::invalid_argument(message); }
 
 void require_range(const char* name, double value, double low, double high) {
   if (low <= value && value <= high) return;
   char message[160];
   std::snprintf(message, sizeof message, "%s must be from %g to %g, not %g.", name, low, high,
                 value);
-  throw std::invalid_argument(message);
+  refuse(message);
 }
 
 }  // namespace unpan

@@ -29,8 +29,11 @@ constexpr float kMaxBin = kMaxSample * kMaxFftSize;
 constexpr float kMaxPlane = 4 * kMaxBin;
 constexpr float kMaxPath = 1e6F;
 
-// Both throw std::invalid_argument. NaN is outside every range.
-void require(bool condition, const char* message);
+// All throw std::invalid_argument. NaN is outside every range.
+[[noreturn]] void refuse(const char* message);
 void require_range(const char* name, double value, double low, double high);
+inline void require(bool condition, const char* message) {
+  if (!condition) refuse(message);
+}
 
 }  // namespace unpan
