@@ -47,7 +47,7 @@ def test_the_default_frame_is_a_duration(rate, size):
 def test_blocks_equal_the_whole(method, backend, monkeypatch):
     monkeypatch.setattr("unpan._separation.plan._BATCH", 1)  # many short batches
     audio, _ = scene(three_sources(), 30_011)
-    plan = Plan(Settings(method, fft_size=128, hop=50, backend=backend), RATE, three_sources())
+    plan = Plan(Settings(method, fft_size=64, hop=25, backend=backend), RATE, three_sources())
     cuts = np.sort(np.random.default_rng(0).integers(0, len(audio), 9))
     pieces, stems = zip(*plan.blocks(np.split(audio, cuts)), strict=True)
     assert len(pieces) > 2

@@ -8,7 +8,8 @@ from unpan import _core
 from unpan._base import limits
 from unpan._base.arrays import Complexes
 from unpan._base.checks import check_choice, check_float, check_int
-from unpan.reference import adress, duet, pairwise, redress, sigmoid
+from unpan._learned.weights import read_weights
+from unpan.reference import adress, duet, learned, pairwise, redress, sigmoid
 from unpan.reference.steering import Layout
 
 
@@ -246,15 +247,7 @@ class Learned(Method):
             options.set_weights(read_weights(self.weights))
 
     def _reference(self, spectra: Complexes, layout: Layout) -> Complexes:
-        from unpan.reference.learned import learned
-
-        return learned(spectra, layout.steering, read_weights(self.weights), layout.bin_hz)
-
-
-def read_weights(path: str | os.PathLike[str] | None) -> bytes:
-    from unpan._learned import weights
-
-    return weights.read_weights(path)
+        return learned.learned(spectra, layout.steering, read_weights(self.weights), layout.bin_hz)
 
 
 METHODS: dict[str, type[Method]] = {
