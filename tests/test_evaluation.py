@@ -1,8 +1,10 @@
 import json
 import os
+import runpy
 import subprocess
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -287,3 +289,13 @@ def test_the_command_prints_strict_json(folders, capsys):
     assert status == 0
     assert report["stems"] == {"bass": {"sdr": None}, "lead": {"sdr": "Infinity"}}
     assert err == f"Warning: {report['notes'][0]}\n"
+
+
+def test_the_papers_experiments_take_a_folder_of_stems(museval, tmp_path, capsys, monkeypatch):
+    tones = np.sin(np.outer([0.2, 1.3], np.arange(RATE))) + mono_stems()[0]
+    save(tmp_path, {"low.wav": tones[0] / 2, "high.wav": tones[1] / 2})
+    monkeypatch.setattr(sys, "argv", ["papers.py", str(tmp_path), "redress"])
+    runpy.run_path(Path(__file__).parents[1] / "bench/papers.py", run_name="__main__")
+    rows = [line.strip("| ").split(" | ") for line in capsys.readouterr().out.splitlines()]
+    snr = {row[0]: float(row[1]) for row in rows if "sources" in row[0]}
+    assert 10 < snr["adress, 2 sources"] < snr["redress, 2 sources"]

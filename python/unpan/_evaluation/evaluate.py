@@ -50,7 +50,8 @@ def evaluate(
     lead  20.00
     mean  20.00
     """
-    window = 0 if window == 0 else check_float("window, unless 0,", window, *_WINDOWS)
+    if not (isinstance(window, int | float) and window == 0):
+        window = check_float("window, unless 0,", window, *_WINDOWS)
     notes: list[str] = []
     # A missing toolkit is reported before any long work.
     bss_eval = _can_run_bss_eval(bss_eval, notes.append)
