@@ -76,5 +76,6 @@ def _lobe_power(block: Floats, rows: Indices, bins: Indices) -> Doubles:
     is_valley = np.ones(block.shape, bool)
     is_valley[:, 1:-1] = (block[:, 1:-1] <= block[:, :-2]) & (block[:, 1:-1] < block[:, 2:])
     valleys = np.flatnonzero(is_valley)
-    lobes: Doubles = np.add.reduceat(np.square(block, dtype=np.float64).ravel(), valleys)
-    return lobes[np.searchsorted(valleys, rows * block.shape[1] + bins) - 1]
+    lobes = np.add.reduceat(np.square(block, dtype=np.float64).ravel(), valleys)
+    power: Doubles = lobes[np.searchsorted(valleys, rows * block.shape[1] + bins) - 1]
+    return power
