@@ -18,6 +18,7 @@ constexpr Method kMethods[] = {
     {"d-redress-complex", make_redress_complex, true,  false},
     {"duet",              make_duet,            true,  true},
     {"pairwise",          make_pairwise,        true,  true},
+    {"learned",           make_learned,         true,  true},
 };
 // clang-format on
 

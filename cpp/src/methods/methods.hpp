@@ -22,6 +22,6 @@ struct Method {
 const Method& find_method(std::string_view name);
 
 MakeEstimator make_adress, make_redress, make_redress_complex, make_sigmoid, make_adjustment,
-    make_duet, make_pairwise;
+    make_duet, make_pairwise, make_learned;
 
 }  // namespace unpan

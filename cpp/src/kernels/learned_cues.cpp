@@ -1,0 +1,203 @@
+#include "kernels/learned.hpp"
+#include "kernels/learned_basis.hpp"
+#include "simd/math.hpp"
+
+namespace unpan::kernels {
+namespace {
+
+using namespace simd;
+
+// The rows of scratch. A complex value takes two.
+enum Scratch : size_t {
+  kPerLocal,  // these four outlive mixture_cues: 1 / the power near a bin,
+  kPerBroad,  // in a broad band,
+  kPerPast,   // and in the last frames,
+  kWeight,    // and a frame's weight in the memories
+  kPower,
+  kSmoothed,
+  kSpare,
+  kNullPower,
+  kNull,
+  kEstimate = kNull + 2,
+  kCross = kEstimate + 2,
+  kLeakage = kCross + 2,
+};
+static_assert(kLeakage + 2 == kCueScratchRows);
+
+UNPAN_INLINE float* row(Rows rows, size_t index) { return rows.data + index * rows.stride; }
+UNPAN_INLINE Spectrum pair(Rows rows, size_t index) {
+  return {row(rows, index), row(rows, index + 1)};
+}
+
+UNPAN_INLINE Vec smooth(const float* at, size_t step = 1) {
+  return 0.5F * load(at) + 0.25F * (load(at - step) + load(at + step));
+}
+
+UNPAN_INLINE Complex smooth(Spectrum from, size_t bin) {
+  return {smooth(from.re + bin), smooth(from.im + bin)};
+}
+
+// Leaves the mean over the 29 bins around in `spare`, and spoils `values`.
+void spread(float* values, float* spare, size_t bins) {
+  for (size_t bin = 0; bin < bins; bin += kLanes) store(spare + bin, smooth(values + bin, 2));
+  for (size_t bin = 0; bin < bins; bin += kLanes) store(values + bin, smooth(spare + bin, 4));
+  for (size_t bin = 0; bin < bins; bin += kLanes) store(spare + bin, smooth(values + bin, 8));
+}
+
+// The sum of the last 32 frames, as sums of 2, 4, ... 32. Unlike a running total, it comes out
+// the same to the last bit wherever the stream began.
+UNPAN_INLINE Vec remember(const CueRows& rows, size_t first_row, size_t bin, Vec value) {
+#pragma GCC unroll 5
+  for (size_t step = 1; step <= kCueHistory; step *= 2) {
+    float* slot = row(rows.memory, first_row + step - 1 + rows.frame % step) + bin;
+    const Vec earlier = load(slot);
+    store(slot, value);
+    value += earlier;
+  }
+  return value;
+}
+
+UNPAN_INLINE Vec level(Vec ratio, float floor = 1e-6F, float scale = 0.25F, float offset = 0.5F) {
+  return log(ratio + floor) * scale + offset;
+}
+
+UNPAN_INLINE Complex turn(Spectrum values, size_t bin) {
+  const Complex here = load(values, bin), above = load(values, bin + 1);
+  return (2 / (norm(here) + norm(above) + kTiny)) * (here * conj(above));
+}
+
+UNPAN_INLINE Vec nearest(const Frame& frame, size_t source, size_t bin) {
+  const Steering& own = frame.sources[source];
+  Vec least = splat(1);
+  for (const Steering* other = frame.sources; other != frame.sources + frame.count; ++other) {
+    const Complex d = own.left * right_gain(*other, bin) - other->left * right_gain(own, bin);
+    if (other != &own) least = min(least, norm(d));
+  }
+  return least;
+}
+
+// The power that is left when the source that explains most is cancelled.
+void least_null(const Frame& frame, float* null, float* least) {
+  for (size_t j = 0; j < frame.count; ++j) {
+    for (size_t bin = 0; bin < frame.bins; bin += kLanes) {
+      const Complex left = load(frame.mix.left, bin), right = load(frame.mix.right, bin);
+      store(null + bin, norm(across(frame.sources[j], left, right, bin)));
+    }
+    for (size_t bin = 0; bin < frame.bins; bin += kLanes) {
+      store(least + bin, j ? min(load(least + bin), smooth(null + bin)) : smooth(null + bin));
+    }
+  }
+}
+
+// The values of one source that its cues read at neighbouring bins too.
+void project(const Frame& frame, size_t source, Rows scratch) {
+  const Steering steering = frame.sources[source];
+  const StereoSpectrum mix = frame.mix, stem = frame.stems[source];
+  for (size_t bin = 0, bins = frame.bins; bin < bins; bin += kLanes) {
+    const Complex left = load(mix.left, bin), right = load(mix.right, bin);
+    const Complex null = across(steering, left, right, bin);
+    const Complex estimate = along(steering, load(stem.left, bin), load(stem.right, bin), bin);
+    store(pair(scratch, kNull), bin, null);
+    store(pair(scratch, kEstimate), bin, estimate);
+    store(pair(scratch, kCross), bin, along(steering, left, right, bin) * conj(null));
+    store(pair(scratch, kLeakage), bin, estimate * conj(null));
+    store(row(scratch, kNullPower) + bin, norm(null));
+    store(row(scratch, kPower) + bin, norm(estimate));
+  }
+}
+
+}  // namespace
+
+template <>
+void mixture_cues(Target, const Frame& frame, float bin_hz, const CueRows& cue_rows) {
+  const CueRows rows = cue_rows;  // a copy cannot be aliased by the stores
+  const size_t bins = frame.bins;
+  const auto at = [&](Scratch index) { return row(rows.scratch, index); };
+  float *local = at(kSmoothed), *past = at(kCross), *unexplained = at(kNull);
+  float* before = row(rows.memory, 2 * kCueHistory);
+  least_null(frame, at(kNullPower), unexplained);
+  for (size_t bin = 0; bin < bins; bin += kLanes) {
+    store(at(kPower) + bin, norm(load(frame.mix.left, bin)) + norm(load(frame.mix.right, bin)));
+  }
+  for (size_t bin = 0; bin < bins; bin += kLanes) {
+    const Vec power = smooth(at(kPower) + bin) + kTiny;
+    const Vec weight = 1 / sqrt(power);
+    const Vec remembered = remember(rows, 0, bin, power * weight);
+    const Vec hertz = (lane_numbers() + static_cast<float>(bin)) * bin_hz;
+    store(row(rows.cues, 0) + bin, level(load(at(kPower) + bin) / power, 1e-3F, 1, 0));
+    store(row(rows.cues, 2) + bin, level(power / (power + load(before + bin)), 1e-3F, 1, 0.7F));
+    store(row(rows.cues, 3) + bin, level(power * weight / remembered, 3e-5F, 0.75F, 2.6F));
+    store(row(rows.cues, 5) + bin, level(clamp(hertz, 30, 6000) / 500, 0, 0.5F, 0));
+    store(unexplained + bin, remember(rows, kCueHistory, bin, sqrt(load(unexplained + bin))));
+    store(before + bin, power);
+    store(local + bin, power);
+    store(past + bin, remembered);
+    store(at(kPerLocal) + bin, 1 / power);
+    store(at(kPerPast) + bin, 1 / remembered);
+    store(at(kWeight) + bin, weight);
+  }
+  spread(local, at(kPerBroad), bins);
+  spread(past, at(kSpare), bins);
+  spread(unexplained, at(kPower), bins);
+  for (size_t bin = 0; bin < bins; bin += kLanes) {
+    const Vec per_broad = 1 / load(at(kPerBroad) + bin);
+    const Vec diffuse = load(at(kPower) + bin) / load(at(kSpare) + bin);
+    store(at(kPerBroad) + bin, per_broad);
+    store(row(rows.cues, 1) + bin, level(load(before + bin) * per_broad, 1e-4F, 0.5F, 0));
+    store(row(rows.cues, 4) + bin, level(diffuse, 1e-4F, 0.5F, 1));
+  }
+}
+
+template <>
+void source_cues(Target, const Frame& frame, size_t source, const CueRows& cue_rows) {
+  const CueRows rows = cue_rows;
+  const size_t bins = frame.bins, memory = kMixtureMemoryRows + source * kSourceMemoryRows;
+  project(frame, source, rows.scratch);
+  for (size_t bin = 0; bin < bins; bin += kLanes) {
+    store(row(rows.scratch, kSmoothed) + bin, smooth(row(rows.scratch, kPower) + bin));
+  }
+  spread(row(rows.scratch, kSmoothed), row(rows.scratch, kSpare), bins);
+  for (size_t bin = 0; bin < bins; bin += kLanes) {
+    const auto at = [&](Scratch index) { return row(rows.scratch, index) + bin; };
+    const Vec per_local = load(at(kPerLocal));
+    const auto past = [&](size_t which, Vec value) {
+      const size_t first_row = memory + which * kCueHistory;
+      return remember(rows, first_row, bin, value * load(at(kWeight))) * load(at(kPerPast));
+    };
+    size_t next = kMixtureCues;
+    const auto cue = [&](Vec value) { store(row(rows.cues, next++) + bin, value); };
+    const auto cues = [&](Complex value) { cue(value.re), cue(value.im); };
+
+    const Vec null = load(at(kNullPower)), smooth_null = smooth(at(kNullPower));
+    const Complex cross = load(pair(rows.scratch, kCross), bin);
+    cue(level(nearest(frame, source, bin), 1e-4F));
+    cue(level(null * per_local));
+    cue(level(smooth_null * per_local));
+    cue(level(past(0, null)));
+    cues((2 * per_local) * smooth(pair(rows.scratch, kCross), bin));
+    cues(2.0F * Complex{past(1, cross.re), past(2, cross.im)});
+    cues(turn(pair(rows.scratch, kNull), bin));
+
+    const Vec power = load(at(kPower)), smoothed = smooth(at(kPower));
+    const Vec scale = sqrt(smoothed) * sqrt(smooth_null) + kTiny;
+    cue(level(power * per_local));
+    cue(level(smoothed * per_local));
+    cue(level(load(at(kSpare)) * load(at(kPerBroad))));
+    cue(level(past(3, power)));
+    cues((1 / scale) * smooth(pair(rows.scratch, kLeakage), bin));
+    cues(turn(pair(rows.scratch, kEstimate), bin));
+  }
+}
+
+template <>
+void start_controls(Target, const CueRows& rows, size_t bins, Rows controls) {
+  constexpr float kFirstWidth = -4;
+  for (size_t bin = 0; bin < bins; bin += kLanes) {
+    const Vec smoothed = smooth(row(rows.scratch, kPower) + bin);
+    const Vec share = smoothed * load(row(rows.scratch, kPerLocal) + bin);
+    store(row(controls, 0) + bin, level(share, 1e-4F, 1, 0));
+    store(row(controls, 1) + bin, splat(kFirstWidth));
+  }
+}
+
+}  // namespace unpan::kernels

@@ -1,0 +1,126 @@
+// The pairwise estimates, refined by stages that each cover a band from 0 Hz up. A stage corrects
+// the controls of a Wiener filter, whose stems the next stage takes as its estimates.
+#include "kernels/learned.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <utility>
+
+#include "kernels/pairwise.hpp"
+#include "methods/builtin_weights.hpp"
+#include "methods/learned_stage.hpp"
+#include "methods/methods.hpp"
+
+namespace unpan {
+namespace {
+
+// The workspace begins with the number of frames so far.
+constexpr size_t kCounterSize = simd::kMaxLanes;
+
+int64_t count_frame(float* workspace) {
+  int64_t number;
+  std::memcpy(&number, workspace, sizeof number);
+  const int64_t next = number + 1;
+  std::memcpy(workspace, &next, sizeof next);
+  return number;
+}
+
+// The stages, and the rings that they share.
+struct Network {
+  std::vector<LearnedStage> stages;
+  Traits traits;
+  Ring mix, controls;
+  Ring low_powers, all_powers;  // scratch for the pairwise kernel
+};
+
+Network lay_out(std::vector<StageWeights> weights, const Layout& layout) {
+  Traits traits{true, kCounterSize};
+  size_t& size = traits.workspace;
+  std::vector<LearnedStage> stages;
+  for (StageWeights& stage : weights) {
+    const auto below = static_cast<size_t>(static_cast<double>(stage.top_hz) / layout.bin_hz());
+    const size_t bins = std::min(layout.bins(), below) / simd::kMaxLanes * simd::kMaxLanes;
+    if (bins == 0) break;
+    stages.emplace_back(std::move(stage), bins, layout.bin_hz(), layout.count(), size);
+    traits.lookahead += stages.back().lookahead();
+    traits.history += stages.back().lookahead() + kernels::kCueHistory;
+  }
+  const size_t band = stages.empty() ? 0 : stages[0].bins(), depth = traits.lookahead + 1;
+  const Ring mix(size, band, 4, 1, depth);
+  const Ring controls(size, band, kernels::kControls, layout.count(), depth);
+  const Ring low_powers(size, band, layout.count());
+  const Ring all_powers(size, padded(layout.bins()), layout.count());
+  return {std::move(stages), traits, mix, controls, low_powers, all_powers};
+}
+
+class Learned : public Estimator {
+ public:
+  explicit Learned(Network network) : Estimator(network.traits), network_(std::move(network)) {}
+
+  void estimate(const Frame& frame, const StereoSpectrum& newest, float* workspace) const override {
+    const int64_t number = count_frame(workspace);
+    const int64_t due = number - static_cast<int64_t>(traits().lookahead);
+    if (!network_.stages.empty()) refine(frame, newest, number, workspace);
+    // These stay above the first stage's band.
+    pairwise(frame, network_.all_powers.at(workspace));
+    if (!network_.stages.empty() && due >= 0) {
+      filter(band_of(frame, network_.stages[0], due, workspace), due, workspace);
+    }
+  }
+
+ private:
+  // Passes the newest frame down the stages. The frame's stems serve as scratch.
+  void refine(const Frame& frame, const StereoSpectrum& newest, int64_t number,
+              float* workspace) const {
+    const LearnedStage* before = nullptr;
+    for (const LearnedStage& stage : network_.stages) {
+      const Frame band = band_of(frame, stage, number, workspace);
+      if (before) {
+        filter(band, number, workspace);
+      } else {
+        copy(newest.left, band.bins, band.mix.left);
+        copy(newest.right, band.bins, band.mix.right);
+        pairwise(band, network_.low_powers.at(workspace));
+      }
+      stage.run(band, number, before, network_.controls, workspace);
+      number -= static_cast<int64_t>(stage.lookahead());
+      if (number < 0) return;
+      before = &stage;
+    }
+  }
+
+  // A stage's band of the remembered frame `number`.
+  Frame band_of(Frame frame, const LearnedStage& stage, int64_t number, float* workspace) const {
+    const auto [at, stride] = network_.mix.at(workspace, number);
+    frame.mix = {{at, at + stride}, {at + 2 * stride, at + 3 * stride}};
+    frame.bins = stage.bins();
+    return frame;
+  }
+
+  void filter(const Frame& band, int64_t number, float* workspace) const {
+    const Rows controls = network_.controls.at(workspace, number);
+    simd::dispatch([&](auto isa) { kernels::wiener_stems(isa, band, controls); });
+  }
+
+  static void pairwise(const Frame& frame, Rows powers) {
+    simd::dispatch([&](auto isa) { kernels::pairwise_delayed(isa, frame, powers); });
+  }
+
+  static void copy(Spectrum from, size_t bins, Spectrum to) {
+    std::copy_n(from.re, bins, to.re);
+    std::copy_n(from.im, bins, to.im);
+  }
+
+  Network network_;
+};
+
+}  // namespace
+
+std::unique_ptr<Estimator> make_learned(const Layout& layout, const Options& options) {
+  const std::vector<unsigned char>& own = options.weights;
+  auto weights = own.empty() ? parse_weights(kBuiltinWeights, kBuiltinWeightsSize)
+                             : parse_weights(own.data(), own.size());
+  return std::make_unique<Learned>(lay_out(std::move(weights), layout));
+}
+
+}  // namespace unpan

@@ -1,0 +1,145 @@
+#include "methods/learned_stage.hpp"
+
+#include <utility>
+
+#include "kernels/learned.hpp"
+#include "kernels/network.hpp"
+#include "simd/isa.hpp"
+
+namespace unpan {
+namespace {
+
+using kernels::Tap;
+
+constexpr size_t kMargin = simd::kMaxLanes;
+constexpr size_t kCues = kernels::kMixtureCues + kernels::kSourceCues;
+constexpr size_t kMaxTaps = 9;
+
+kernels::Product product(const Dense& dense, const Tap* taps, size_t tap_count, Rows out) {
+  return {dense.matrix.data(),
+          dense.bias.data(),
+          dense.bias.size(),
+          taps,
+          tap_count,
+          out,
+          false,
+          {},
+          {}};
+}
+
+void multiply(const kernels::Product& product, size_t bins) {
+  simd::dispatch([&](auto isa) { kernels::multiply(isa, product, bins); });
+}
+
+}  // namespace
+
+Ring::Ring(size_t& size, size_t bins, size_t rows, size_t groups, size_t depth)
+    : start_(size + kMargin),
+      stride_((bins + kMargin) | kMargin),  // an odd number of cache lines, to use every set
+      group_size_(rows * stride_),
+      groups_(groups),
+      depth_(depth) {
+  size = start_ + depth * groups * group_size_;
+}
+
+Rows Ring::at(float* workspace, int64_t frame, size_t group) const {
+  const auto slot = static_cast<size_t>(static_cast<uint64_t>(frame + 1) % depth_);
+  return {workspace + start_ + (slot * groups_ + group) * group_size_, stride_};
+}
+
+LearnedStage::LearnedStage(StageWeights weights, size_t bins, double bin_hz, size_t sources,
+                           size_t& size)
+    : weights_(std::move(weights)),
+      bins_(bins),
+      sources_(sources),
+      bin_hz_(static_cast<float>(bin_hz)),
+      cues_(size, bins, kCues),
+      scratch_(size, bins, kernels::kCueScratchRows),
+      memory_(size, bins, kernels::kMixtureMemoryRows + sources * kernels::kSourceMemoryRows),
+      mean_(size, bins, weights_.channels),
+      shared_(size, bins, weights_.channels) {
+  for (const LayerWeights& layer : weights_.layers) {
+    hidden_.emplace_back(size, bins, weights_.channels, sources, layer.frames);
+    lookahead_ += layer.frames / 2;
+  }
+  hidden_.emplace_back(size, bins, weights_.channels, sources);
+}
+
+void LearnedStage::run(const Frame& frame, int64_t number, const LearnedStage* before,
+                       const Ring& controls, float* workspace) const {
+  enter(frame, number, before, controls, workspace);
+  for (size_t layer = 0; layer < weights_.layers.size(); ++layer) {
+    number -= static_cast<int64_t>(weights_.layers[layer].frames / 2);
+    if (number < 0) return;
+    convolve(layer, number, workspace);
+  }
+  leave(number, controls, workspace);
+}
+
+void LearnedStage::enter(const Frame& frame, int64_t number, const LearnedStage* before,
+                         const Ring& controls, float* workspace) const {
+  const kernels::CueRows rows{cues_.at(workspace), scratch_.at(workspace), memory_.at(workspace),
+                              static_cast<uint64_t>(number)};
+  simd::dispatch([&](auto isa) { kernels::mixture_cues(isa, frame, bin_hz_, rows); });
+  for (size_t j = 0; j < sources_; ++j) {
+    simd::dispatch([&](auto isa) {
+      kernels::source_cues(isa, frame, j, rows);
+      if (!before) kernels::start_controls(isa, rows, bins_, controls.at(workspace, number, j));
+    });
+    Tap taps[2] = {{rows.cues, kCues}};
+    if (before) taps[1] = {before->hidden_.back().at(workspace, 0, j), before->weights_.channels};
+    auto entry = product(weights_.entry, taps, before ? 2 : 1, hidden_[0].at(workspace, number, j));
+    entry.rectify = true;
+    multiply(entry, bins_);
+  }
+}
+
+// What a layer adds to every source from the mean of all.
+Rows LearnedStage::share(size_t layer, int64_t number, float* workspace) const {
+  const std::optional<Dense>& shared = weights_.layers[layer].shared;
+  if (!shared) return {};
+  const size_t length = hidden_[layer].group_size();
+  const Rows sources{hidden_[layer].at(workspace, number).data, length};
+  const Tap mean{mean_.at(workspace), weights_.channels};
+  simd::dispatch(
+      [&](auto isa) { kernels::average_rows(isa, sources, sources_, length, mean.rows.data); });
+  multiply(product(*shared, &mean, 1, shared_.at(workspace)), bins_);
+  return shared_.at(workspace);
+}
+
+void LearnedStage::convolve(size_t layer, int64_t number, float* workspace) const {
+  const LayerWeights& weights = weights_.layers[layer];
+  const Ring& inputs = hidden_[layer];
+  const auto ahead = static_cast<int64_t>(weights.frames / 2);
+  const Rows shared = share(layer, number, workspace);
+  for (size_t j = 0; j < sources_; ++j) {
+    Tap taps[kMaxTaps];
+    size_t count = 0;
+    for (int64_t frame = number - ahead; frame <= number + ahead; ++frame) {
+      const Rows rows = inputs.at(workspace, frame, j);
+      float* lowest = rows.data - weights.bins / 2 * weights.dilation;
+      for (size_t tap = 0; tap < weights.bins; ++tap) {
+        taps[count++] = {{lowest + tap * weights.dilation, rows.stride}, weights_.channels};
+      }
+    }
+    auto sum =
+        product(weights.convolution, taps, count, hidden_[layer + 1].at(workspace, number, j));
+    sum.offset = shared;
+    sum.rectify = true;
+    sum.residual = inputs.at(workspace, number, j);
+    multiply(sum, bins_);
+  }
+}
+
+void LearnedStage::leave(int64_t number, const Ring& controls, float* workspace) const {
+  const Rows corrections = shared_.at(workspace);  // free by now
+  for (size_t j = 0; j < sources_; ++j) {
+    const Tap last{hidden_.back().at(workspace, 0, j), weights_.channels};
+    multiply(product(weights_.head, &last, 1, corrections), bins_);
+    simd::dispatch([&](auto isa) {
+      kernels::correct_controls(isa, corrections, bins_, controls.at(workspace, number, j));
+    });
+  }
+}
+
+}  // namespace unpan

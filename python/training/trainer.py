@@ -1,0 +1,103 @@
+"""The training loop. Each step's data depends on the seed and the step's number alone."""
+
+import hashlib
+import pickle
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from training.loss import loss
+from training.mixtures import draw_batch
+from training.model import Model
+from training.soap import Soap
+from training.takes import Library, Take, record
+from unpan._base.errors import FileError
+from unpan._files.staging import staged_file
+from unpan._learned.weights import Layer, Stage
+
+STAGES = (
+    Stage(8000, 16, (Layer(3, 3, 1, True), Layer(3, 3, 4, True))),
+    Stage(
+        2800,
+        32,
+        (Layer(3, 3, 1, True), Layer(1, 3, 2, False), Layer(3, 1, 1, True), Layer(1, 3, 4, False)),
+    ),
+)
+
+_PATCHES, _FRAMES, _BINS = 3, 22, 64
+_LEAD = 31  # frames before a patch, to fill the memories
+_OPENING_SHARE = 0.15  # of steps, in which they start empty
+_SOURCES = (3, 4, 3, 2, 3, 4, 3, 5, 3, 4, 2, 3, 4, 3, 3, 2, 7)
+_HIGH_EVERY = 6  # one step in so many trains the first stage alone, over all of its band
+_STEPS_PER_TAKE = 60
+_POOL = 160  # takes in use at once
+_PEAK_RATE = 2e-3
+_WARM_UP = 100  # steps
+_COOL_DOWN = 0.8  # of the run
+
+
+class Trainer:
+    """A model, its optimiser, and how far they have come."""
+
+    def __init__(self, library: Library, seed: int, stages: Sequence[Stage] = STAGES) -> None:
+        torch.manual_seed(seed)
+        self.model = Model(stages)
+        self.steps = 0
+        self.seconds = 0.0
+        self._library, self._seed = library, seed
+        self._optimiser = Soap(self.model.parameters())
+        self._takes: dict[int, Take] = {}
+
+    def step(self, progress: float) -> float:
+        """Learn from one batch, `progress` of the way through the run. Returns its score in dB."""
+        self.steps += 1
+        depth = len(self.model.stages) if self.steps % _HIGH_EVERY else 1
+        rng = np.random.default_rng([self._seed, 0, self.steps])
+        sources, top_hz = _SOURCES[self.steps % len(_SOURCES)], self.model.stages[depth - 1].top_hz
+        lead = 0 if rng.random() < _OPENING_SHARE else _LEAD
+        batch = draw_batch(self._pool(), rng, sources, (_PATCHES, lead + _FRAMES, _BINS), top_hz)
+        total, score = loss(self.model(batch, depth, lead), batch)
+        total.backward()  # type: ignore[no-untyped-call]
+        if torch.nn.utils.clip_grad_norm_(self.model.parameters(), 2.0).isfinite():
+            rate = _PEAK_RATE * min(self.steps / _WARM_UP, 1, (1 - progress) / _COOL_DOWN)
+            self._optimiser.step(self.steps, rate)
+        self.model.zero_grad()
+        return score
+
+    def _pool(self) -> list[Take]:
+        """The latest takes. Making one costs several steps, so each is used many times."""
+        end = min(self.steps // 4, _POOL // 3) + self.steps // _STEPS_PER_TAKE + 1
+        self._takes = {
+            index: self._takes.get(index)
+            or record(self._library, np.random.default_rng([self._seed, 1, index]))
+            for index in range(max(0, end - _POOL), end)
+        }
+        return list(self._takes.values())
+
+    def save(self, path: Path) -> None:
+        """Write a checkpoint."""
+        state = [self.steps, self.seconds, self.model.state_dict(), self._optimiser.state]
+        with staged_file(path, overwrite=True) as temporary:
+            torch.save([self._identity(), *state], temporary)
+
+    def resume(self, path: Path) -> None:
+        """Carry on from a checkpoint of the same run."""
+        try:
+            identity, *state = torch.load(path, weights_only=True)
+        except (pickle.UnpicklingError, RuntimeError, EOFError, OSError, TypeError, ValueError):
+            raise FileError(f"{path} is not a checkpoint: delete it to start afresh.") from None
+        if identity != self._identity():
+            raise FileError(
+                f"{path} is from a run with another seed, network or set of recordings: "
+                "repeat that command, or choose another output."
+            )
+        self.steps, self.seconds, weights, self._optimiser.state = state
+        self.model.load_state_dict(weights)
+
+    def _identity(self) -> str:
+        groups = self._library.songs + self._library.crowds
+        lengths = [[stem.shape[1] for stem in group] for group in groups]
+        layers = [(stage.channels, stage.layers) for stage in self.model.stages]
+        return hashlib.sha256(repr((self._seed, lengths, layers)).encode()).hexdigest()

@@ -1,0 +1,123 @@
+"""What the network is told of each source in each bin: ratios, so that level does not matter.
+
+Arrays are (sources, ..., frames, bins). Training uses these very functions.
+"""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unpan._base.arrays import Complexes, Floats
+from unpan.reference.steering import TINY
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def own_basis(spectra: Complexes, steering: Complexes) -> tuple[Complexes, Complexes]:
+    """(sources or 1, 2, ...) -> U, along each source's direction, and N, across it."""
+    a, b, left, right = steering[:, 0], steering[:, 1], spectra[:, 0], spectra[:, 1]
+    return a * left + b.conj() * right, a * right - b * left
+
+
+def power(z: Complexes) -> Floats:
+    return z.real**2 + z.imag**2
+
+
+def smooth(x: _Array, step: int = 1) -> _Array:
+    """(¼, ½, ¼) over bins that lie `step` apart."""
+    out, quarter = x * 0.5, x * 0.25
+    out[..., step:] += quarter[..., :-step]
+    out[..., :-step] += quarter[..., step:]
+    return out  # type: ignore[return-value]
+
+
+def spread(x: Floats) -> Floats:
+    """A mean over the 29 bins around."""
+    return smooth(smooth(smooth(x, 2), 4), 8)
+
+
+def _remember(x: _Array) -> _Array:
+    """The sum of the last 32 frames, by doubling."""
+    total = x.copy()
+    for step in (1, 2, 4, 8, 16):
+        total[..., step:, :] += total[..., :-step, :].copy()
+    return total
+
+
+def _level(ratio: Floats, floor: float = 1e-6, scale: float = 0.25, offset: float = 0.5) -> Floats:
+    """A ratio's logarithm, brought near the range ±1."""
+    return np.asarray(np.log(ratio + floor) * scale + offset)
+
+
+def _parts(z: Complexes) -> list[Floats]:
+    return [z.real, z.imag]
+
+
+def _turn(z: Complexes) -> list[Floats]:
+    """The turn of phase to the next bin: it tells a steady partial from an onset or a clash."""
+    above = np.zeros_like(z)
+    above[..., :-1] = z[..., 1:]
+    return _parts(z * above.conj() * (2 / (power(z) + power(above) + TINY)))
+
+
+def _nearest(steering: Complexes) -> Floats:
+    """|d|² to the nearest other source."""
+    a, b = steering[:, 0], steering[:, 1]
+    distances = power(a[:, None] * b - a * b[:, None])
+    distances[np.diag_indices(len(a))] = 1
+    return np.asarray(distances.min(axis=1))
+
+
+class Cues:
+    """The cues of one mixture, given as `own_basis` gives it."""
+
+    def __init__(self, U: Complexes, N: Complexes, steering: Complexes, hertz: Floats) -> None:
+        null = power(N)
+        P = power(U[0]) + null[0]
+        self._N, self._null = N, smooth(null)
+        self._local = local = smooth(P) + TINY
+        self._broad = spread(local)
+        # Memories weigh frames by amplitude, so that a loud one does not hide the rest.
+        self._weight = weight = 1 / np.sqrt(local)
+        self._past = past = _remember(local * weight)
+
+        before = np.zeros_like(local)
+        before[..., 1:, :] = local[..., :-1, :]
+        cross = U * N.conj()
+        unexplained = spread(_remember(np.sqrt(self._null.min(axis=0)))) / spread(past)
+        self._of_mixture = [
+            _level(P / local, 1e-3, 1, 0),
+            _level(local / self._broad, 1e-4, 0.5, 0),
+            _level(local / (local + before), 1e-3, 1, 0.7),
+            _level(local * weight / past, 3e-5, 0.75, 2.6),
+            _level(unexplained, 1e-4, 0.5, 1),
+            _level(np.clip(hertz, 30, 6000) / 500, 0, 0.5, 0),
+            _level(_nearest(steering), 1e-4),
+            _level(null / local),
+            _level(self._null / local),
+            _level(_remember(null * weight) / past),
+            *_parts(smooth(cross) * (2 / local)),
+            *_parts(_remember(cross * weight) * (2 / past)),
+            *_turn(N),
+        ]
+
+    def first_levels(self, estimates: Complexes) -> Floats:
+        """The log powers that the network corrects."""
+        return _level(smooth(power(estimates)) / self._local, 1e-4, 1, 0)
+
+    def with_estimates(self, estimates: Complexes) -> Floats:
+        """(cues, sources, ..., frames, bins), given a mono estimate of each source."""
+        raw = power(estimates)
+        smoothed = smooth(raw)
+        scale = np.sqrt(smoothed) * np.sqrt(self._null) + TINY
+        cues = [
+            *self._of_mixture,
+            _level(raw / self._local),
+            _level(smoothed / self._local),
+            _level(spread(smoothed) / self._broad),
+            _level(_remember(raw * self._weight) / self._past),
+            *_parts(smooth(estimates * self._N.conj()) * (1 / scale)),  # leakage is coherent
+            *_turn(estimates),
+        ]
+        return np.stack(np.broadcast_arrays(*cues))
