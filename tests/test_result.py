@@ -27,7 +27,7 @@ def test_a_remix_sets_gains_and_pans():
     assert agreement(result.stems[0], result.remix({"R30": -math.inf})) > 100
 
 
-@pytest.mark.parametrize("gains", [[1], {"drums": 1}, 3, [0, math.nan], [0, 500]])
+@pytest.mark.parametrize("gains", [[1], {"drums": 1}, 3, [0, math.nan], [0, 500], [np.ones(2), 0]])
 def test_a_remix_refuses_gains_that_do_not_fit(gains):
     with pytest.raises(unpan.SettingsError, match="gain"):
         unpan.separate(noise(10, 2), RATE, PANS).remix(gains)

@@ -26,8 +26,9 @@ void check_positions(const std::vector<Position>& positions, const Method& metho
     require(one->delay == 0 || method.takes_delays,
             "This method ignores delays: use pairwise, learned, duet or one of the d- methods.");
     for (auto other = positions.begin(); other != one; ++other) {
-      const double distance =
-          std::max(std::abs(one->pan - other->pan), std::abs(one->delay - other->delay));
+      // At either edge a source is in one channel alone, where a delay cannot show.
+      const double delay_apart = std::abs(one->pan) < 1 ? std::abs(one->delay - other->delay) : 0;
+      const double distance = std::max(std::abs(one->pan - other->pan), delay_apart);
       require(distance >= kMinDistance, "Two sources share a position: give that position once.");
     }
   }

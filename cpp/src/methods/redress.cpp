@@ -1,5 +1,6 @@
 // Redress (de Fréin 2020) and its two forms for delays (Bagchi and de Fréin 2022).
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <vector>
 
@@ -25,6 +26,16 @@ double median_delay(const Layout& layout) {
   for (const Position& position : layout.positions()) delays.push_back(position.delay);
   std::sort(delays.begin(), delays.end());
   return (delays[(delays.size() - 1) / 2] + delays[delays.size() / 2]) / 2;
+}
+
+void require_distinct_pans(const std::vector<Position>& positions) {
+  for (auto one = positions.begin(); one != positions.end(); ++one) {
+    const auto same = [&](const Position& other) {
+      return std::abs(one->pan - other.pan) < kMinDistance;
+    };
+    require(std::none_of(positions.begin(), one, same),
+            "Cancelling one delay cannot part two sources at one pan: use pairwise or duet.");
+  }
 }
 
 // Cancels a delay, if there is one, and solves with the trajectories of undelayed sources.
@@ -102,6 +113,7 @@ class ComplexRedress : public Estimator {
 }  // namespace
 
 std::unique_ptr<Estimator> make_redress(const Layout& layout, const Options& options) {
+  if (!options.cancel_own) require_distinct_pans(layout.positions());
   return std::make_unique<Redress>(layout, options);
 }
 

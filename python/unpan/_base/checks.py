@@ -28,6 +28,8 @@ def check_float(name: str, value: object, low: float, high: float) -> float:
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value
+    if isinstance(value, type):
+        raise SettingsError(f"{name} must be a name or an object: write {value.__name__}().")
     listed = ", ".join(repr(choice) for choice in choices)
     raise SettingsError(f"{name} must be one of {listed}, not {value!r}.")
 

@@ -93,7 +93,9 @@ def as_sources(sources: Iterable[SourceLike], *, distinct: bool = True) -> list[
         raise SettingsError(f"Give from 1 to {limits.MAX_SOURCES} sources, not {len(given)}.")
     checked = [as_source(source) for source in given]
     for one, other in combinations(checked if distinct else [], 2):
-        if max(abs(one.pan - other.pan), abs(one.delay - other.delay)) < limits.MIN_DISTANCE:
+        # At either edge a source is in one channel alone, where a delay cannot show.
+        delay_apart = abs(one.delay - other.delay) if abs(one.pan) < 1 else 0
+        if max(abs(one.pan - other.pan), delay_apart) < limits.MIN_DISTANCE:
             raise SettingsError(
                 f"Two sources share the position {pan_label(one.pan)}, where they cannot be told "
                 "apart: give that position once."

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
 from typing import TypeVar
 
@@ -155,7 +156,7 @@ class Separation:
 def _amplitude(gain_db: float | None) -> float:
     if gain_db is None:
         return 1.0
-    if gain_db == -np.inf:
+    if isinstance(gain_db, Real) and gain_db == -np.inf:
         return 0.0
     return float(10 ** (check_float("A gain in dB", gain_db, -np.inf, limits.MAX_GAIN_DB) / 20))
 

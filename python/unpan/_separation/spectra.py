@@ -63,6 +63,11 @@ def istft(
     """
     checked = as_spectra(spectra)
     _, frames, bins = checked.shape
+    if (bins - 1).bit_count() != 1:
+        raise AudioError(
+            f"The last axis of spectra must hold a power of two plus one bins, not {bins}: "
+            "the shape is (2, frames, bins), so librosa's needs .swapaxes(1, 2)."
+        )
     framing = Framing.choose(2 * (bins - 1), hop, window)
     most = framing.longest_signal(frames)
     length = most if length is None else check_int(f"With {frames} frames, length", length, 0, most)
