@@ -50,6 +50,10 @@ def test_positions_shows_the_energy_and_names_the_sources(ax, audio):
     unpan.plot.positions(ax, audio, RATE)
     level, edges, _ = ax.patches[0].get_data()
     assert (edges[:-1] + 0.01)[level > -3] == pytest.approx([-0.5, 0.8])
+    pans, evidence = ax.lines[0].get_data()
+    assert [pans[evidence[:50].argmax()], pans[50 + evidence[50:].argmax()]] == pytest.approx(
+        [-0.5, 0.8]
+    )
     assert [text.get_text().split() for text in ax.texts] == [["L50", "50%"], ["R80", "50%"]]
     assert labels(ax.xaxis)[::4] == ["L100", "C", "R100"]
 
@@ -108,8 +112,8 @@ def test_a_long_panorama_stays_small_and_does_not_depend_on_blocks(audio):
     for block in np.array_split(long, 37):
         in_blocks.add(block)
     seconds, sums = in_blocks.by_time()
-    assert len(sums) <= 512
-    assert seconds[-1] == pytest.approx(40, abs=0.2)
+    assert len(sums) <= 256
+    assert seconds[-1] == pytest.approx(40, abs=0.3)
     np.testing.assert_allclose(sums, whole.by_time()[1])
 
 

@@ -5,6 +5,7 @@
 #include "bindings.hpp"
 #include "locate/delay_map.hpp"
 #include "locate/locator.hpp"
+#include "locate/skyline.hpp"
 
 namespace unpan::bindings {
 namespace {
@@ -83,6 +84,7 @@ void bind_locate(py::module_& module) {
       .def_property_readonly("channels", [](Evidence& evidence) { return &evidence.channels; })
       .def_property_readonly("tallies", &tallies)
       .def("decide", &decide_unlocked)
+      .def("skyline", &skyline)
       .def("delay_map", &delay_map);
   py::class_<Locator>(module, "Locator")
       .def(py::init<int, double>())

@@ -40,6 +40,8 @@ def positions(
 ) -> None:
     """Draw the energy at each position, in dB below the strongest, and name the sources.
 
+    A line shows the evidence for a source, on a scale of its own: the sources are its peaks.
+
     >>> import matplotlib.figure, numpy as np, unpan
     >>> audio = unpan.mix([np.sin(0.2 * np.arange(8000))], ["L40"])
     >>> ax = matplotlib.figure.Figure().subplots()

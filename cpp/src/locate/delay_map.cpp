@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "dsp/constants.hpp"
 #include "locate/curves.hpp"
@@ -11,7 +12,7 @@ namespace unpan {
 namespace {
 
 // Cells are divided by this power of their weight: a flatter spectrum gives narrower peaks.
-constexpr float kWhitening = 0.4F;
+constexpr float kWhitening = 0.25F;
 
 constexpr double kBlurColumns = 1.25;
 constexpr int kBlurReach = 4;
@@ -48,22 +49,9 @@ DelayMap::DelayMap(const Evidence& evidence)
       totals_(kInPhaseColumns),
       sharp_(place(kInPhaseColumns, -reach_ - 1)),
       heights_(sharp_.size()) {
-  for (size_t cell = 0; cell < weights_.size(); ++cell) {
-    const DelayTally& tally = evidence.delays[cell];
-    if (tally.weight == 0) continue;
-    const double scale = std::pow(static_cast<float>(tally.weight), -kWhitening);
-    weights_[cell] = static_cast<float>(scale * tally.weight);
-    phasors_[cell] = std::complex<float>(scale * std::complex(tally.re, tally.im));
-    totals_[cell / bins_] += weights_[cell];
-  }
+  weigh(evidence);
   transform(1, kInPhaseColumns - 2);
-  const auto [trough, peak] = std::minmax_element(heights_.begin(), heights_.end());
-  const double most_votes = *std::max_element(totals_.begin(), totals_.end());
-  inverted_ = -*trough > std::max(kInvertedDepth * *peak, kNoiseDepth * most_votes);
-  if (inverted_) {
-    for (std::complex<float>& phasor : phasors_) phasor = -phasor;
-    for (double& value : sharp_) value = -value;
-  }
+  mend_polarity();
   // A source in one channel has no delay: its phases are noise, so its votes go to zero.
   for (const int edge : {0, kInPhaseColumns - 1}) {
     std::copy_n(&weights_[edge * bins_], bins_, &phasors_[edge * bins_]);
@@ -92,11 +80,40 @@ void DelayMap::subtract(double delay, int first, int last) {
     const float* weights = &weights_[column * bins_];
     double along = 0;
     for (size_t bin = 0; bin < bins_; ++bin) along += (phasors[bin] * std::conj(turn[bin])).real();
-    if (along <= 0) continue;
+    if (along <= 0 || totals_[column] == 0) continue;
     const auto part = static_cast<float>(along / totals_[column]);
     for (size_t bin = 0; bin < bins_; ++bin) phasors[bin] -= part * weights[bin] * turn[bin];
   }
   transform(first, last);
+}
+
+void DelayMap::weigh(const Evidence& evidence) {
+  const auto energy_of = [](const DelayTally* tallies, size_t count) {
+    return std::accumulate(tallies, tallies + count, 0.0,
+                           [](double sum, const DelayTally& tally) { return sum + tally.energy; });
+  };
+  const double total = energy_of(evidence.delays.data(), evidence.delays.size());
+  for (int column = 0; column < kInPhaseColumns; ++column) {
+    const DelayTally* row = &evidence.delays[column * bins_];
+    const double credit = audibility(in_phase_pan_of(column), energy_of(row, bins_), total);
+    for (size_t bin = 0; bin < bins_; ++bin) {
+      if (row[bin].weight == 0) continue;
+      const double scale = credit * std::pow(static_cast<float>(row[bin].weight), -kWhitening);
+      weights_[column * bins_ + bin] = static_cast<float>(scale * row[bin].weight);
+      phasors_[column * bins_ + bin] = scale * std::complex(row[bin].re, row[bin].im);
+      totals_[column] += scale * row[bin].weight;
+    }
+  }
+}
+
+// Inverted polarity turns the peaks into troughs.
+void DelayMap::mend_polarity() {
+  const auto [trough, peak] = std::minmax_element(heights_.begin(), heights_.end());
+  const double most_votes = *std::max_element(totals_.begin(), totals_.end());
+  inverted_ = -*trough > std::max(kInvertedDepth * *peak, kNoiseDepth * most_votes);
+  if (!inverted_) return;
+  for (std::complex<float>& phasor : phasors_) phasor = -phasor;
+  for (double& value : sharp_) value = -value;
 }
 
 // Two columns to a transform; an odd one out goes twice.

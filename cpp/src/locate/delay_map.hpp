@@ -40,6 +40,8 @@ class DelayMap {
   size_t place(int column, int step) const {
     return static_cast<size_t>(column * (2 * reach_ + 3) + step + reach_ + 1);
   }
+  void weigh(const Evidence& evidence);
+  void mend_polarity();
   void transform(int first, int last);
   void blur();
 

@@ -13,7 +13,11 @@ namespace {
 // A source is sure if this part of the votes at its pan agree on its delay, and if that part times
 // its height relative to the first source's reaches kSureStanding.
 constexpr double kSureAgreement = 0.2;
-constexpr double kSureStanding = 0.022;
+constexpr double kSureStanding = 0.012;
+// With the delay of a source already found it needs more, as it may be that source's spill.
+constexpr double kSureStandingInLine = 0.035;
+// In fewer frames than this, votes agree by chance.
+constexpr double kSureFrames = 2;
 
 constexpr int kPeakColumns = 2;       // either side of a peak
 constexpr double kSamePan = 0.1;      // closer peaks are one source, unless their delays differ
@@ -26,13 +30,8 @@ bool inside(int column) { return 0 <= column && column < kInPhaseColumns; }
 LocatedSource DelaySearch::next(const std::vector<LocatedSource>& found) {
   const std::optional<Cell> peak = highest_peak(found);
   if (!peak) return guess_source(found, [](double) { return 0.0; });
-  const double height = map_.height(peak->column, peak->step);
-  first_height_ = std::max(first_height_, height);
-  const double agreement = height / map_.ceiling(peak->column);
-  const double confidence =
-      std::min(confidence_of(agreement, kSureAgreement),
-               confidence_of(agreement * height / first_height_, kSureStanding));
-  const LocatedSource source{pan_at(*peak), delay_at(*peak), 0, confidence};
+  first_height_ = std::max(first_height_, map_.height(peak->column, peak->step));
+  const LocatedSource source{pan_at(*peak), delay_at(*peak), 0, confidence_at(*peak, found)};
   map_.subtract(source.delay, foot(*peak, -1), foot(*peak, 1));
   return source;
 }
@@ -89,16 +88,33 @@ bool DelaySearch::is_peak(Cell cell) const {
 }
 
 bool DelaySearch::is_taken(Cell cell, const std::vector<LocatedSource>& found) const {
-  // Half a period of the highest frequency that votes.
-  const double same_delay =
-      static_cast<double>(evidence_.fft_size) / static_cast<double>(2 * evidence_.bins);
   const double pan = pan_at(cell);
   const double delay = delay_at(cell);
   return std::any_of(found.begin(), found.end(), [&](const LocatedSource& source) {
     return std::abs(source.pan - pan) < kSamePan &&
-           (std::abs(source.delay - delay) < same_delay ||
+           (same_delay(source.delay, delay) ||
             std::max(std::abs(source.pan), std::abs(pan)) > kOneChannel);
   });
+}
+
+// Within half a period of the highest frequency that votes.
+bool DelaySearch::same_delay(double one, double other) const {
+  return std::abs(one - other) * static_cast<double>(2 * evidence_.bins) <
+         static_cast<double>(evidence_.fft_size);
+}
+
+double DelaySearch::confidence_at(Cell peak, const std::vector<LocatedSource>& found) const {
+  const double height = map_.height(peak.column, peak.step);
+  const double agreement = height / map_.ceiling(peak.column);
+  const double standing = agreement * height / first_height_;
+  const double frames =
+      static_cast<double>(evidence_.length) / static_cast<double>(evidence_.fft_size);
+  const bool in_line = std::any_of(found.begin(), found.end(), [&](const LocatedSource& source) {
+    return same_delay(source.delay, delay_at(peak));
+  });
+  return std::min({confidence_of(agreement, kSureAgreement),
+                   confidence_of(standing, in_line ? kSureStandingInLine : kSureStanding),
+                   confidence_of(frames, kSureFrames)});
 }
 
 double DelaySearch::pan_at(Cell peak) const {

@@ -26,6 +26,8 @@ class DelaySearch final : public Search {
   std::optional<Cell> highest_peak(const std::vector<LocatedSource>& found) const;
   bool is_peak(Cell cell) const;
   bool is_taken(Cell cell, const std::vector<LocatedSource>& found) const;
+  bool same_delay(double one, double other) const;
+  double confidence_at(Cell peak, const std::vector<LocatedSource>& found) const;
   double pan_at(Cell peak) const;
   double delay_at(Cell peak) const;
   int foot(Cell peak, int direction) const;

@@ -31,6 +31,12 @@ struct DelayTally {
   double re, im;  // weight times the phase difference as a phasor
 };
 
+inline double total_weight(const PanTally* tallies, size_t count) {
+  double total = 0;
+  for (size_t i = 0; i < count; ++i) total += tallies[i].weight;
+  return total;
+}
+
 struct Evidence {
   // Throws std::invalid_argument. The limit is in samples, and at most an eighth of the frame.
   Evidence(int sample_rate, double delay_limit);

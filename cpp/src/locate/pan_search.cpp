@@ -9,7 +9,12 @@
 namespace unpan {
 namespace {
 
-constexpr double kSureProminence = 1.4;
+// The prominence that a source needs. In a dense mixture a real one may barely show. In a sparse
+// one it has room to show well, while two notes in unison can raise a peak between their sources.
+constexpr double kSureWhenDense = 1.3;
+constexpr double kSureWhenSparse = 5;
+constexpr double kSurePerSparseness = 8;
+constexpr int kSparseLevel = 4;
 
 // Interference pushes the peak of a hard-panned source up to this far, either way.
 constexpr double kOvershoot = 0.1;
@@ -18,12 +23,21 @@ constexpr double kOvershoot = 0.1;
 constexpr double kRefiningWidth = 0.025;
 constexpr double kTrustPerLevel = 3;
 
-// A peak counts half if its pure patches hold this share of the energy. Hard left and right need
-// more, because lossy coders silence one channel of a quiet bin.
-constexpr double kFaint = 3e-4;
-constexpr double kFaintAtEdge = 1e-2;
-constexpr double kEdge = 0.985;
 constexpr double kPeakWidth = 0.05;
+
+// The share of the votes below the treble, where notes are, that come from one source alone.
+double sparseness(const Evidence& evidence) {
+  double alone = 0;
+  double all = 0;
+  for (size_t band = 0; band + 1 < kBands; ++band) {
+    for (int level = 0; level < kLevels; ++level) {
+      const double weight = total_weight(evidence.pan_row(band, level), kColumns);
+      all += weight;
+      if (level >= kSparseLevel) alone += weight;
+    }
+  }
+  return all > 0 ? alone / all : 0;
+}
 
 // Whether the sources lie mostly where the channels are in opposite phase.
 bool opposed(const std::vector<Peak>& peaks) {
@@ -32,7 +46,7 @@ bool opposed(const std::vector<Peak>& peaks) {
     if (std::abs(pan) > 1 + kOvershoot) lead += prominence;
     if (std::abs(pan) < 1 - kOvershoot) lead -= prominence;
   }
-  return lead > 2 * kSureProminence;
+  return lead > kSureWhenSparse;
 }
 
 // Inverting a channel mirrors the circle about hard left and hard right.
@@ -49,10 +63,12 @@ PanSearch::PanSearch(const Evidence& evidence) : skyline_(skyline(evidence)) {
   // One source panned almost hard has no peak clear of the edge, but then the channels agree.
   const double correlation = evidence.channels.correlation();
   inverted_ = correlation < -0.5 || (correlation < 0 && opposed(peaks));
+  const double sure =
+      std::clamp(kSurePerSparseness * sparseness(evidence), kSureWhenDense, kSureWhenSparse);
   for (const Peak& peak : peaks) {
     if (std::abs(mended(peak.pan)) > 1 + kOvershoot) continue;
     const double pan = refined(peak.pan);
-    const double confidence = confidence_of(peak.prominence * credit(pan), kSureProminence);
+    const double confidence = confidence_of(peak.prominence * credit(pan), sure);
     peaks_.push_back({std::clamp(mended(pan), -1.0, 1.0), 0, 0, confidence});
   }
   std::sort(peaks_.begin(), peaks_.end(),
@@ -115,8 +131,7 @@ double PanSearch::credit(double pan) const {
     if (std::abs(way(pan, pan_of(column))) < kPeakWidth) pure += pure_energy_[column];
   }
   const double total = std::accumulate(energy_.begin(), energy_.end(), 0.0);
-  const double faint = std::abs(mended(pan)) > kEdge ? kFaintAtEdge : kFaint;
-  return pure > 0 ? pure / (pure + faint * total) : 0;
+  return audibility(mended(pan), pure, total);
 }
 
 }  // namespace unpan

@@ -53,8 +53,7 @@ double saddle(const Circle& skyline, int peak, int step) {
 }  // namespace
 
 Circle skyline(const Evidence& evidence) {
-  double total = 0;
-  for (const PanTally& tally : evidence.pans) total += tally.weight;
+  const double total = total_weight(evidence.pans.data(), evidence.pans.size());
   Circle heights{};
   if (total == 0) return heights;
   const double seconds = static_cast<double>(evidence.length) / evidence.rate;

@@ -45,12 +45,12 @@ def locate(
     Share is the part of the energy that lies nearest to a source. A confidence under 50% marks a
     guess. Sounds at one position count as one source.
     """
+    from unpan._cli.locate_picture import Picture
     from unpan._files.excerpt import Excerpt
     from unpan._files.reading import open_recording
     from unpan._location import text
     from unpan._location.evidence import energy_by_pan, gather
     from unpan._location.locate import decide
-    from unpan._location.picture import Picture
 
     recording = open_recording(file, Excerpt(start, duration, channels))
     picture = plot and Picture(plot, file, recording.rate, max_delay, overwrite=overwrite)
@@ -58,6 +58,9 @@ def locate(
         blocks = recording.blocks(progress, "Locating")
         evidence = gather(picture.watch(blocks) if picture else blocks, recording.rate, max_delay)
     sources = decide(evidence, count, terminal.warn)
+    if picture:  # before the table, whose reader may close the pipe
+        picture.save(evidence, sources, start or 0)
+        terminal.note(f"Wrote {plot}")
 
     if as_json:
         keys = ("pan", "delay", "share", "confidence")
@@ -68,6 +71,3 @@ def locate(
         bars = text.histogram(energy_by_pan(evidence), sources)
         for left, right in zip_longest(table, bars, fillvalue=""):
             terminal.say(f"{left:{len(table[0])}}   {right}".rstrip())
-    if picture:
-        picture.save(evidence, sources, start or 0)
-        terminal.note(f"Wrote {plot}")

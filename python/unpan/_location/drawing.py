@@ -11,7 +11,7 @@ from unpan import _core
 from unpan._base.arrays import Doubles
 from unpan._base.pan import pan_label
 from unpan._base.source import Source
-from unpan._location.evidence import PANS, energy_by_pan
+from unpan._location.evidence import PANS, energy_by_pan, skyline_by_pan
 from unpan._location.located import LocatedSource
 from unpan._location.panorama import Panorama
 from unpan._location.text import percent
@@ -25,21 +25,24 @@ _PAN_EDGES = np.linspace(-1, 1, len(PANS) + 1) * len(PANS) / (len(PANS) - 1)
 _PAN_LIMIT = 1.04  # leaves room to see a hard-panned source
 _HERTZ = (50, 100, 200, 500, 1000, 2000, 5000, 10_000)
 _ENERGY_RANGE_DB = 40
-_SHADE_RANGE_DB = 30
-_FILL, _MARK = "#3b528b", "#e8590c"
+_SHADE_RANGE_DB = 32
+_FILL, _LINE, _MARK = "#aebbdb", "#2c3e73", "#d9480f"
 
 
 def draw_positions(ax: Axes, evidence: _core.Evidence, sources: Sequence[Source]) -> None:
     level = _decibels(energy_by_pan(evidence), _ENERGY_RANGE_DB)
     ax.stairs(level, _PAN_EDGES, baseline=-_ENERGY_RANGE_DB, fill=True, color=_FILL)
+    # The root keeps a faint source in sight beside a clear one.
+    ax.plot(PANS, _ENERGY_RANGE_DB * (np.sqrt(skyline_by_pan(evidence)) - 1), color=_LINE)
     for number, source in enumerate(sources):
         share = f"\n{percent(source.share)}" if isinstance(source, LocatedSource) else ""
         ax.axvline(source.pan, ymax=0.78, color=_MARK, linewidth=1, linestyle="--")
         crowded = number % 2 and source.pan - sources[number - 1].pan < 0.15
         side = "left" if source.pan < -0.95 else "right" if source.pan > 0.95 else "center"
-        ax.text(source.pan, -12 if crowded else 1, source.label + share, ha=side, va="bottom",
+        ax.text(source.pan, -11 if crowded else 1, source.label + share, ha=side, va="bottom",
                 color=_MARK, weight="bold", size="small")  # fmt: skip
-    ax.set(title="Energy by position", ylabel="Level (dB)", ylim=(-_ENERGY_RANGE_DB, 12))
+    title = "Energy by position (line: evidence for a source)"
+    ax.set(title=title, ylabel="Level (dB)", ylim=(-_ENERGY_RANGE_DB, 12))
     ax.set_yticks(range(-_ENERGY_RANGE_DB, 1, 10))
     ax.set_xlim(-_PAN_LIMIT, _PAN_LIMIT)
     _label_pans(ax.xaxis)
@@ -99,8 +102,9 @@ def draw_overview(
 
 
 def _levelled(sums: Doubles) -> Doubles:
-    """Lifts the quiet rows most of the way to the loud ones, so that each can be read."""
-    return np.asarray(sums / (sums.max(axis=1, keepdims=True) + 1e-30) ** 0.7)
+    """Blurs the speckle across position, and lifts the quiet rows most of the way to the loud."""
+    blurred = np.apply_along_axis(np.convolve, 1, sums, [1, 3, 1], "same")
+    return np.asarray(blurred / (blurred.max(axis=1, keepdims=True) + 1e-30) ** 0.7)
 
 
 def _decibels(values: Doubles, depth: float) -> Doubles:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from unpan import _core
 from unpan._base import limits
-from unpan._base.arrays import Doubles, Floats
+from unpan._base.arrays import Doubles, Floats, Indices
 from unpan._base.audio import as_stereo, check_samples
 from unpan._base.checks import check_float, check_rate
 from unpan.reference import locate as reference
@@ -45,10 +45,24 @@ def energy_by_pan(evidence: _core.Evidence) -> Doubles:
     if evidence.max_delay:
         by_pan = energy.sum(axis=1)
     else:
-        around = np.arange(reference.COLUMNS) * 2 * np.pi / reference.COLUMNS - np.pi
-        folded = np.rint((np.arcsin(np.sin(around)) * 2 / np.pi + 1) * reference.COLUMNS_PER_PAN)
-        by_pan = np.bincount(folded.astype(np.intp), energy.sum(axis=(0, 1)))
+        by_pan = np.bincount(_folded_columns(), energy.sum(axis=(0, 1)))
     return np.asarray(by_pan / (by_pan.sum() or 1))
+
+
+def skyline_by_pan(evidence: _core.Evidence) -> Doubles:
+    """At each of `PANS`, the curve whose peaks are the sources, scaled to at most 1."""
+    if evidence.max_delay:
+        heights = np.maximum(evidence.delay_map()[1].max(axis=1), 0)
+    else:
+        heights = np.zeros(len(PANS))
+        np.maximum.at(heights, _folded_columns(), evidence.skyline())
+    return np.asarray(heights / (heights.max() or 1))
+
+
+def _folded_columns() -> Indices:
+    """For each column around the circle of pans, the one of `PANS` with the same two levels."""
+    around = np.arange(reference.COLUMNS) - reference.COLUMNS_PER_PAN
+    return np.asarray(np.minimum(abs(around), reference.COLUMNS - around))
 
 
 def _checked(rate: int, max_delay: float) -> tuple[int, float]:

@@ -8,7 +8,7 @@ from unpan._location.evidence import PANS
 
 _LOWEST_HZ, _HIGHEST_HZ = 40, 16_000
 _BANDS = 100
-_MOST_SLICES = 512  # of time; beyond this, neighbours merge
+_MOST_SLICES = 256  # of time; beyond this, neighbours merge
 _FRAMES_AT_ONCE = 64
 # A bin whose channels are this far out of phase counts half, which thins the fog of overlaps.
 _HALF_PHASE = 0.1
