@@ -118,7 +118,8 @@ def _job(
 ) -> Job:
     from unpan._files.excerpt import Excerpt
     from unpan._files.formats import OutputFormat
-    from unpan._files.job import Job, check_request
+    from unpan._files.job import Job
+    from unpan._separation.request import check_request
 
     if pans and count:
         raise click.UsageError("--pan gives the sources and --count finds them: choose one.")

@@ -2,34 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
-from numbers import Integral
 from typing import Any
 
-from unpan._base import limits
-from unpan._base.checks import check_float, check_int
-from unpan._base.errors import SettingsError
-from unpan._base.source import Source, SourceLike, as_sources
+from unpan._base.source import Source, SourceLike
 from unpan._files.excerpt import Excerpt, Time
 from unpan._files.formats import Bits, OutputFormat
 from unpan._files.names import check_stem_name
+from unpan._separation.request import check_request
 from unpan._separation.settings import Settings
-
-
-def check_request(
-    sources: Iterable[SourceLike] | int | None, max_delay: float
-) -> list[Source] | int | None:
-    check_float("max_delay", max_delay, 0, limits.MAX_FFT_SIZE)
-    if sources is None:
-        return None
-    if isinstance(sources, int | Integral):
-        return check_int("count", sources, 1, limits.MAX_SOURCES)
-    if max_delay:
-        raise SettingsError("max_delay is for finding sources: give each pan its delay instead.")
-    return as_sources(sources)
-
-
-def sources_for_silence(count: int | None) -> list[Source]:
-    return [Source(2 * (n + 1) / ((count or 1) + 1) - 1) for n in range(count or 1)]
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from unpan._base.arrays import Floats
 from unpan._base.source import Source, SourceLike
 from unpan._files.excerpt import Time
 from unpan._files.formats import Bits
-from unpan._files.job import Job, sources_for_silence
+from unpan._files.job import Job
 from unpan._files.names import stem_names
 from unpan._files.origin import origin_of
 from unpan._files.reading import Recording, gather, open_recording
@@ -24,6 +24,7 @@ from unpan._location.locate import locate_blocks
 from unpan._separation.masking import Mask
 from unpan._separation.methods import Method
 from unpan._separation.plan import Plan
+from unpan._separation.request import sources_for_silence
 from unpan._separation.separate import separate
 from unpan._separation.settings import Resynthesis
 

@@ -1,7 +1,6 @@
 """A stereo array in, stems out."""
 
 from collections.abc import Iterable
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +8,13 @@ from numpy.typing import ArrayLike
 from unpan._base.arrays import Doubles, Floats
 from unpan._base.audio import as_stereo, check_samples
 from unpan._base.checks import check_rate
-from unpan._base.errors import SettingsError
 from unpan._base.mixing import place
-from unpan._base.source import Source, SourceLike
+from unpan._base.source import SourceLike
+from unpan._location.locate import locate
 from unpan._separation.masking import Mask
 from unpan._separation.methods import Method
 from unpan._separation.plan import Plan
+from unpan._separation.request import check_request, sources_for_silence
 from unpan._separation.result import Separation
 from unpan._separation.settings import Resynthesis, Settings
 
@@ -64,12 +64,10 @@ def separate(
     stereo = as_stereo(audio, channels_first=channels_first, check=False)
     rate = check_rate(rate)
     settings.check_length(len(stereo), rate)
-    if sources is None or isinstance(sources, int | Integral):
-        sources = _find(stereo, rate, sources, max_delay, settings)
-    elif max_delay:
-        raise SettingsError(
-            "max_delay is for finding sources: with pans given, pass Source(pan, delay) instead."
-        )
+    sources = check_request(sources, max_delay)
+    if not isinstance(sources, list):
+        found = locate(stereo, rate, sources, max_delay, backend=settings.backend)
+        sources = [*found] or sources_for_silence(sources)
     plan = Plan(settings, rate, sources)
     if settings.resynthesis:
         stems, distances = _resynthesise(plan, settings.resynthesis, stereo)
@@ -79,16 +77,6 @@ def separate(
     converted = isinstance(audio, np.ndarray) and not np.may_share_memory(audio, stereo)
     kept = stereo if converted else stereo.copy()
     return Separation(plan, kept, stems, distances, channels_first)
-
-
-def _find(
-    audio: Floats, rate: int, count: int | None, max_delay: float, settings: Settings
-) -> list[Source]:
-    from unpan._location.locate import locate
-
-    found: list[Source] = [*locate(audio, rate, count, max_delay, backend=settings.backend)]
-    # Silence has no positions, and separates into zeros at any.
-    return found or [Source(pan) for pan in np.linspace(-1, 1, (count or 1) + 2)[1:-1]]
 
 
 def _resynthesise(
@@ -101,8 +89,9 @@ def _resynthesise(
     distances = []
     for j, (left, right) in enumerate(images):
         a, b = plan.separator.layout.steering[j]
+        mono = a * left + b.conj() * right
         signal, distance = resynthesis.resynthesise(
-            a * left + b.conj() * right, plan.framing, len(audio), plan.rate, backend
+            mono, plan.framing, len(audio), plan.rate, backend
         )
         stems[j] = place(signal, plan.sources[j])
         distances.append(distance)
