@@ -1,4 +1,4 @@
-"""A synthetic band: parts in one key and tempo, whose harmonics and onsets collide as real ones do."""
+"""A synthetic band: parts in one key and tempo, whose harmonics and onsets collide."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

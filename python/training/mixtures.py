@@ -1,6 +1,5 @@
 """Patches of random mixtures, made straight from the spectra of takes."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,9 @@ import numpy as np
 from training.takes import Take
 from unpan._base.arrays import Complexes, Doubles, Floats
 
+_SPARSE_SHARE = 0.08  # of mixtures, in which some sources rest
+_LONE_SHARE = 0.7  # of mixtures of five, which are laid out as `extract` does it
+_AROUND = np.array([0, -0.35, 0.35, -1, 1])
 _MID = np.array([1, 0], np.float32)[:, None, None]  # keeps a stem's mid, and no side
 _PRODUCED_SHARE = 0.55
 _DELAYED_SHARE = 0.3  # of the mixtures that are not produced
@@ -23,7 +25,7 @@ class Batch:
 
 
 def draw_batch(
-    takes: Sequence[Take],
+    takes: list[Take],
     rng: np.random.Generator,
     sources: int,
     shape: tuple[int, int, int],
@@ -36,7 +38,7 @@ def draw_batch(
 
 
 def _patch(
-    takes: Sequence[Take],
+    takes: list[Take],
     rng: np.random.Generator,
     sources: int,
     frames: int,
@@ -49,12 +51,11 @@ def _patch(
     low = 2 * int(highest * max(0, rng.uniform(-0.3, 1)) ** 2.5 / 2)
     hertz = (low + np.arange(bins, dtype=np.float32))[None] * np.float32(take.bin_hz)
     produced = rng.random() < _PRODUCED_SHARE
-    pans = _pans(rng, sources, produced)
+    lone = sources == len(_AROUND) and rng.random() < _LONE_SHARE
+    told, pans = _around_one(rng) if lone else (_pans(rng, sources, produced),) * 2
     delays = rng.uniform(-7e-4, 7e-4, sources) * rng.random()  # seconds
-    delays *= not produced and rng.random() < _DELAYED_SHARE
-    angles = (pans[:, None, None] + 1) * np.pi / 4
-    a = (np.cos(angles) + 0 * hertz).astype(np.complex64)
-    b = (np.sin(angles) * np.exp(-2j * np.pi * hertz * delays[:, None, None])).astype(np.complex64)
+    delays *= not produced and not lone and rng.random() < _DELAYED_SHARE
+    a, b = _steering(pans, delays, hertz).swapaxes(0, 1)
 
     stems = _stems(takes, take, rng, sources + 2 * produced, (frames, low, bins))
     placed = np.stack([_widen(stem, rng) if produced else stem[:2] * _MID for stem in stems])
@@ -62,9 +63,24 @@ def _patch(
     for spare in placed[sources:]:  # the centre of a song holds several instruments
         if rng.random() < 0.55:
             placed[np.argmin(np.abs(pans)) if rng.random() < 0.8 else 0] += spare
+    if lone or rng.random() < _SPARSE_SHARE:
+        placed[rng.permutation(sources)[: rng.integers(not lone, sources)]] = 0
     along, across = placed[:sources, 0], placed[:sources, 1]
     images = np.stack([a * along - b.conj() * across, b * along + a * across], 1)
-    return images, np.stack([a, b], 1), hertz
+    return images, _steering(told, delays, hertz), hertz
+
+
+def _steering(pans: Doubles, delays: Doubles, hertz: Floats) -> Complexes:
+    angles = (pans[:, None, None] + 1) * np.pi / 4
+    turns = np.exp(-2j * np.pi * hertz * delays[:, None, None])
+    return np.stack([np.cos(angles) + 0 * turns, np.sin(angles) * turns], 1).astype(np.complex64)
+
+
+def _around_one(rng: np.random.Generator) -> tuple[Doubles, Doubles]:
+    """A lone source with its imagined neighbours, and where sounds near each of them really are."""
+    offsets = _AROUND * rng.uniform(0.75, 1.25)
+    told = rng.choice([0, rng.uniform(-1, 1)]) + offsets
+    return told, told + np.sign(offsets) * rng.uniform(-0.08, 0.3, len(offsets))
 
 
 def _pans(rng: np.random.Generator, sources: int, produced: bool) -> Doubles:
@@ -78,7 +94,7 @@ def _pans(rng: np.random.Generator, sources: int, produced: bool) -> Doubles:
 
 
 def _stems(
-    takes: Sequence[Take],
+    takes: list[Take],
     take: Take,
     rng: np.random.Generator,
     count: int,

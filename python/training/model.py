@@ -75,8 +75,8 @@ class Model(nn.Module):
         hidden, stems = None, []
         for network in list(self.networks)[:depth]:
             hidden, change = network(torch.from_numpy(cues.with_estimates(estimates)[kept]), hidden)
-            level = level + CONTROL_GAINS[0] * change[0]
-            width = width + CONTROL_GAINS[1] * change[1]
+            level = level + float(CONTROL_GAINS[0]) * change[0]
+            width = width + float(CONTROL_GAINS[1]) * change[1]
             stems.append(wiener(level.softmax(0), width.sigmoid(), *basis))
             estimates[kept] = stems[-1][0].detach().numpy()
         return stems

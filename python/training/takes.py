@@ -18,8 +18,8 @@ _SYNTHETIC_SHARE = 0.4
 _CROWD_SHARE = 0.22
 # Analysing with another frame length is as good as playing the take faster or slower.
 # 1486 samples here last as long as 4096 at 44.1 kHz.
-_SONG_FRAMES = (1152, 1280, 1344, 1440, 1536, 1600, 1792, 1920)
-_CROWD_FRAMES = (896, 1024, 1024, 1152, 1440)
+_SONG_FRAMES = [1152, 1280, 1344, 1440, 1536, 1600, 1792, 1920]
+_CROWD_FRAMES = [896, 1024, 1024, 1152, 1440]
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def record(library: Library, rng: np.random.Generator) -> Take:
     elif library.crowds and (kind > 1 - _CROWD_SHARE or not library.songs):
         crowd = library.crowds[rng.integers(len(library.crowds))]
         stems = [_excerpt(crowd[i], rng.random()) for i in rng.integers(len(crowd), size=_STEMS)]
-        sizes = _CROWD_FRAMES  # type: ignore[assignment]
+        sizes = _CROWD_FRAMES
     while len(stems) < _STEMS:
         song, where = library.songs[rng.integers(len(library.songs))], rng.random()
         stems += [_excerpt(song[i], where) for i in rng.permutation(len(song))]

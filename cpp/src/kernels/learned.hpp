@@ -16,7 +16,7 @@ constexpr size_t kSourceCues = 18;
 constexpr size_t kControls = 2;  // of a source: its log power, and the logit of its width
 
 constexpr size_t kCueHistory = 31;  // earlier frames in a memory
-constexpr size_t kCueScratchRows = 16;
+constexpr size_t kCueScratchRows = 20;
 constexpr size_t kMixtureMemoryRows = 2 * kCueHistory + 1;
 constexpr size_t kSourceMemoryRows = 4 * kCueHistory;
 

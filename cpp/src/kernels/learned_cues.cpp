@@ -9,20 +9,30 @@ using namespace simd;
 
 // The rows of scratch. A complex value takes two.
 enum Scratch : size_t {
-  kPerLocal,  // these four outlive mixture_cues: 1 / the power near a bin,
-  kPerBroad,  // in a broad band,
-  kPerPast,   // and in the last frames,
+  kLocal,     // these five outlive mixture_cues: the power near a bin,
+  kPerLocal,  // its inverse,
+  kPerBroad,  // the same for a broad band
+  kPerPast,   // and for the last frames,
   kWeight,    // and a frame's weight in the memories
   kPower,
   kSmoothed,
   kSpare,
   kNullPower,
+  kNearest,
+  kCrossPull,  // these four are products of U conj(N), or of an estimate's leakage, with the way
+  kCrossLean,  // that the other sources pull and the way that the last frames leant
+  kLeakagePull,
+  kLeakageLean,
+  kLeanPull,
+  kLean,
   kNull,
   kEstimate = kNull + 2,
-  kCross = kEstimate + 2,
-  kLeakage = kCross + 2,
+  kScratchRows = kEstimate + 2,
 };
-static_assert(kLeakage + 2 == kCueScratchRows);
+static_assert(kScratchRows == kCueScratchRows);
+
+// A source alone leaves only rounding noise in its null, which must not be magnified.
+constexpr float kNoiseFloor = 1e-5F;
 
 UNPAN_INLINE float* row(Rows rows, size_t index) { return rows.data + index * rows.stride; }
 UNPAN_INLINE Spectrum pair(Rows rows, size_t index) {
@@ -31,10 +41,6 @@ UNPAN_INLINE Spectrum pair(Rows rows, size_t index) {
 
 UNPAN_INLINE Vec smooth(const float* at, size_t step = 1) {
   return 0.5F * load(at) + 0.25F * (load(at - step) + load(at + step));
-}
-
-UNPAN_INLINE Complex smooth(Spectrum from, size_t bin) {
-  return {smooth(from.re + bin), smooth(from.im + bin)};
 }
 
 // Leaves the mean over the 29 bins around in `spare`, and spoils `values`.
@@ -61,19 +67,43 @@ UNPAN_INLINE Vec level(Vec ratio, float floor = 1e-6F, float scale = 0.25F, floa
   return log(ratio + floor) * scale + offset;
 }
 
-UNPAN_INLINE Complex turn(Spectrum values, size_t bin) {
-  const Complex here = load(values, bin), above = load(values, bin + 1);
-  return (2 / (norm(here) + norm(above) + kTiny)) * (here * conj(above));
+// A source's remembered `value`, relative to the remembered mixture.
+UNPAN_INLINE Vec past(const CueRows& rows, size_t source, size_t which, size_t bin, Vec value) {
+  const size_t first_row = kMixtureMemoryRows + source * kSourceMemoryRows + which * kCueHistory;
+  const Vec weighted = value * load(row(rows.scratch, kWeight) + bin);
+  return remember(rows, first_row, bin, weighted) * load(row(rows.scratch, kPerPast) + bin);
 }
 
-UNPAN_INLINE Vec nearest(const Frame& frame, size_t source, size_t bin) {
+UNPAN_INLINE Vec dot(Complex a, Complex b) { return a.re * b.re + a.im * b.im; }
+
+UNPAN_INLINE Complex turn(Spectrum values, size_t bin, Complex step, Vec floor) {
+  const Complex here = load(values, bin), above = load(values, bin + 1);
+  return (2 / (norm(here) + norm(above) + floor)) * (here * conj(above) * step);
+}
+
+// The turn from bin to bin that a source's own delay gives.
+UNPAN_INLINE Complex delay_step(const Steering& source) {
+  const float left = source.left * source.left, right = source.right * source.right;
+  return {splat(left + right * source.turn.re[1]), splat(-right * source.turn.im[1])};
+}
+
+struct Rivals {
+  Vec nearest;
+  Complex pull;
+};
+
+UNPAN_INLINE Rivals find_rivals(const Frame& frame, size_t source, size_t bin) {
   const Steering& own = frame.sources[source];
-  Vec least = splat(1);
+  Vec nearest = splat(1);
+  Complex pull{};
   for (const Steering* other = frame.sources; other != frame.sources + frame.count; ++other) {
-    const Complex d = own.left * right_gain(*other, bin) - other->left * right_gain(own, bin);
-    if (other != &own) least = min(least, norm(d));
+    if (other == &own) continue;
+    const Complex left{splat(other->left), Vec{}}, right = right_gain(*other, bin);
+    const Complex null = across(own, left, right, bin);
+    nearest = min(nearest, norm(null));
+    pull = pull + along(own, left, right, bin) * conj(null);
   }
-  return least;
+  return {nearest, (1 / sqrt(norm(pull) + 0.01F)) * pull};
 }
 
 // The power that is left when the source that explains most is cancelled.
@@ -89,20 +119,33 @@ void least_null(const Frame& frame, float* null, float* least) {
   }
 }
 
-// The values of one source that its cues read at neighbouring bins too.
-void project(const Frame& frame, size_t source, Rows scratch) {
+// A first pass over one source, for the values that its cues read at neighbouring bins too.
+void project(const Frame& frame, size_t source, const CueRows rows) {
   const Steering steering = frame.sources[source];
   const StereoSpectrum mix = frame.mix, stem = frame.stems[source];
   for (size_t bin = 0, bins = frame.bins; bin < bins; bin += kLanes) {
+    const auto keep = [&](Scratch index, Vec value) {
+      store(row(rows.scratch, index) + bin, value);
+    };
     const Complex left = load(mix.left, bin), right = load(mix.right, bin);
     const Complex null = across(steering, left, right, bin);
     const Complex estimate = along(steering, load(stem.left, bin), load(stem.right, bin), bin);
-    store(pair(scratch, kNull), bin, null);
-    store(pair(scratch, kEstimate), bin, estimate);
-    store(pair(scratch, kCross), bin, along(steering, left, right, bin) * conj(null));
-    store(pair(scratch, kLeakage), bin, estimate * conj(null));
-    store(row(scratch, kNullPower) + bin, norm(null));
-    store(row(scratch, kPower) + bin, norm(estimate));
+    const Complex cross = along(steering, left, right, bin) * conj(null);
+    const Complex leakage = estimate * conj(null);
+    const Complex lean{2 * past(rows, source, 0, bin, cross.re),
+                       2 * past(rows, source, 1, bin, cross.im)};
+    const auto [nearest, pull] = find_rivals(frame, source, bin);
+    store(pair(rows.scratch, kNull), bin, null);
+    store(pair(rows.scratch, kEstimate), bin, estimate);
+    keep(kPower, norm(estimate));
+    keep(kNullPower, norm(null));
+    keep(kNearest, nearest);
+    keep(kCrossPull, dot(cross, pull));
+    keep(kCrossLean, dot(cross, lean));
+    keep(kLeakagePull, dot(leakage, pull));
+    keep(kLeakageLean, dot(leakage, lean));
+    keep(kLeanPull, dot(lean, pull));
+    keep(kLean, abs(lean));
   }
 }
 
@@ -113,7 +156,7 @@ void mixture_cues(Target, const Frame& frame, float bin_hz, const CueRows& cue_r
   const CueRows rows = cue_rows;  // a copy cannot be aliased by the stores
   const size_t bins = frame.bins;
   const auto at = [&](Scratch index) { return row(rows.scratch, index); };
-  float *local = at(kSmoothed), *past = at(kCross), *unexplained = at(kNull);
+  float *local = at(kSmoothed), *recent = at(kEstimate), *unexplained = at(kNull);
   float* before = row(rows.memory, 2 * kCueHistory);
   least_null(frame, at(kNullPower), unexplained);
   for (size_t bin = 0; bin < bins; bin += kLanes) {
@@ -131,13 +174,14 @@ void mixture_cues(Target, const Frame& frame, float bin_hz, const CueRows& cue_r
     store(unexplained + bin, remember(rows, kCueHistory, bin, sqrt(load(unexplained + bin))));
     store(before + bin, power);
     store(local + bin, power);
-    store(past + bin, remembered);
+    store(recent + bin, remembered);
+    store(at(kLocal) + bin, power);
     store(at(kPerLocal) + bin, 1 / power);
     store(at(kPerPast) + bin, 1 / remembered);
     store(at(kWeight) + bin, weight);
   }
   spread(local, at(kPerBroad), bins);
-  spread(past, at(kSpare), bins);
+  spread(recent, at(kSpare), bins);
   spread(unexplained, at(kPower), bins);
   for (size_t bin = 0; bin < bins; bin += kLanes) {
     const Vec per_broad = 1 / load(at(kPerBroad) + bin);
@@ -151,41 +195,40 @@ void mixture_cues(Target, const Frame& frame, float bin_hz, const CueRows& cue_r
 template <>
 void source_cues(Target, const Frame& frame, size_t source, const CueRows& cue_rows) {
   const CueRows rows = cue_rows;
-  const size_t bins = frame.bins, memory = kMixtureMemoryRows + source * kSourceMemoryRows;
-  project(frame, source, rows.scratch);
+  const size_t bins = frame.bins;
+  const Complex step = delay_step(frame.sources[source]);
+  project(frame, source, rows);
   for (size_t bin = 0; bin < bins; bin += kLanes) {
     store(row(rows.scratch, kSmoothed) + bin, smooth(row(rows.scratch, kPower) + bin));
   }
   spread(row(rows.scratch, kSmoothed), row(rows.scratch, kSpare), bins);
   for (size_t bin = 0; bin < bins; bin += kLanes) {
     const auto at = [&](Scratch index) { return row(rows.scratch, index) + bin; };
-    const Vec per_local = load(at(kPerLocal));
-    const auto past = [&](size_t which, Vec value) {
-      const size_t first_row = memory + which * kCueHistory;
-      return remember(rows, first_row, bin, value * load(at(kWeight))) * load(at(kPerPast));
-    };
+    const Vec per_local = load(at(kPerLocal)), floor = kNoiseFloor * load(at(kLocal));
     size_t next = kMixtureCues;
     const auto cue = [&](Vec value) { store(row(rows.cues, next++) + bin, value); };
     const auto cues = [&](Complex value) { cue(value.re), cue(value.im); };
 
     const Vec null = load(at(kNullPower)), smooth_null = smooth(at(kNullPower));
-    const Complex cross = load(pair(rows.scratch, kCross), bin);
-    cue(level(nearest(frame, source, bin), 1e-4F));
+    cue(level(load(at(kNearest)), 1e-4F));
     cue(level(null * per_local));
     cue(level(smooth_null * per_local));
-    cue(level(past(0, null)));
-    cues((2 * per_local) * smooth(pair(rows.scratch, kCross), bin));
-    cues(2.0F * Complex{past(1, cross.re), past(2, cross.im)});
-    cues(turn(pair(rows.scratch, kNull), bin));
+    cue(level(past(rows, source, 2, bin, null)));
+    cue(2 * per_local * smooth(at(kCrossPull)));
+    cue(2 * per_local * smooth(at(kCrossLean)));
+    cue(load(at(kLeanPull)));
+    cue(load(at(kLean)));
+    cues(turn(pair(rows.scratch, kNull), bin, conj(step), floor));
 
     const Vec power = load(at(kPower)), smoothed = smooth(at(kPower));
-    const Vec scale = sqrt(smoothed) * sqrt(smooth_null) + kTiny;
+    const Vec per_scale = 1 / (sqrt(smoothed + floor) * sqrt(smooth_null + floor));
     cue(level(power * per_local));
     cue(level(smoothed * per_local));
     cue(level(load(at(kSpare)) * load(at(kPerBroad))));
-    cue(level(past(3, power)));
-    cues((1 / scale) * smooth(pair(rows.scratch, kLeakage), bin));
-    cues(turn(pair(rows.scratch, kEstimate), bin));
+    cue(level(past(rows, source, 3, bin, power)));
+    cue(per_scale * smooth(at(kLeakagePull)));
+    cue(per_scale * smooth(at(kLeakageLean)));
+    cues(turn(pair(rows.scratch, kEstimate), bin, step, floor));
   }
 }
 

@@ -11,7 +11,7 @@ from unpan.reference.learned_wiener import wiener
 from unpan.reference.pairwise import pairwise_stems
 
 # The controls are each source's log power and the logit of its width. Every stage adds to them.
-CONTROL_GAINS = (2.0, 4.0)
+CONTROL_GAINS = np.array([2, 4], np.float32)
 FIRST_WIDTH = -4.0
 _CONTROL_LIMIT = 40  # beyond any that matters, and it keeps wild weights from giving NaN
 _BAND_STEP = 16  # a stage's band is a whole number of the widest vectors
@@ -55,7 +55,7 @@ def _refine(
         hidden = np.fmax(_dense(hidden, arrays), 0)
         for layer in stage.layers:
             hidden = hidden + np.fmax(_convolve(hidden, layer, arrays), 0)
-        controls[band] += np.moveaxis(_dense(hidden, arrays) * np.float32(CONTROL_GAINS), -1, 0)
+        controls[band] += np.moveaxis(_dense(hidden, arrays) * CONTROL_GAINS, -1, 0)
         level, width = np.fmin(np.fmax(controls, -_CONTROL_LIMIT), _CONTROL_LIMIT)
         share = np.exp(level) / np.exp(level).sum(axis=0)
         along, across = wiener(share, 1 / (1 + np.exp(-width)), U, N)

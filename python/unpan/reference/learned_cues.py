@@ -1,5 +1,9 @@
 """What the network is told of each source in each bin: ratios, so that level does not matter.
 
+U N̄ says to which side of a source the mixture lies. It changes sign when left and right are
+swapped, so it appears only in products with others of its kind, and mirrored input gives mirrored
+stems.
+
 Arrays are (sources, ..., frames, bins). Training uses these very functions.
 """
 
@@ -26,10 +30,11 @@ def power(z: Complexes) -> Floats:
 
 def smooth(x: _Array, step: int = 1) -> _Array:
     """(¼, ½, ¼) over bins that lie `step` apart."""
-    out, quarter = x * 0.5, x * 0.25
+    out: _Array = x * 0.5
+    quarter = x * 0.25
     out[..., step:] += quarter[..., :-step]
     out[..., :-step] += quarter[..., step:]
-    return out  # type: ignore[return-value]
+    return out
 
 
 def spread(x: Floats) -> Floats:
@@ -45,28 +50,33 @@ def _remember(x: _Array) -> _Array:
     return total
 
 
-def _level(ratio: Floats, floor: float = 1e-6, scale: float = 0.25, offset: float = 0.5) -> Floats:
+def _level(
+    ratio: NDArray[Any], floor: float = 1e-6, scale: float = 0.25, offset: float = 0.5
+) -> Floats:
     """A ratio's logarithm, brought near the range ±1."""
     return np.asarray(np.log(ratio + floor) * scale + offset)
 
 
-def _parts(z: Complexes) -> list[Floats]:
-    return [z.real, z.imag]
+def _dot(x: Complexes, y: Complexes) -> Floats:
+    return x.real * y.real + x.imag * y.imag
 
 
-def _turn(z: Complexes) -> list[Floats]:
+def _turn(z: Complexes, step: Complexes, floor: Floats) -> list[Floats]:
     """The turn of phase to the next bin: it tells a steady partial from an onset or a clash."""
     above = np.zeros_like(z)
     above[..., :-1] = z[..., 1:]
-    return _parts(z * above.conj() * (2 / (power(z) + power(above) + TINY)))
+    scale: Floats = 2 / (power(z) + power(above) + floor)
+    turn: Complexes = z * above.conj() * step * scale
+    return [turn.real, turn.imag]
 
 
-def _nearest(steering: Complexes) -> Floats:
-    """|d|² to the nearest other source."""
-    a, b = steering[:, 0], steering[:, 1]
-    distances = power(a[:, None] * b - a * b[:, None])
-    distances[np.diag_indices(len(a))] = 1
-    return np.asarray(distances.min(axis=1))
+def _rivals(steering: Complexes) -> tuple[Floats, Complexes]:
+    """|d|² to the nearest other source, and the way that the others pull U N̄, up to size 1."""
+    U, N = np.stack([own_basis(other[None], steering) for other in steering], axis=1)
+    pull = (U * N.conj()).sum(axis=0)
+    distances = power(N)
+    distances[np.diag_indices(len(steering))] = 1
+    return distances.min(axis=0), pull * (1 / np.sqrt(power(pull) + 0.01))
 
 
 class Cues:
@@ -84,7 +94,13 @@ class Cues:
 
         before = np.zeros_like(local)
         before[..., 1:, :] = local[..., :-1, :]
+        nearest, self._pull = _rivals(steering)
         cross = U * N.conj()
+        self._lean = lean = _remember(cross * weight) * (2 / past)
+        # A source alone leaves only rounding noise in N, which must not be magnified.
+        self._floor = 1e-5 * local
+        # The turn from bin to bin that a source's own delay gives.
+        self._step = (steering[..., :1] * steering[..., 1:2].conj()).sum(axis=1)
         unexplained = spread(_remember(np.sqrt(self._null.min(axis=0)))) / spread(past)
         self._of_mixture = [
             _level(P / local, 1e-3, 1, 0),
@@ -93,13 +109,15 @@ class Cues:
             _level(local * weight / past, 3e-5, 0.75, 2.6),
             _level(unexplained, 1e-4, 0.5, 1),
             _level(np.clip(hertz, 30, 6000) / 500, 0, 0.5, 0),
-            _level(_nearest(steering), 1e-4),
+            _level(nearest, 1e-4),
             _level(null / local),
             _level(self._null / local),
             _level(_remember(null * weight) / past),
-            *_parts(smooth(cross) * (2 / local)),
-            *_parts(_remember(cross * weight) * (2 / past)),
-            *_turn(N),
+            smooth(_dot(cross, self._pull)) * (2 / local),
+            smooth(_dot(cross, lean)) * (2 / local),
+            _dot(lean, self._pull),
+            np.sqrt(power(lean)),
+            *_turn(N, self._step.conj(), self._floor),
         ]
 
     def first_levels(self, estimates: Complexes) -> Floats:
@@ -110,14 +128,16 @@ class Cues:
         """(cues, sources, ..., frames, bins), given a mono estimate of each source."""
         raw = power(estimates)
         smoothed = smooth(raw)
-        scale = np.sqrt(smoothed) * np.sqrt(self._null) + TINY
+        leakage = estimates * self._N.conj()  # what an estimate shares with the other sources
+        scale = np.sqrt(smoothed + self._floor) * np.sqrt(self._null + self._floor)
         cues = [
             *self._of_mixture,
             _level(raw / self._local),
             _level(smoothed / self._local),
             _level(spread(smoothed) / self._broad),
             _level(_remember(raw * self._weight) / self._past),
-            *_parts(smooth(estimates * self._N.conj()) * (1 / scale)),  # leakage is coherent
-            *_turn(estimates),
+            smooth(_dot(leakage, self._pull)) / scale,
+            smooth(_dot(leakage, self._lean)) / scale,
+            *_turn(estimates, self._step, self._floor),
         ]
         return np.stack(np.broadcast_arrays(*cues))

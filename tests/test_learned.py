@@ -1,0 +1,174 @@
+"""The learned method and its weights file. It also joins test_properties.py and test_twins.py."""
+
+import struct
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import unpan
+from signals import RATE, agreement, noise, random_spectra, scene, three_sources, voices
+from unpan import _core
+from unpan._learned.weights import Layer, Stage, decode, encode, read_weights, shapes
+
+FIXTURE = Path(__file__).parent / "fixtures" / "learned-v1.weights"
+# Every kind of layer, the widest dilation, and bands that end at three places.
+UNUSUAL = [
+    Stage(3300, 12, (Layer(1, 1, 1, True), Layer(3, 3, 16, False))),
+    Stage(2000, 4, (Layer(1, 3, 5, True),)),
+    Stage(700, 8, (Layer(3, 1, 1, True), Layer(3, 3, 2, True))),
+]
+
+
+def random_weights(stages, scale=0.1):
+    return encode(stages, [scale * noise(*s, seed=i) for i, s in enumerate(shapes(stages))])
+
+
+def saved(folder, data):
+    (folder / "own.weights").write_bytes(data)
+    return folder / "own.weights"
+
+
+def stems(audio, sources, method="learned", rate=RATE, **options):
+    return unpan.separate(audio, rate, sources, method=method, **options).stems
+
+
+def score(truth, found):
+    return np.mean(list(map(agreement, truth, found)))
+
+
+@pytest.mark.parametrize("count", [3, 4, 6])
+def test_it_beats_pairwise(count):
+    sources = [unpan.Source(pan) for pan in np.linspace(-0.8, 0.8, count)]
+    audio, truth = scene(sources, 3 * RATE)
+    assert score(truth, stems(audio, sources)) > score(truth, stems(audio, sources, "pairwise")) + 2
+
+
+def test_it_beats_pairwise_on_wide_stems():
+    sources = three_sources()
+    _, truth = scene(sources, 3 * RATE)
+    rooms = 0.01 * noise(3, 2, 2000) * np.exp(-np.arange(2000) / 800)
+    for stem, room, dry in zip(truth, rooms, voices(3, 3 * RATE), strict=True):
+        stem += np.stack([np.convolve(dry, side)[: len(dry)] for side in room], axis=1)
+    audio = truth.sum(axis=0)
+    assert score(truth, stems(audio, sources)) > score(truth, stems(audio, sources, "pairwise")) + 1
+
+
+@pytest.mark.parametrize("delay", [0, 2.5])
+def test_two_clean_sources_come_apart(delay):
+    sources = [unpan.Source(-0.4, delay), unpan.Source(0.5)]
+    audio, truth = scene(sources, 3 * RATE)
+    assert score(truth, stems(audio, sources)) > 35
+
+
+@pytest.mark.parametrize("pan", [-1, 0, 0.4])
+def test_extract_keeps_a_source_that_is_alone(pan):
+    audio, _ = scene([unpan.Source(pan)], 2 * RATE)
+    assert agreement(audio, unpan.extract(audio, RATE, pan, method="learned")[0]) > 25
+
+
+@pytest.mark.parametrize(("rate", "count"), [(8000, 16), (44100, 2), (192000, 5)])
+def test_stems_sum_to_the_mix_and_equal_the_reference(rate, count):
+    sources = [unpan.Source(pan, j % 3) for j, pan in enumerate(np.linspace(-1, 1, count))]
+    audio = noise(rate // 5, 2)
+    found = stems(audio, sources, rate=rate)
+    assert agreement(audio, found.sum(axis=0)) > 110
+    assert agreement(stems(audio, sources, rate=rate, backend="numpy"), found) > 80
+
+
+@pytest.mark.parametrize("bins", [2, 16, 17, 48, 131])
+def test_any_network_equals_the_reference(tmp_path, bins):
+    method = unpan.Learned(weights=saved(tmp_path, random_weights(UNUSUAL)))
+    arguments = random_spectra(40, bins), three_sources("learned" if bins > 9 else "redress")
+    native, numpy = (
+        unpan.separate_spectra(*arguments, method=method, rate=RATE, backend=backend)
+        for backend in ("native", "numpy")
+    )
+    assert agreement(numpy, native) > 90
+
+
+def test_a_frame_depends_on_a_fixed_stretch_alone():
+    def run(spectra):
+        return unpan.separate_spectra(spectra, [-0.5, 0, 0.7], method="learned", rate=RATE)
+
+    spectra = random_spectra(100, 65)
+    whole = run(spectra)[:, :, 80]
+    assert np.array_equal(whole, run(spectra[:, 80 - 66 : 80 + 5])[:, :, 66])
+    assert not np.array_equal(whole, run(spectra[:, : 80 + 4])[:, :, 80])
+
+
+@pytest.mark.parametrize("backend", ["native", "numpy"])
+@pytest.mark.parametrize("scale", [3, 1e6, 5e37])
+def test_wild_weights_still_share_out_the_mix(tmp_path, backend, scale):
+    method = unpan.Learned(weights=saved(tmp_path, random_weights(UNUSUAL, scale)))
+    audio = noise(3000, 2)
+    found = stems(audio, three_sources("learned"), method, backend=backend)
+    assert agreement(audio, found.sum(axis=0)) > 70
+
+
+def test_the_built_in_weights_are_the_small_file_in_the_package(tmp_path):
+    data = read_weights(None)
+    assert len(data) < 200_000
+    audio, sources = noise(2000, 2), three_sources()
+    from_file = stems(audio, sources, unpan.Learned(weights=saved(tmp_path, data)))
+    assert np.array_equal(stems(audio, sources), from_file)
+
+
+def test_a_version_1_file_keeps_its_meaning():
+    data = read_weights(FIXTURE)
+    assert encode(*decode(data)) == data
+    method = unpan.Learned(weights=FIXTURE)
+    found = unpan.separate_spectra(
+        random_spectra(6, 33), three_sources("learned"), method=method, rate=RATE
+    )
+    recorded = [-0.31951 + 0.85355j, -0.01400 + 0.06002j, -0.13831 + 0.46439j]
+    assert found[:, 0, 3, 5] == pytest.approx(recorded, abs=1e-4)
+
+
+def sealed(body):
+    return body + struct.pack("<I", zlib.crc32(body))
+
+
+def with_word(data, index, value):
+    """The file with one word changed, and a checksum that fits."""
+    return sealed(data[: 4 * index] + struct.pack("<I", value) + data[4 * index + 4 : -4])
+
+
+GOOD = random_weights(UNUSUAL)
+BAD = {
+    "text": (b"these are no weights at all", "unpan's weights"),
+    "only the magic": (GOOD[:8], "unpan's weights"),
+    "too large": (sealed(GOOD + bytes(1 << 22)), "unpan's weights"),
+    "a later version": (with_word(GOOD, 2, 2), "format"),
+    "cut short": (GOOD[:-10], "damaged"),
+    "one bit changed": (GOOD[:500] + bytes([GOOD[500] ^ 1]) + GOOD[501:], "damaged"),
+    "no stages": (with_word(GOOD, 3, 0), "limits"),
+    "a band above the last": (with_word(GOOD, 4, 1000), "limits"),
+    "odd channels": (with_word(GOOD, 5, 13), "limits"),
+    "countless layers": (with_word(GOOD, 6, 2**32 - 1), "limits"),
+    "two taps": (with_word(GOOD, 7, 2), "limits"),
+    "a wide dilation": (with_word(GOOD, 9, 17), "limits"),
+    "too few weights": (sealed(GOOD[:-8]), "layers"),
+    "too many weights": (sealed(GOOD), "layers"),
+    "NaN": (with_word(GOOD, 200, 0x7FC00000), "finite"),
+}
+
+
+@pytest.mark.parametrize(("data", "cause"), BAD.values(), ids=BAD)
+def test_both_readers_refuse_a_bad_file(tmp_path, data, cause):
+    with pytest.raises(unpan.SettingsError, match=f"own.weights.*{cause}"):
+        unpan.Learned(weights=saved(tmp_path, data))
+    options = _core.Options()
+    options.method = "learned"
+    options.set_weights(data)
+    with pytest.raises(ValueError, match=cause):
+        _core.Separator(options, [(-1, 0), (1, 0)], RATE, 129)
+
+
+def test_weights_must_be_a_file_that_can_be_read(tmp_path):
+    for path in (tmp_path / "missing", tmp_path):
+        with pytest.raises(unpan.FileError, match="Cannot read the weights"):
+            unpan.Learned(weights=path)
+    with pytest.raises(unpan.SettingsError, match="path of a file"):
+        unpan.Learned(weights=GOOD)
