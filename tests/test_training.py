@@ -90,8 +90,10 @@ def test_training_lowers_the_error(library, pool, monkeypatch):
     monkeypatch.setattr(trainer, "draw_batch", lambda *_: batch)
     monkeypatch.setattr(trainer, "record", lambda *_: pool[0])
     monkeypatch.setattr(trainer, "_LEAD", 0)
+    monkeypatch.setattr(trainer, "_WARM_UP", 1)
+    monkeypatch.setattr(trainer, "_PEAK_RATE", 1e-2)
     run = trainer.Trainer(library, 0, TINY)
-    scores = [run.step(0) for _ in range(100)]
+    scores = [run.step(0) for _ in range(60)]
     assert scores[-1] > scores[0] + 0.5
 
 

@@ -65,8 +65,8 @@ def _turn(z: Complexes, step: Complexes, floor: Floats) -> list[Floats]:
     """The turn of phase to the next bin: it tells a steady partial from an onset or a clash."""
     above = np.zeros_like(z)
     above[..., :-1] = z[..., 1:]
-    scale: Floats = 2 / (power(z) + power(above) + floor)
-    turn: Complexes = z * above.conj() * step * scale
+    scale = np.reciprocal(power(z) + power(above) + floor) * 2
+    turn = np.asarray(z * above.conj() * step * scale, np.complex64)
     return [turn.real, turn.imag]
 
 
