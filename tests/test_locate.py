@@ -126,6 +126,12 @@ def test_a_count_is_always_met_with_distinct_sources(length, max_delay):
     assert pans(found) == sorted(pans(found))
 
 
+def test_the_rounding_noise_around_one_clean_source_is_not_believed():
+    audio = np.random.default_rng(0).normal(size=(RATE // 2, 1)) * [1, 0.5]
+    with pytest.warns(unpan.UnpanWarning, match="only 1 could be made out"):
+        assert len(unpan.locate(audio, RATE, 16, max_delay=60)) == 16
+
+
 def test_sources_beyond_the_real_ones_are_called_guesses():
     with pytest.warns(unpan.UnpanWarning, match="only 2 could be made out") as caught:
         found = unpan.locate(mixture([-0.5, 0.5]), RATE, 4)

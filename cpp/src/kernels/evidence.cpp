@@ -10,7 +10,7 @@ namespace {
 using namespace simd;
 
 // Among delayed sources, a patch gains weight with purity up to this impurity.
-constexpr float kPureEnough = 1e-3F;
+constexpr float kPureEnough = 3e-3F;
 
 // One source alone has tilt = sin(pan pi / 2) and |cross| = cos(pan pi / 2).
 struct Patch {
@@ -108,7 +108,8 @@ void delay_votes(Target, Covariances both, size_t count, Votes votes) {
     const Axis axis = main_axis(patch.tilt, abs(patch.cross));
     store_cells(votes.cell + bin, truncate(round((axis.pan + 1) * kColumnsPerPan)));
     store(votes.power + bin, patch.power);
-    store(votes.weight + bin, loudness(patch.power) / (axis.impurity + kPureEnough));
+    const Vec doubt = axis.impurity + kPureEnough;
+    store(votes.weight + bin, loudness(patch.power) / (doubt * doubt));
     store(votes.phase, bin, with_phase(splat(1), patch.cross));
   }
 }

@@ -72,7 +72,7 @@ std::vector<std::complex<float>> DelayMap::turns(double delay) const {
   return result;
 }
 
-// CLEAN (Hogbom 1974): the source is taken to have the spectrum of its column's votes.
+// As in the CLEAN algorithm, the source is taken to have the spectrum of its column's votes.
 void DelayMap::subtract(double delay, int first, int last) {
   const std::vector<std::complex<float>> turn = turns(delay);
   for (int column = first; column <= last; ++column) {

@@ -19,6 +19,8 @@ constexpr double kSureStandingInLine = 0.035;
 // In fewer frames than this, votes agree by chance.
 constexpr double kSureFrames = 2;
 
+constexpr double kRoundingNoise = 1e-5;  // of the transforms, relative to the first source
+
 constexpr int kPeakColumns = 2;       // either side of a peak
 constexpr double kSamePan = 0.1;      // closer peaks are one source, unless their delays differ
 constexpr double kOneChannel = 0.96;  // further out, the weaker channel's phase says little
@@ -63,7 +65,7 @@ void DelaySearch::share_energy(std::vector<LocatedSource>& sources) const {
 std::optional<DelaySearch::Cell> DelaySearch::highest_peak(
     const std::vector<LocatedSource>& found) const {
   std::optional<Cell> best;
-  double highest = 0;
+  double highest = kRoundingNoise * first_height_;
   for (int column = 0; column < kInPhaseColumns; ++column) {
     for (int step = -map_.reach(); step <= map_.reach(); ++step) {
       const Cell cell{column, step};
@@ -105,7 +107,7 @@ bool DelaySearch::same_delay(double one, double other) const {
 
 double DelaySearch::confidence_at(Cell peak, const std::vector<LocatedSource>& found) const {
   const double height = map_.height(peak.column, peak.step);
-  const double agreement = height / map_.ceiling(peak.column);
+  const double agreement = height / std::max(height, map_.ceiling(peak.column));
   const double standing = agreement * height / first_height_;
   const double frames =
       static_cast<double>(evidence_.length) / static_cast<double>(evidence_.fft_size);

@@ -21,7 +21,7 @@ _FIRST_BIN = 2
 _BAND_EDGES_HZ = (350, 1400)
 _TOP_HZ = 12_000
 _EMPHASIS_HZ = 200
-_PURE_ENOUGH = 1e-3
+_PURE_ENOUGH = 3e-3
 _OVERLAPPING_FRAMES = 216
 _END_FRAME_WORTH = 1e-6
 
@@ -57,7 +57,7 @@ def delay_tallies(audio: Floats, rate: int, size: int) -> Doubles:
     energy, weight, tilt, re, im = _patches(audio, rate, size)
     cross = np.hypot(re, im)
     pan, impurity = _main_axis(tilt, cross)
-    weight = weight / (impurity + _PURE_ENOUGH)
+    weight = weight / (impurity + _PURE_ENOUGH) ** 2
     scale = weight / (cross + 1e-300)
     bins = energy.shape[1]
     cell = np.rint((pan + 1) * COLUMNS_PER_PAN) * bins + np.arange(bins)
@@ -89,7 +89,7 @@ def _schedule(length: int, size: int) -> tuple[Indices, Doubles]:
     starts = index * size - np.minimum(index, _OVERLAPPING_FRAMES) * size // 2
     worth = np.where(index < _OVERLAPPING_FRAMES, 0.5, 2.0 * (index % 2))
     last = np.count_nonzero(starts + size <= length)
-    worth[[0, last]] = _END_FRAME_WORTH
+    worth[0] = worth[last] = _END_FRAME_WORTH
     return starts[: last + 1], worth[: last + 1]
 
 
