@@ -13,9 +13,9 @@ PAPER = Framing(4096, 1024, "hann")
 SMALL = Framing(256, 64, "hann")
 
 
-def resynthesise(resynthesis, signal, framing=DEFAULT):
+def _resynthesise(resynthesis, signal, framing=DEFAULT):
     spectrum = framing.stft(np.float32(signal)[None], "numpy")[0]
-    return resynthesis.resynthesise(spectrum, framing, len(signal), RATE, "numpy")[0]
+    return resynthesis._resynthesise(spectrum, framing, len(signal), RATE, "numpy")[0]
 
 
 def tone(hertz, seconds=2.0, amplitude=0.5):
@@ -58,7 +58,7 @@ def test_the_distance_is_eq_5_for_the_signal_that_is_returned():
     spectrum = SMALL.stft(rng.normal(size=(1, 2000)).astype(np.float32), "numpy")[0]
     spectrum *= rng.random(spectrum.shape) < 0.5
     given = spectrum.copy()
-    signal, distances = GriffinLim(iterations=4).resynthesise(spectrum, SMALL, 2000, RATE, "numpy")
+    signal, distances = GriffinLim(iterations=4)._resynthesise(spectrum, SMALL, 2000, RATE, "numpy")
     error = abs(SMALL.stft(signal[None], "numpy")[0]) - abs(given)
     both_sides = np.hstack([error, error[:, -2:0:-1]])
     assert distances[-1] == pytest.approx(np.sum(both_sides**2), rel=1e-5)
@@ -118,7 +118,7 @@ def test_short_speckles_go_and_the_note_stays():
 def test_six_frames_make_a_track(frames, sounds):
     spectrum = np.zeros((20, SMALL.bins), np.complex64)
     spectrum[7 : 7 + frames, 40] = 1
-    signal, distances = Sinusoidal().resynthesise(spectrum, SMALL, 1000, RATE, "numpy")
+    signal, distances = Sinusoidal()._resynthesise(spectrum, SMALL, 1000, RATE, "numpy")
     assert signal.any() == sounds
     assert distances is None
 

@@ -49,7 +49,7 @@ class GriffinLim:
             seed=check_int("seed", self.seed, 0, 2**64 - 1),
         )
 
-    def resynthesise(
+    def _resynthesise(
         self, spectrum: Complexes, framing: Framing, length: int, rate: int, backend: Backend
     ) -> tuple[Floats, Doubles | None]:
         """One stem's (frames, bins) estimate as (length,) samples and (iterations,) distances."""
@@ -91,7 +91,7 @@ class Sinusoidal:
             max_glide=check_float("max_glide", self.max_glide, 0, 1_000),
         )
 
-    def resynthesise(
+    def _resynthesise(
         self, spectrum: Complexes, framing: Framing, length: int, rate: int, backend: Backend
     ) -> tuple[Floats, Doubles | None]:
         """One stem's (frames, bins) estimate as (length,) samples; there are no distances."""

@@ -70,7 +70,7 @@ def separate(
         sources = [*found] or sources_for_silence(sources)
     plan = Plan(settings, rate, sources)
     if settings.resynthesis:
-        stems, distances = _resynthesise(plan, settings.resynthesis, stereo)
+        stems, distances = _resynthesised(plan, settings.resynthesis, stereo)
     else:
         stems, distances = plan.stems(stereo), None
     # The residual is worked out on request, by when the caller may have reused the array.
@@ -79,7 +79,7 @@ def separate(
     return Separation(plan, kept, stems, distances, channels_first)
 
 
-def _resynthesise(
+def _resynthesised(
     plan: Plan, resynthesis: Resynthesis, audio: Floats
 ) -> tuple[Floats, Doubles | None]:
     check_samples(audio)
@@ -90,7 +90,7 @@ def _resynthesise(
     for j, (left, right) in enumerate(images):
         a, b = plan.separator.layout.steering[j]
         mono = a * left + b.conj() * right
-        signal, distance = resynthesis.resynthesise(
+        signal, distance = resynthesis._resynthesise(
             mono, plan.framing, len(audio), plan.rate, backend
         )
         stems[j] = place(signal, plan.sources[j])

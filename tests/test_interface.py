@@ -1,0 +1,99 @@
+"""What is released stays. The fixture lists every public name, argument, default and flag.
+
+To add to the interface, run this file as a script and commit the lines that appear. No line may go.
+"""
+
+import ast
+import dataclasses
+import inspect
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+from manual import ROOT
+
+import unpan
+from unpan._cli.main import unpan as command
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def parameters(name, function):
+    yield name
+    if inspect.isbuiltin(function):
+        return
+    for index, parameter in enumerate(inspect.signature(function).parameters.values()):
+        place = "keyword" if parameter.kind >= parameter.KEYWORD_ONLY else index
+        default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
+        yield f"{name}({place}: {parameter.name}{default})"
+
+
+def members(name, cls):
+    if issubclass(cls, Exception):
+        yield from (f"{name} < {base.__name__}" for base in cls.__bases__)
+        return
+    # Only separate makes a Separation, so its constructor is not interface.
+    instance = unpan.separate([[0.0, 0.0]], 8000, [0]) if cls is unpan.Separation else None
+    yield from [name] if instance else parameters(name, cls)
+    fields = [f.name for f in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
+    for member in {*dir(instance or cls), *fields}:
+        value = getattr(cls, member, None)
+        if not member.startswith("_"):
+            label = f"{name}.{member}"
+            yield from parameters(label, value) if inspect.isfunction(value) else [label]
+
+
+def python_names(module, prefix):
+    for name in module.__all__:
+        value, label = getattr(module, name), f"{prefix}.{name}"
+        if inspect.ismodule(value):
+            yield from python_names(value, label)
+        else:
+            yield from (members if inspect.isclass(value) else parameters)(label, value)
+
+
+def flags():
+    context = click.Context(command)
+    for name in command.list_commands(context):
+        for parameter in command.get_command(context, name).params:
+            for flag in (*parameter.opts, *parameter.secondary_opts):
+                yield f"$ unpan {name} {flag}"
+
+
+def c_declarations():
+    header = (ROOT / "cpp/include/unpan/unpan.h").read_text(encoding="utf-8")
+    code = re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL)
+    patterns = [r"^UNPAN_API [^;]*", r"UNPAN_\w+ = \d+", r"#define UNPAN_MAX\w+ +\w+"]
+    for declaration in re.findall("|".join(patterns), code, re.MULTILINE):
+        yield "C " + " ".join(declaration.split())
+    for body, name in re.findall(r"typedef struct \w+ \{(.*?)\} (\w+);", code, re.DOTALL):
+        for index, field in enumerate(body.split(";")[:-1]):
+            yield f"C {name}[{index}] {field.strip()}"
+
+
+def interface():
+    return sorted({*python_names(unpan, "unpan"), *flags(), *c_declarations()})
+
+
+def test_nothing_goes_changes_or_slips_in():
+    released = set((FIXTURES / "interface.txt").read_text(encoding="utf-8").splitlines())
+    assert sorted(released - set(interface())) == [], "released, and now gone or changed"
+    assert sorted(set(interface()) - released) == [], "new: add it to the fixture if it is meant"
+
+
+def test_type_checkers_see_every_name():
+    stub = ast.parse(Path(unpan.__file__).with_suffix(".pyi").read_text(encoding="utf-8"))
+    names = {alias.asname for statement in stub.body for alias in statement.names}
+    assert names == {*unpan.__all__, "__version__"}
+
+
+def test_using_the_package_loads_no_extra():
+    extras = ["av", "dask", "matplotlib", "museval", "peass", "scipy", "torch"]
+    code = f"from unpan import *; import sys; print([m for m in {extras} if m in sys.modules])"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+if __name__ == "__main__":
+    (FIXTURES / "interface.txt").write_text("\n".join(interface()) + "\n", encoding="utf-8")
