@@ -5,9 +5,9 @@ import subprocess
 
 import numpy as np
 import pytest
-from manual import code_blocks
 
 import unpan
+from manual import code_blocks
 from signals import RATE, agreement, scene
 
 FILTER = os.environ.get("UNPAN_FILTER", "")
@@ -52,4 +52,4 @@ def test_the_readme_example_runs(tmp_path):
     )
     build = "cc -std=c99 -Wall -Werror example.c $(pkg-config --cflags --libs unpan)"
     run = 'LD_LIBRARY_PATH="$(pkg-config --variable=libdir unpan)" ./a.out'
-    assert subprocess.run(f"{build} && {run}", shell=True, cwd=tmp_path, check=False).returncode == 0
+    assert subprocess.call(f"{build} && {run}", shell=True, cwd=tmp_path) == 0

@@ -12,9 +12,9 @@ import sys
 from pathlib import Path
 
 import click
-from manual import ROOT
 
 import unpan
+from manual import ROOT
 from unpan._cli.main import unpan as command
 
 FIXTURES = Path(__file__).parent / "fixtures"

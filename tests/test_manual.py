@@ -6,9 +6,9 @@ from operator import attrgetter
 
 import pytest
 import soundfile
-from manual import ROOT, code_blocks
 
 import unpan
+from manual import ROOT, code_blocks
 from unpan._cli.main import main
 from unpan._demo import piece
 

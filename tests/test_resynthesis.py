@@ -13,7 +13,7 @@ PAPER = Framing(4096, 1024, "hann")
 SMALL = Framing(256, 64, "hann")
 
 
-def _resynthesise(resynthesis, signal, framing=DEFAULT):
+def resynthesise(resynthesis, signal, framing=DEFAULT):
     spectrum = framing.stft(np.float32(signal)[None], "numpy")[0]
     return resynthesis._resynthesise(spectrum, framing, len(signal), RATE, "numpy")[0]
 

@@ -14,15 +14,29 @@ namespace {
 
 using Bytes = std::vector<uint8_t>;
 
+constexpr size_t kHeaderBytes = 96;
+
 // Mostly a value near the valid range, so that the work behind the checks is reached.
 double real(FuzzedDataProvider& data, double low, double high) {
   if (data.ConsumeIntegral<uint8_t>() < 250) return data.ConsumeFloatingPointInRange(low, high);
-  return data.PickValueInArray<double>({NAN, INFINITY, -INFINITY, 0, -1, 1e300, 1e-300, 1, 2});
+  return data.PickValueInArray<double>({NAN, HUGE_VAL, -HUGE_VAL, 0, -1, 1e300, 1e-300, 1, 2});
 }
 
 int whole(FuzzedDataProvider& data, int high) {
   if (data.ConsumeIntegral<uint8_t>() < 250) return data.ConsumeIntegralInRange(1, high);
   return data.PickValueInArray({0, -1, INT32_MAX, INT32_MIN});
+}
+
+// Without a right CRC-32 in its last word, a changed file would get no further than that check.
+void mend_checksum(Bytes& bytes) {
+  uint32_t crc = ~0U;
+  if (bytes.size() < sizeof crc) return;
+  const size_t body = bytes.size() - sizeof crc;
+  for (size_t at = 0; at < body; ++at) {
+    crc ^= bytes[at];
+    for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+  }
+  for (size_t i = 0; i < sizeof crc; ++i) bytes[body + i] = static_cast<uint8_t>(~crc >> (8 * i));
 }
 
 // A real weights file with bytes changed and its end cut, or else just bytes.
@@ -35,11 +49,12 @@ Bytes weights(FuzzedDataProvider& data) {
   if (data.ConsumeBool()) return data.ConsumeBytes<uint8_t>(data.ConsumeIntegral<uint8_t>());
   Bytes bytes = valid;
   for (int edits = data.ConsumeIntegralInRange(0, 24); edits > 0; --edits) {
-    const size_t reach = data.ConsumeBool() ? 64 : bytes.size();
+    const size_t reach = data.ConsumeIntegral<uint8_t>() < 16 ? kHeaderBytes : bytes.size();
     const size_t at = data.ConsumeIntegralInRange<size_t>(0, reach - 1);
     bytes[at] = data.ConsumeIntegral<uint8_t>();
   }
   if (data.ConsumeIntegral<uint8_t>() > 240) bytes.resize(data.ConsumeIntegral<uint16_t>());
+  mend_checksum(bytes);
   return bytes;
 }
 

@@ -17,9 +17,11 @@ from unpan._separation.threads import available_threads, for_blocks
 # NumPy is fastest while a turn's spectra stay near the cache.
 _TURN = {"native": 2**19, "numpy": 2**15}
 # A turn redoes the frames on either side that bear on it, so it is this many times as long.
-_TURN_PER_CONTEXT = 8
-# Stems held at once by `blocks`, in samples summed over sources.
+_TURN_PER_CONTEXT = 16
+# Stems held at once by `blocks`, in samples summed over sources, unless a batch would then be
+# mostly context.
 _BATCH = 2**20
+_BATCH_PER_CONTEXT = 4
 
 
 class Plan:
@@ -77,7 +79,7 @@ class Plan:
     def blocks(self, blocks: Iterable[Floats]) -> Iterator[tuple[Floats, Floats]]:
         """Yield (audio, stems) in order, equal to `stems` of the whole, in bounded memory."""
         context = self._before + self._after
-        batch = max(_BATCH // len(self.sources) // context, _TURN_PER_CONTEXT // 2) * context
+        batch = max(_BATCH // len(self.sources) // context, _BATCH_PER_CONTEXT) * context
         held = [np.zeros((0, 2), np.float32)]
         length = done = 0  # samples held, and those of them that are only context
         for block in blocks:

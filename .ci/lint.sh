@@ -1,0 +1,14 @@
+ruff check .
+ruff format --check .
+mypy
+git ls-files '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
+
+tidy() { xargs -P "$(nproc)" -I FILE clang-tidy --quiet --config-file=.clang-tidy FILE -- -Icpp/include "$@"; }
+core=(-std=c++17 -Icpp/src -DUNPAN_LANES=4 '-DUNPAN_VERSION=""' '-DFIXTURES=""' -fno-caret-diagnostics)
+git ls-files 'cpp/src/*.cpp' 'cpp/tests/*.cpp' cpp/examples/tones.cpp | tidy "${core[@]}"
+echo cpp/examples/filter.c | tidy -std=c99
+
+# The bindings as one unit, as they are built.
+printf '#include "%s"  // NOLINT\n' "$PWD"/cpp/bindings/*.cpp >"$WORK/bindings.cpp"
+read -ra pybind11 <<<"$(python -m pybind11 --includes | sed 's/-I/-isystem/g')"
+echo "$WORK/bindings.cpp" | tidy "${core[@]}" "${pybind11[@]}"
