@@ -11,6 +11,9 @@ from unpan._files.decoders import chunks, ffmpeg, mpeg, sndfile, xiph
 from unpan._files.decoders.base import MORE, Decoder, UndecodableError
 from unpan._files.decoders.signatures import identify
 
+# Kinds that are read without the extra, unless something is wrong with the file.
+_BUILT_IN = ("WAV", "AIFF", "CAF", "FLAC", "MP3")
+
 
 def find_decoder(path: Path) -> Decoder:
     with path.open("rb") as file:
@@ -20,6 +23,11 @@ def find_decoder(path: Path) -> Decoder:
     try:
         return ffmpeg.probe(path, f"Reading this {kind} file, {path}," if kind else "A rare format")
     except MissingExtraError as error:
+        if kind in _BUILT_IN:
+            raise FileError(
+                f"{path} begins like {kind} but is damaged or in a rare encoding: fetch or export "
+                "it again, or try the 'formats' extra, with pip install 'unpan[formats]'."
+            ) from error
         if kind:
             raise
         raise FileError(f"{path} is not audio in any common format. {error}") from error
