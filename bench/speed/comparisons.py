@@ -22,7 +22,8 @@ _SET_CASES = ("pairwise", "adress", "redress", "redress, iterative", "learned")
 _FRAMES = 50
 
 # Four positions with unpan's default frame, plane and subspace. Nothing is written.
-_CSD = """<CsoundSynthesizer><CsInstruments>
+_CSD = """<CsoundSynthesizer>
+<CsInstruments>
 sr = {rate}
 ksmps = 64
 nchnls = 2
@@ -33,9 +34,11 @@ instr 1
   fright pvsanal aright, 4096, 2048, 4096, 0
 {stems}
 endin
-</CsInstruments><CsScore>
-i 1 0 60
-</CsScore></CsoundSynthesizer>
+</CsInstruments>
+<CsScore>
+i 1 0 {seconds}
+</CsScore>
+</CsoundSynthesizer>
 """
 _CSD_STEM = """  fstem{j} pvsdemix fleft, fright, {position}, 20, 100
   astem{j} pvsynth fstem{j}
@@ -85,11 +88,11 @@ def _scipy_transforms(frame: Floats) -> Job:
 def _fftw_transforms(frame: Floats) -> Job:
     import pyfftw
 
-    signals = pyfftw.empty_aligned((2, len(frame)), np.float32)
-    spectra = pyfftw.empty_aligned((2, len(frame) // 2 + 1), np.complex64)
-    back = pyfftw.empty_aligned(signals.shape, np.float32)
-    plans = pyfftw.FFTW(signals, spectra), pyfftw.FFTW(spectra, back, direction="FFTW_BACKWARD")
-    signals[:] = frame.T
+    # The channels as one complex signal, as ours are. FFTW does that faster than two real
+    # transforms, and is spared the parting of their spectra.
+    signal, spectrum, back = (pyfftw.empty_aligned(len(frame), np.complex64) for _ in range(3))
+    plans = pyfftw.FFTW(signal, spectrum), pyfftw.FFTW(spectrum, back, direction="FFTW_BACKWARD")
+    signal[:] = frame[:, 0] + 1j * frame[:, 1]
     return lambda: [plan.execute() for _ in range(_FRAMES) for plan in plans]
 
 
@@ -102,17 +105,18 @@ def others() -> None:
         "pairwise, sources found blind": separation(audio, sources=None),
         "adress": separation(audio, "adress"),
     }
-    with tempfile.TemporaryDirectory() as folder:
-        if _installed("scipy"):
-            jobs["SciPy's framing, with no separation"] = lambda: _scipy_framing(audio)
-        if shutil.which("csound"):
-            jobs["Csound's pvsdemix, start-up included"] = _csound(audio, Path(folder))
-        else:
-            print("Csound is not installed, and is left out.\n")
-        times = fastest(*jobs.values())
+    if _installed("scipy"):
+        jobs["SciPy's framing, with no separation"] = lambda: _scipy_framing(audio)
+    times = dict(zip(jobs, fastest(*jobs.values(), runs=9), strict=True))
+    if shutil.which("csound"):
+        with tempfile.TemporaryDirectory() as folder:
+            (sixth,) = fastest(_csound(music(10), Path(folder)), runs=2)
+        times["Csound's pvsdemix (10 s, times six)"] = 6 * sixth
+    else:
+        print("Csound is not installed, and is left out.\n")
     header("job", "s", "time over pairwise")
-    for label, seconds in zip(jobs, times, strict=True):
-        row(label, seconds, seconds / times[0])
+    for label, seconds in times.items():
+        row(label, seconds, seconds / times["pairwise"])
 
 
 def _scipy_framing(audio: Floats) -> object:
@@ -135,7 +139,9 @@ def _scipy_framing(audio: Floats) -> object:
 def _csound(audio: Floats, folder: Path) -> Job:
     soundfile.write(folder / "mix.wav", audio, RATE, "FLOAT")
     stems = "\n".join(_CSD_STEM.format(j=j, position=pan) for j, pan in enumerate(PANS))
-    (folder / "demix.csd").write_text(_CSD.format(rate=RATE, stems=stems))
+    (folder / "demix.csd").write_text(
+        _CSD.format(rate=RATE, stems=stems, seconds=len(audio) / RATE)
+    )
     command = ["csound", "--nosound", "--nodisplays", "-+rtaudio=null", "demix.csd"]
     return lambda: subprocess.run(
         command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=300, check=True

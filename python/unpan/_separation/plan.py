@@ -49,25 +49,30 @@ class Plan:
         self._before = (overlap + self.separator.native.history) * framing.hop
         self._after = (overlap + 1 + self.separator.native.lookahead) * framing.hop
 
-    def stems(self, audio: Floats, begin: int = 0, end: int | None = None) -> Floats:
-        """(samples, 2) -> (sources, end − begin, 2). It checks the samples as it goes."""
+    def stems(
+        self, audio: Floats, begin: int = 0, end: int | None = None, *, copy: Floats | None = None
+    ) -> Floats:
+        """(samples, 2) -> (sources, end − begin, 2). It checks the samples as it goes.
+
+        Each thread also puts its share of the audio into `copy`, so that none has to wait for that.
+        """
         end = len(audio) if end is None else end
         stems = np.empty((len(self.sources), end - begin, 2), np.float32)
 
-        def native(first: int, last: int) -> None:
-            if not self.separator.native.render(
-                self.framing.native, audio, first, last, stems, begin
-            ):
+        def work(first: int, last: int) -> None:
+            if copy is not None:
+                copy[first:last] = audio[first:last]
+            if backend == "numpy":
+                stems[:, first - begin : last - begin] = self._reference(audio, first, last)
+            elif not render(self.framing.native, audio, first, last, stems, begin):
                 check_samples(audio)
 
-        def numpy(first: int, last: int) -> None:
-            stems[:, first - begin : last - begin] = self._reference(audio, first, last)
-
+        render = self.separator.native.render
         backend, context = self.settings.backend, self._before + self._after
         if backend == "numpy":
             check_samples(audio)
         for_blocks(
-            native if backend == "native" else numpy,
+            work,
             begin,
             end,
             grain=context,

@@ -69,13 +69,13 @@ def separate(
         found = locate(stereo, rate, sources, max_delay, backend=settings.backend)
         sources = [*found] or sources_for_silence(sources)
     plan = Plan(settings, rate, sources)
+    # The residual is worked out on request, by when the caller may have reused the array.
+    kept = np.empty_like(stereo)
     if settings.resynthesis:
+        kept[:] = stereo
         stems, distances = _resynthesised(plan, settings.resynthesis, stereo)
     else:
-        stems, distances = plan.stems(stereo), None
-    # The residual is worked out on request, by when the caller may have reused the array.
-    converted = isinstance(audio, np.ndarray) and not np.may_share_memory(audio, stereo)
-    kept = stereo if converted else stereo.copy()
+        stems, distances = plan.stems(stereo, copy=kept), None
     return Separation(plan, kept, stems, distances, channels_first)
 
 
