@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from unpan._base.arrays import Floats
+
 from .common import fastest, header, in_new_process, music, row, separation
 
 _LABELS = ("pairwise", "redress", "learned")
@@ -14,12 +16,12 @@ def length_and_sources() -> None:
     """Time, and memory over that of the input (Linux only), for arrays."""
     header("audio, s", "sources", *(f"{label}, s (MB)" for label in _LABELS))
     for seconds, count in ((12, 4), (120, 4), (12, 2), (12, 8), (12, 16)):
-        costs = [in_new_process(_cost, label, seconds, count) for label in _LABELS]
+        costs = [in_new_process(_cost, label, music(seconds), count) for label in _LABELS]
         row(seconds, count, *(f"{time:.3g} ({megabytes:.0f})" for time, megabytes in costs))
 
 
-def _cost(label: str, seconds: int, count: int) -> tuple[float, float]:
-    job = separation(music(seconds), label, sources=np.linspace(-0.9, 0.9, count))
+def _cost(label: str, audio: Floats, count: int) -> tuple[float, float]:
+    job = separation(audio, label, sources=np.linspace(-0.9, 0.9, count))
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     before = _peak_megabytes()
     (time,) = fastest(job, runs=2)
