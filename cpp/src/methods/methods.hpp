@@ -16,7 +16,7 @@ struct Method {
   std::string_view name;
   MakeEstimator* make;
   bool takes_delays;
-  bool needs_rivals;  // it shares the mix out, so a lone source gets two imagined neighbours
+  bool needs_rivals;  // it shares the mix out, so a lone source gets imagined neighbours
 };
 
 const Method& find_method(std::string_view name);
