@@ -12,7 +12,6 @@ from unpan._base.arrays import Floats
 from unpan._files.decoders.base import BLOCK, Tags
 from unpan._files.encoder import Encoder
 from unpan._files.formats import OutputFormat
-from unpan._files.staging import staged_file
 
 
 @dataclass(frozen=True)
@@ -32,12 +31,6 @@ class Rendering:
         return cls(
             lambda: ([one[at : at + BLOCK] for one in signals] for at in starts), rate, length
         )
-
-
-def write_file(path: Path, audio: Floats, rate: int, *, overwrite: bool = False) -> None:
-    """Write (samples, 2) as one float WAV."""
-    with staged_file(path, overwrite=overwrite) as temporary:
-        write_together([temporary], Rendering.of_arrays([audio], rate), OutputFormat())
 
 
 def write_together(paths: Sequence[Path], rendering: Rendering, output: OutputFormat) -> float:
