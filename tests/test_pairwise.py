@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import unpan
-from signals import RATE, agreement, noise, scene
+from signals import RATE, agreement, noise, random_spectra, scene
 from unpan import Source
 
 
@@ -47,6 +47,28 @@ def test_it_beats_the_papers_methods():
         for method in ("pairwise", "redress", "adress", "sigmoid", "duet")
     }
     assert max(scores, key=scores.get) == "pairwise"
+
+
+@pytest.mark.parametrize("delay", [0, 2])
+def test_a_frame_depends_on_the_seven_before_it_alone(delay):
+    def last_frame(spectra):
+        return unpan.separate_spectra(spectra, [-0.5, Source(0, delay), 0.7])[:, :, -1]
+
+    spectra = random_spectra(21, 65)
+    assert np.array_equal(last_frame(spectra), last_frame(spectra[:, -8:]))
+    assert not np.array_equal(last_frame(spectra), last_frame(spectra[:, -7:]))
+
+
+def test_earlier_frames_tell_which_sources_hold_a_bin():
+    pans = np.array([-0.75, -0.25, 0.25, 0.75])
+    angles = (pans + 1) * np.pi / 4
+    held = np.exp(1.5 * noise(4, 1, 1, 200, seed=9))  # each source's steady spectrum
+    sources = held * np.stack([random_spectra(40, 200, seed)[:1] for seed in range(4)])
+    truth = np.stack([np.cos(angles), np.sin(angles)], axis=1)[:, :, None, None] * sources
+    spectra = truth.sum(axis=0)
+    frames = np.split(spectra, 40, axis=1)
+    alone = np.concatenate([unpan.separate_spectra(frame, pans) for frame in frames], axis=2)
+    assert agreement(truth, unpan.separate_spectra(spectra, pans)) > agreement(truth, alone) + 0.25
 
 
 def test_a_lone_source_leaves_the_rest_in_the_residual():

@@ -8,12 +8,9 @@ list(REMOVE_ITEM core_sources ${kernel_sources} ${UNPAN_C_API_SOURCES})
 
 # The learned method's weights are compiled in, so that the library needs no file.
 set(weights ${PROJECT_SOURCE_DIR}/python/unpan/_learned/default.weights)
-set(UNPAN_WEIGHTS_BYTES 0)
-if(EXISTS ${weights})
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${weights})
 file(READ ${weights} weights_hex HEX)
 string(REGEX REPLACE "(..)" "0x\\1," UNPAN_WEIGHTS_BYTES "${weights_hex}")
-endif()
 configure_file(${CMAKE_CURRENT_LIST_DIR}/builtin_weights.cpp.in builtin_weights.cpp @ONLY)
 
 add_library(unpan_core OBJECT ${core_sources} ${CMAKE_CURRENT_BINARY_DIR}/builtin_weights.cpp)

@@ -11,7 +11,7 @@ _SPARSE_SHARE = 0.08  # of mixtures, in which some sources rest
 _LONE_SHARE = 0.7  # of mixtures of five, which are laid out as `extract` does it
 _AROUND = np.array([0, -0.35, 0.35, -1, 1])
 _MID = np.array([1, 0], np.float32)[:, None, None]  # keeps a stem's mid, and no side
-_PRODUCED_SHARE = 0.55
+_PRODUCED_SHARE = 0.7
 _DELAYED_SHARE = 0.3  # of the mixtures that are not produced
 
 

@@ -26,14 +26,14 @@ STAGES = (
     ),
 )
 
-_PATCHES, _FRAMES, _BINS = 3, 22, 64
+_PATCHES, _FRAMES, _BINS = 2, 36, 64
 _LEAD = 31  # frames before a patch, to fill the memories
 _OPENING_SHARE = 0.15  # of steps, in which they start empty
 _SOURCES = (3, 4, 3, 2, 3, 4, 3, 5, 3, 4, 2, 3, 4, 3, 5, 2, 7)
 _HIGH_EVERY = 6  # one step in so many trains the first stage alone, over all of its band
 _STEPS_PER_TAKE = 60
 _POOL = 160  # takes in use at once
-_PEAK_RATE = 2e-3
+_PEAK_RATE = 2.5e-3
 _WARM_UP = 100  # steps
 _COOL_DOWN = 0.8  # of the run
 

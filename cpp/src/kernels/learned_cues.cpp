@@ -1,5 +1,6 @@
 #include "kernels/learned.hpp"
-#include "kernels/learned_basis.hpp"
+#include "kernels/smoothing.hpp"
+#include "simd/complex.hpp"
 #include "simd/math.hpp"
 
 namespace unpan::kernels {
@@ -34,33 +35,13 @@ static_assert(kScratchRows == kCueScratchRows);
 // A source alone leaves only rounding noise in its null, which must not be magnified.
 constexpr float kNoiseFloor = 1e-5F;
 
-UNPAN_INLINE float* row(Rows rows, size_t index) { return rows.data + index * rows.stride; }
 UNPAN_INLINE Spectrum pair(Rows rows, size_t index) {
   return {row(rows, index), row(rows, index + 1)};
 }
 
-UNPAN_INLINE Vec smooth(const float* at, size_t step = 1) {
-  return 0.5F * load(at) + 0.25F * (load(at - step) + load(at + step));
-}
-
-// Leaves the mean over the 29 bins around in `spare`, and spoils `values`.
-void spread(float* values, float* spare, size_t bins) {
-  for (size_t bin = 0; bin < bins; bin += kLanes) store(spare + bin, smooth(values + bin, 2));
-  for (size_t bin = 0; bin < bins; bin += kLanes) store(values + bin, smooth(spare + bin, 4));
-  for (size_t bin = 0; bin < bins; bin += kLanes) store(spare + bin, smooth(values + bin, 8));
-}
-
-// The sum of the last 32 frames, as sums of 2, 4, ... 32. Unlike a running total, it comes out
-// the same to the last bit wherever the stream began.
 UNPAN_INLINE Vec remember(const CueRows& rows, size_t first_row, size_t bin, Vec value) {
-#pragma GCC unroll 5
-  for (size_t step = 1; step <= kCueHistory; step *= 2) {
-    float* slot = row(rows.memory, first_row + step - 1 + rows.frame % step) + bin;
-    const Vec earlier = load(slot);
-    store(slot, value);
-    value += earlier;
-  }
-  return value;
+  const Rows memory{row(rows.memory, first_row), rows.memory.stride};
+  return simd::remember<kCueHistory>(memory, rows.frame, bin, value);
 }
 
 UNPAN_INLINE Vec level(Vec ratio, float floor = 1e-6F, float scale = 0.25F, float offset = 0.5F) {
@@ -180,9 +161,9 @@ void mixture_cues(Target, const Frame& frame, float bin_hz, const CueRows& cue_r
     store(at(kPerPast) + bin, 1 / remembered);
     store(at(kWeight) + bin, weight);
   }
-  spread(local, at(kPerBroad), bins);
-  spread(recent, at(kSpare), bins);
-  spread(unexplained, at(kPower), bins);
+  spread(local, bins, at(kPerBroad));
+  spread(recent, bins, at(kSpare));
+  spread(unexplained, bins, at(kPower));
   for (size_t bin = 0; bin < bins; bin += kLanes) {
     const Vec per_broad = 1 / load(at(kPerBroad) + bin);
     const Vec diffuse = load(at(kPower) + bin) / load(at(kSpare) + bin);
@@ -198,10 +179,8 @@ void source_cues(Target, const Frame& frame, size_t source, const CueRows& cue_r
   const size_t bins = frame.bins;
   const Complex step = delay_step(frame.sources[source]);
   project(frame, source, rows);
-  for (size_t bin = 0; bin < bins; bin += kLanes) {
-    store(row(rows.scratch, kSmoothed) + bin, smooth(row(rows.scratch, kPower) + bin));
-  }
-  spread(row(rows.scratch, kSmoothed), row(rows.scratch, kSpare), bins);
+  smooth_row(row(rows.scratch, kPower), bins, row(rows.scratch, kSmoothed));
+  spread(row(rows.scratch, kSmoothed), bins, row(rows.scratch, kSpare));
   for (size_t bin = 0; bin < bins; bin += kLanes) {
     const auto at = [&](Scratch index) { return row(rows.scratch, index) + bin; };
     const Vec per_local = load(at(kPerLocal)), floor = kNoiseFloor * load(at(kLocal));

@@ -1,6 +1,6 @@
 #include "kernels/learned.hpp"
-#include "kernels/learned_basis.hpp"
 #include "limits.hpp"
+#include "simd/complex.hpp"
 #include "simd/math.hpp"
 
 namespace unpan::kernels {

@@ -1,5 +1,6 @@
 #include "kernels/pairwise.hpp"
 
+#include "kernels/smoothing.hpp"
 #include "limits.hpp"
 #include "simd/complex.hpp"
 
@@ -8,149 +9,232 @@ namespace {
 
 using namespace simd;
 
-// No source counts as cancelled by more than 60 dB, which keeps the weights within a float.
-constexpr float kDeepestNull = 1e-6F;
+// No source counts as more than 60 dB below the others, which keeps the weights within a float.
+constexpr float kFloor = 1e-6F;
 
 // Added to |d|^4, so that a pair gives up where inverting it would amplify by over 40 dB.
 constexpr float kParallel = 1e-8F;
 
-template <bool kDelayed>
-UNPAN_INLINE auto right_gain(const Steering& source, [[maybe_unused]] size_t bin) {
-  if constexpr (kDelayed) {
-    return source.right * load(source.turn, bin);
-  } else {
-    return source.right;
-  }
-}
-
-template <bool kDelayed>
-UNPAN_INLINE Complex cancelled(const Steering& source, Complex left, Complex right, size_t bin) {
-  return right_gain<kDelayed>(source, bin) * left - source.left * right;
-}
-
-template <bool kDelayed>
-UNPAN_INLINE void store_powers(const Frame& frame, const Steering* sources, size_t count,
-                               Rows powers) {
-  const StereoSpectrum mix = frame.mix;
-  for (size_t bin = 0, bins = frame.bins; bin < bins; bin += kLanes) {
-    const Complex left = load(mix.left, bin);
-    const Complex right = load(mix.right, bin);
-    for (size_t j = 0; j < count; ++j) {
-      store(powers.data + j * powers.stride + bin,
-            norm(cancelled<kDelayed>(sources[j], left, right, bin)));
-    }
-  }
-}
-
-// 1 / E^2 for each source, scaled to lie between 1 and 1 / kDeepestNull^2.
-UNPAN_INLINE void find_presence(Rows powers, size_t count, size_t bin, Vec* presence) {
-  Vec total = splat(kTiny);
-  for (size_t j = 0; j < count; ++j) {
-    const float* at = powers.data + j * powers.stride + bin;
-    presence[j] = load(at - 1) + 2 * load(at) + load(at + 1);
-    total += presence[j];
-  }
-  for (size_t j = 0; j < count; ++j) {
-    const Vec depth = total / (presence[j] + kDeepestNull * total);
-    presence[j] = depth * depth;
-  }
-}
-
-// With kCount known the loops unroll and a bin's values stay in registers; 0 stands for any count.
+// Sources with no delay, whose pairs are the same in every bin. With kCount known the loops unroll
+// and a bin's values stay in registers; 0 stands for any count.
 template <size_t kCount>
-void separate_undelayed(const Frame& frame, Rows powers) {
-  constexpr size_t kRoom = kCount ? kCount : kMaxSources;
-  const size_t count = kCount ? kCount : frame.count;
-  Steering sources[kRoom];
-  float cubes[kRoom][kRoom];
-  float fourths[kRoom][kRoom];
-  for (size_t i = 0; i < count; ++i) {
-    sources[i] = frame.sources[i];
-    for (size_t j = 0; j < count; ++j) {
-      const Steering& other = frame.sources[j];
-      const auto d = static_cast<float>(double{sources[i].left} * other.right -
-                                        double{other.left} * sources[i].right);
-      cubes[i][j] = d * d * d;
-      fourths[i][j] = cubes[i][j] * d;
+class PannedPairs {
+ public:
+  static constexpr size_t kRoom = kCount ? kCount : kMaxSources;
+
+  explicit PannedPairs(const Frame& frame) : mix_(frame.mix), count_(frame.count) {
+    for (size_t i = 0; i < count(); ++i) {
+      a_[i] = frame.sources[i].left;
+      b_[i] = frame.sources[i].right;
+      stems_[i] = frame.stems[i].left;
+      for (size_t j = 0; j < count(); ++j) {
+        const Steering& other = frame.sources[j];
+        const auto d = static_cast<float>(double{a_[i]} * other.right - double{other.left} * b_[i]);
+        cubes_[i][j] = d * d * d;
+        fourths_[i][j] = cubes_[i][j] * d;
+      }
     }
   }
-  store_powers<false>(frame, sources, count, powers);
-  const StereoSpectrum mix = frame.mix;
-  for (size_t bin = 0, bins = frame.bins; bin < bins; bin += kLanes) {
-    Vec presence[kRoom];
-    find_presence(powers, count, bin, presence);
-    const Complex left = load(mix.left, bin);
-    const Complex right = load(mix.right, bin);
+
+  UNPAN_INLINE size_t count() const { return kCount ? kCount : count_; }
+
+  UNPAN_INLINE Complex cancelled(size_t j, size_t bin) const {
+    return b_[j] * load(mix_.left, bin) - a_[j] * load(mix_.right, bin);
+  }
+
+  UNPAN_INLINE void average(size_t bin, const Vec* presence, Complex* estimates) const {
+    const size_t sources = count();
     Complex weighted[kRoom];
     Vec total{};
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; ++i) {
-      weighted[i] = presence[i] * cancelled<false>(sources[i], left, right, bin);
-      for (size_t j = 0; j < i; ++j) total += presence[i] * (fourths[i][j] * presence[j]);
+#pragma GCC unroll 5
+    for (size_t i = 0; i < sources; ++i) {
+      weighted[i] = presence[i] * cancelled(i, bin);
+      for (size_t j = 0; j < i; ++j) total += presence[i] * (fourths_[i][j] * presence[j]);
     }
-    const Vec normaliser = 1 / total;
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; ++i) {
-      Complex estimate{};
-      for (size_t j = 0; j < count; ++j) {
-        if (!kCount || j != i) estimate = estimate + cubes[i][j] * weighted[j];
+    const Vec normaliser = reciprocal(total);
+#pragma GCC unroll 5
+    for (size_t i = 0; i < sources; ++i) {
+      Complex sum{};
+      for (size_t j = 0; j < sources; ++j) {
+        if (!kCount || j != i) sum = sum + cubes_[i][j] * weighted[j];
       }
-      store(frame.stems[i].left, bin, (presence[i] * normaliser) * estimate);
+      estimates[i] = (presence[i] * normaliser) * sum;
     }
   }
-}
 
-}  // namespace
+  UNPAN_INLINE void write(size_t bin, const Vec*, const Complex* estimates) const {
+    for (size_t j = 0; j < count(); ++j) store(stems_[j], bin, estimates[j]);
+  }
 
-template <>
-void pairwise(Target, const Frame& frame, Rows powers) {
-  if (frame.count == 2) return separate_undelayed<2>(frame, powers);
-  if (frame.count == 3) return separate_undelayed<3>(frame, powers);
-  if (frame.count == 4) return separate_undelayed<4>(frame, powers);
-  separate_undelayed<0>(frame, powers);
-}
+ private:
+  StereoSpectrum mix_;
+  size_t count_;
+  Spectrum stems_[kRoom];
+  float a_[kRoom], b_[kRoom], cubes_[kRoom][kRoom], fourths_[kRoom][kRoom];
+};
 
-template <>
-void pairwise_delayed(Target, const Frame& frame, Rows powers) {
-  const size_t count = frame.count;
-  const Steering* sources = frame.sources;
-  store_powers<true>(frame, sources, count, powers);
-  for (size_t bin = 0; bin < frame.bins; bin += kLanes) {
-    Vec presence[kMaxSources];
-    find_presence(powers, count, bin, presence);
-    Complex left = load(frame.mix.left, bin);
-    Complex right = load(frame.mix.right, bin);
-    Complex b[kMaxSources];
-    Complex weighted[kMaxSources];
-    Complex estimates[kMaxSources];
+// Sources with delays, whose pairs change from bin to bin.
+class DelayedPairs {
+ public:
+  static constexpr size_t kRoom = kMaxSources;
+
+  explicit DelayedPairs(const Frame& frame) : frame_(frame) {}
+
+  UNPAN_INLINE size_t count() const { return frame_.count; }
+
+  UNPAN_INLINE Complex cancelled(size_t j, size_t bin) const {
+    return b(j, bin) * load(frame_.mix.left, bin) - a(j) * load(frame_.mix.right, bin);
+  }
+
+  UNPAN_INLINE void average(size_t bin, const Vec* presence, Complex* estimates) const {
+    Complex right[kRoom], weighted[kRoom];
     Vec total{};
-    Vec all_presence{};
-    for (size_t i = 0; i < count; ++i) {
-      b[i] = right_gain<true>(sources[i], bin);
-      weighted[i] = presence[i] * cancelled<true>(sources[i], left, right, bin);
+    for (size_t i = 0; i < count(); ++i) {
+      right[i] = b(i, bin);
+      weighted[i] = presence[i] * cancelled(i, bin);
       estimates[i] = Complex{};
-      all_presence += presence[i];
       for (size_t j = 0; j < i; ++j) {
-        const Complex d = sources[i].left * b[j] - sources[j].left * b[i];
+        const Complex d = a(i) * right[j] - a(j) * right[i];
         const Complex inverse = norm(d) * conj(d);  // |d|^4 / d
         estimates[i] = estimates[i] + inverse * weighted[j];
         estimates[j] = estimates[j] - inverse * weighted[i];
         total += (norm(d) * norm(d) + kParallel) * presence[i] * presence[j];
       }
     }
-    const Vec normaliser = 1 / total;
-    for (size_t i = 0; i < count; ++i) {
-      estimates[i] = (presence[i] * normaliser) * estimates[i];
-      left = left - sources[i].left * estimates[i];
-      right = right - b[i] * estimates[i];
+    const Vec normaliser = reciprocal(total);
+    for (size_t i = 0; i < count(); ++i) estimates[i] = (presence[i] * normaliser) * estimates[i];
+  }
+
+  UNPAN_INLINE void write(size_t bin, const Vec* presence, const Complex* estimates) const {
+    Complex left = load(frame_.mix.left, bin), right = load(frame_.mix.right, bin);
+    Vec total{};
+    for (size_t j = 0; j < count(); ++j) {
+      left = left - a(j) * estimates[j];
+      right = right - b(j, bin) * estimates[j];
+      total += presence[j];
     }
-    const Vec per_presence = 1 / all_presence;
-    for (size_t i = 0; i < count; ++i) {
-      const Vec share = presence[i] * per_presence;
-      store(frame.stems[i].left, bin, sources[i].left * estimates[i] + share * left);
-      store(frame.stems[i].right, bin, b[i] * estimates[i] + share * right);
+    const Vec per_total = reciprocal(total);
+    for (size_t j = 0; j < count(); ++j) {
+      const Vec share = presence[j] * per_total;
+      store(frame_.stems[j].left, bin, a(j) * estimates[j] + share * left);
+      store(frame_.stems[j].right, bin, b(j, bin) * estimates[j] + share * right);
     }
   }
+
+ private:
+  UNPAN_INLINE float a(size_t j) const { return frame_.sources[j].left; }
+  UNPAN_INLINE Complex b(size_t j, size_t bin) const { return right_gain(frame_.sources[j], bin); }
+
+  Frame frame_;
+};
+
+// Each of these has a row for every source, but for `memory` and `spare`.
+struct Work {
+  Rows depths;  // 1 / E, with E as a share of all sources'
+  Rows levels;  // |N|^2, then the first pass's magnitudes, then v
+  Rows memory, spare;
+};
+
+UNPAN_INLINE Work divide(Rows rows, size_t count) {
+  const auto from = [&](size_t group) { return Rows{row(rows, group * count), rows.stride}; };
+  return {from(0), from(1), from(2), from(2 + kPairwiseHistory)};
+}
+
+template <class Pairs>
+UNPAN_INLINE void find_depths(const Pairs& pairs, size_t bins, const Work& work) {
+  for (size_t bin = 0; bin < bins; bin += kLanes) {
+    Vec powers[Pairs::kRoom];
+    for (size_t j = 0; j < pairs.count(); ++j) powers[j] = norm(pairs.cancelled(j, bin));
+    for (size_t j = 0; j < pairs.count(); ++j) store(row(work.levels, j) + bin, powers[j]);
+  }
+  for (size_t bin = 0; bin < bins; bin += kLanes) {
+    Vec powers[Pairs::kRoom];
+    Vec total = splat(kTiny);
+    for (size_t j = 0; j < pairs.count(); ++j) {
+      total += powers[j] = smooth(row(work.levels, j) + bin);
+    }
+    for (size_t j = 0; j < pairs.count(); ++j) {
+      store(row(work.depths, j) + bin, total * reciprocal(powers[j] + kFloor * total));
+    }
+  }
+}
+
+// Two sources are one pair and leave nothing to weigh, so for them this pass is the last.
+template <class Pairs>
+UNPAN_INLINE void first_pass(const Pairs& pairs, size_t bins, const Work& work) {
+  for (size_t bin = 0; bin < bins; bin += kLanes) {
+    Vec presence[Pairs::kRoom];
+    Complex estimates[Pairs::kRoom];
+    for (size_t j = 0; j < pairs.count(); ++j) {
+      const Vec depth = load(row(work.depths, j) + bin);
+      presence[j] = depth * depth;
+    }
+    pairs.average(bin, presence, estimates);
+    if (pairs.count() == 2) {
+      pairs.write(bin, presence, estimates);
+      continue;
+    }
+    for (size_t j = 0; j < pairs.count(); ++j) {
+      store(row(work.levels, j) + bin, quick_sqrt(norm(estimates[j])));
+    }
+  }
+}
+
+// Turns a source's magnitudes into v.
+void add_context(const Work work, size_t source, size_t bins, uint64_t number) {
+  float *levels = row(work.levels, source), *near = row(work.spare, 0), *broad = row(work.spare, 1);
+  const Rows memory{row(work.memory, source * kPairwiseHistory), work.memory.stride};
+  smooth_row(levels, bins, near);
+  smooth_row<2>(near, bins, levels);
+  smooth_row<4>(levels, bins, broad);
+  for (size_t bin = 0; bin < bins; bin += kLanes) {
+    const Vec recent = remember<kPairwiseHistory>(memory, number, bin, load(near + bin));
+    store(levels + bin, recent * smooth<8>(broad + bin));
+  }
+}
+
+template <class Pairs>
+UNPAN_INLINE void second_pass(const Pairs& pairs, size_t bins, const Work& work) {
+  for (size_t bin = 0; bin < bins; bin += kLanes) {
+    Vec presence[Pairs::kRoom];
+    Complex estimates[Pairs::kRoom];
+    Vec total = splat(kTiny);
+    for (size_t j = 0; j < pairs.count(); ++j) total += load(row(work.levels, j) + bin);
+    const Vec per_total = reciprocal(total);
+    for (size_t j = 0; j < pairs.count(); ++j) {
+      const Vec share = load(row(work.levels, j) + bin) * per_total + kFloor;
+      presence[j] = share * load(row(work.depths, j) + bin);
+    }
+    pairs.average(bin, presence, estimates);
+    pairs.write(bin, presence, estimates);
+  }
+}
+
+template <class Pairs>
+void separate(const Frame& frame, uint64_t number, Rows rows) {
+  const Pairs pairs(frame);
+  const Work work = divide(rows, pairs.count());
+  find_depths(pairs, frame.bins, work);
+  first_pass(pairs, frame.bins, work);
+  if (pairs.count() == 2) return;
+  for (size_t j = 0; j < pairs.count(); ++j) add_context(work, j, frame.bins, number);
+  second_pass(pairs, frame.bins, work);
+}
+
+}  // namespace
+
+template <>
+void pairwise(Target, const Frame& frame, uint64_t number, Rows rows) {
+  if (frame.count == 2) return separate<PannedPairs<2>>(frame, number, rows);
+  if (frame.count == 3) return separate<PannedPairs<3>>(frame, number, rows);
+  if (frame.count == 4) return separate<PannedPairs<4>>(frame, number, rows);
+  if (frame.count == 5) return separate<PannedPairs<5>>(frame, number, rows);
+  separate<PannedPairs<0>>(frame, number, rows);
+}
+
+template <>
+void pairwise_delayed(Target, const Frame& frame, uint64_t number, Rows rows) {
+  separate<DelayedPairs>(frame, number, rows);
 }
 
 }  // namespace unpan::kernels

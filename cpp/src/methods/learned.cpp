@@ -3,7 +3,6 @@
 #include "kernels/learned.hpp"
 
 #include <algorithm>
-#include <cstring>
 #include <utility>
 
 #include "kernels/pairwise.hpp"
@@ -14,27 +13,16 @@
 namespace unpan {
 namespace {
 
-// The workspace begins with the number of frames so far.
-constexpr size_t kCounterSize = simd::kMaxLanes;
-
-int64_t count_frame(float* workspace) {
-  int64_t number;
-  std::memcpy(&number, workspace, sizeof number);
-  const int64_t next = number + 1;
-  std::memcpy(workspace, &next, sizeof next);
-  return number;
-}
-
 // The stages, and the rings that they share.
 struct Network {
   std::vector<LearnedStage> stages;
   Traits traits;
   Ring mix, controls;
-  Ring low_powers, all_powers;  // scratch for the pairwise kernel
+  Ring newest_pairs, due_pairs;  // for the pairwise kernel, on the first band and on all bins
 };
 
 Network lay_out(std::vector<StageWeights> weights, const Layout& layout) {
-  Traits traits{true, kCounterSize};
+  Traits traits{true, kCounterSize, 0, kernels::kPairwiseHistory};
   size_t& size = traits.workspace;
   std::vector<LearnedStage> stages;
   for (StageWeights& stage : weights) {
@@ -48,9 +36,9 @@ Network lay_out(std::vector<StageWeights> weights, const Layout& layout) {
   const size_t band = stages.empty() ? 0 : stages[0].bins(), depth = traits.lookahead + 1;
   const Ring mix(size, band, 4, 1, depth);
   const Ring controls(size, band, kernels::kControls, layout.count(), depth);
-  const Ring low_powers(size, band, layout.count());
-  const Ring all_powers(size, padded(layout.bins()), layout.count());
-  return {std::move(stages), traits, mix, controls, low_powers, all_powers};
+  const Ring newest_pairs(size, band, kernels::pairwise_rows(layout.count()));
+  const Ring due_pairs(size, layout.bins(), kernels::pairwise_rows(layout.count()));
+  return {std::move(stages), traits, mix, controls, newest_pairs, due_pairs};
 }
 
 class Learned : public Estimator {
@@ -62,7 +50,7 @@ class Learned : public Estimator {
     const int64_t due = number - static_cast<int64_t>(traits().lookahead);
     if (!network_.stages.empty()) refine(frame, newest, number, workspace);
     // These stay above the first stage's band.
-    pairwise(frame, network_.all_powers.at(workspace));
+    pairwise(frame, number, network_.due_pairs.at(workspace));
     if (!network_.stages.empty() && due >= 0) {
       filter(band_of(frame, network_.stages[0], due, workspace), due, workspace);
     }
@@ -80,7 +68,7 @@ class Learned : public Estimator {
       } else {
         copy(newest.left, band.bins, band.mix.left);
         copy(newest.right, band.bins, band.mix.right);
-        pairwise(band, network_.low_powers.at(workspace));
+        pairwise(band, number, network_.newest_pairs.at(workspace));
       }
       stage.run(band, number, before, network_.controls, workspace);
       number -= static_cast<int64_t>(stage.lookahead());
@@ -102,8 +90,9 @@ class Learned : public Estimator {
     simd::dispatch([&](auto isa) { kernels::wiener_stems(isa, band, controls); });
   }
 
-  static void pairwise(const Frame& frame, Rows powers) {
-    simd::dispatch([&](auto isa) { kernels::pairwise_delayed(isa, frame, powers); });
+  static void pairwise(const Frame& frame, int64_t number, Rows rows) {
+    const auto count = static_cast<uint64_t>(number);
+    simd::dispatch([&](auto isa) { kernels::pairwise_delayed(isa, frame, count, rows); });
   }
 
   static void copy(Spectrum from, size_t bins, Spectrum to) {

@@ -11,7 +11,6 @@ namespace {
 
 using kernels::Tap;
 
-constexpr size_t kMargin = simd::kMaxLanes;
 constexpr size_t kCues = kernels::kMixtureCues + kernels::kSourceCues;
 constexpr size_t kMaxTaps = 9;
 
@@ -32,20 +31,6 @@ void multiply(const kernels::Product& product, size_t bins) {
 }
 
 }  // namespace
-
-Ring::Ring(size_t& size, size_t bins, size_t rows, size_t groups, size_t depth)
-    : start_(size + kMargin),
-      stride_((bins + kMargin) | kMargin),  // an odd number of cache lines, to use every set
-      group_size_(rows * stride_),
-      groups_(groups),
-      depth_(depth) {
-  size = start_ + depth * groups * group_size_;
-}
-
-Rows Ring::at(float* workspace, int64_t frame, size_t group) const {
-  const auto slot = static_cast<size_t>(static_cast<uint64_t>(frame + 1) % depth_);
-  return {workspace + start_ + (slot * groups_ + group) * group_size_, stride_};
-}
 
 LearnedStage::LearnedStage(StageWeights weights, size_t bins, double bin_hz, size_t sources,
                            size_t& size)

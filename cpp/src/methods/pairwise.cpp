@@ -1,34 +1,34 @@
 #include "kernels/pairwise.hpp"
 
 #include "methods/methods.hpp"
+#include "methods/workspace.hpp"
 
 namespace unpan {
 namespace {
 
-// Silent bins on either side of each row, for the smoothing to read.
-constexpr size_t kMargin = simd::kMaxLanes;
-
 class Pairwise : public Estimator {
  public:
-  explicit Pairwise(const Layout& layout)
-      : Estimator({layout.delayed(), layout.count() * stride(layout.bins()) + kMargin}) {}
+  Pairwise(const Traits& traits, const Ring& rows) : Estimator(traits), rows_(rows) {}
 
   void estimate(const Frame& frame, const StereoSpectrum&, float* workspace) const override {
-    const Rows powers{workspace + kMargin, stride(frame.bins)};
+    const auto number = static_cast<uint64_t>(count_frame(workspace));
+    const Rows rows = rows_.at(workspace);
     simd::dispatch([&](auto isa) {
-      if (traits().stereo) return kernels::pairwise_delayed(isa, frame, powers);
-      kernels::pairwise(isa, frame, powers);
+      if (traits().stereo) return kernels::pairwise_delayed(isa, frame, number, rows);
+      kernels::pairwise(isa, frame, number, rows);
     });
   }
 
  private:
-  static size_t stride(size_t bins) { return padded(bins) + kMargin; }
+  Ring rows_;
 };
 
 }  // namespace
 
 std::unique_ptr<Estimator> make_pairwise(const Layout& layout, const Options&) {
-  return std::make_unique<Pairwise>(layout);
+  Traits traits{layout.delayed(), kCounterSize, 0, kernels::kPairwiseHistory};
+  const Ring rows(traits.workspace, layout.bins(), kernels::pairwise_rows(layout.count()));
+  return std::make_unique<Pairwise>(traits, rows);
 }
 
 }  // namespace unpan

@@ -36,6 +36,11 @@ UNPAN_INLINE void store(Spectrum to, size_t bin, Complex value) {
   store(to.im + bin, value.im);
 }
 
+// b, of the steering vector (a, b).
+UNPAN_INLINE Complex right_gain(const Steering& source, size_t bin) {
+  return source.right * load(source.turn, bin);
+}
+
 // The right channel with a source's delay undone.
 UNPAN_INLINE Complex undelayed(Complex right, const Steering& source, size_t bin) {
   return source.delayed ? right * conj(load(source.turn, bin)) : right;
@@ -44,6 +49,11 @@ UNPAN_INLINE Complex undelayed(Complex right, const Steering& source, size_t bin
 // a L + conj(b) R: the mixture along a source's direction.
 UNPAN_INLINE Complex along(const Steering& source, Complex left, Complex right, size_t bin) {
   return source.left * left + source.right * undelayed(right, source, bin);
+}
+
+// a R - b L: the mixture with the source cancelled.
+UNPAN_INLINE Complex across(const Steering& source, Complex left, Complex right, size_t bin) {
+  return source.left * right - right_gain(source, bin) * left;
 }
 
 // `magnitude` with the phase of `direction`.

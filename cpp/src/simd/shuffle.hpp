@@ -51,6 +51,24 @@ struct Blocks {
 
 UNPAN_INLINE Vec reverse(Vec value) { return shuffle<Reversed>(value, value); }
 
+template <size_t kOffset>
+struct Slid {
+  static constexpr size_t source(size_t i) { return i + kOffset; }
+};
+
+// load(at + kOffset), for an aligned `at` with a whole vector before and after it. A vector as wide
+// as a cache line would straddle two, which costs more than a shuffle.
+template <int kOffset>
+UNPAN_INLINE Vec load_beside(const float* at) {
+  if constexpr (kLanes < kMaxLanes) {
+    return load(at + kOffset);
+  } else if constexpr (kOffset < 0) {
+    return shuffle<Slid<kLanes - size_t{-kOffset}>>(load(at - kLanes), load(at));
+  } else {
+    return shuffle<Slid<kOffset>>(load(at), load(at + kLanes));
+  }
+}
+
 struct VecPair {
   Vec first, second;
 };

@@ -112,6 +112,28 @@ UNPAN_INLINE Vec sqrt(Vec value) {
 #endif
 }
 
+// For x from kTiny / 1e6 up. AVX-512 divides no faster than AVX2 does, so there an estimate and one
+// Newton step, which leave an error of a unit in the last place, take half the time.
+UNPAN_INLINE Vec reciprocal(Vec x) {
+#if UNPAN_LANES == 16
+  const Vec guess = _mm512_maskz_rcp14_ps(0xffff, x);
+  return guess + guess * (1 - x * guess);
+#else
+  return 1 / x;
+#endif
+}
+
+// The same bargain for the square root.
+UNPAN_INLINE Vec quick_sqrt(Vec x) {
+#if UNPAN_LANES == 16
+  const Vec per_root = _mm512_maskz_rsqrt14_ps(_mm512_cmp_ps_mask(x, Vec{}, _CMP_GT_OQ), x);
+  const Vec guess = x * per_root;
+  return guess * (1.5F - 0.5F * per_root * guess);
+#else
+  return sqrt(x);
+#endif
+}
+
 // To the nearest whole number, for values under 2^22: adding 1.5 * 2^23 leaves no fraction bits.
 UNPAN_INLINE Vec round(Vec value) { return (value + 12582912.0F) - 12582912.0F; }
 

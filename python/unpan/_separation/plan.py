@@ -15,7 +15,7 @@ from unpan._separation.threads import available_threads, for_blocks
 
 # Samples in one thread's turn. A native turn must dwarf its set-up and still let Ctrl-C through;
 # NumPy is fastest while a turn's spectra stay near the cache.
-_TURN = {"native": 2**19, "numpy": 2**15}
+_TURN = {"native": 2**20, "numpy": 2**15}
 # A turn redoes the frames on either side that bear on it, so it is this many times as long.
 _TURN_PER_CONTEXT = 16
 # Stems held at once by `blocks`, in samples summed over sources, unless a batch would then be

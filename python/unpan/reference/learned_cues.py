@@ -7,47 +7,22 @@ stems.
 Arrays are (sources, ..., frames, bins). Training uses these very functions.
 """
 
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unpan._base.arrays import Complexes, Floats
-from unpan.reference.steering import TINY
+from unpan.reference.smoothing import remember, smooth, spread
+from unpan.reference.steering import TINY, power
 
-_Array = TypeVar("_Array", bound=NDArray[Any])
+_MEMORY = 32  # frames
 
 
 def own_basis(spectra: Complexes, steering: Complexes) -> tuple[Complexes, Complexes]:
     """(sources or 1, 2, ...) -> U, along each source's direction, and N, across it."""
     a, b, left, right = steering[:, 0], steering[:, 1], spectra[:, 0], spectra[:, 1]
     return a * left + b.conj() * right, a * right - b * left
-
-
-def power(z: Complexes) -> Floats:
-    return z.real**2 + z.imag**2
-
-
-def smooth(x: _Array, step: int = 1) -> _Array:
-    """(¼, ½, ¼) over bins that lie `step` apart."""
-    out: _Array = x * 0.5
-    quarter = x * 0.25
-    out[..., step:] += quarter[..., :-step]
-    out[..., :-step] += quarter[..., step:]
-    return out
-
-
-def spread(x: Floats) -> Floats:
-    """A mean over the 29 bins around."""
-    return smooth(smooth(smooth(x, 2), 4), 8)
-
-
-def _remember(x: _Array) -> _Array:
-    """The sum of the last 32 frames, by doubling."""
-    total = x.copy()
-    for step in (1, 2, 4, 8, 16):
-        total[..., step:, :] += total[..., :-step, :].copy()
-    return total
 
 
 def _level(
@@ -90,18 +65,18 @@ class Cues:
         self._broad = spread(local)
         # Memories weigh frames by amplitude, so that a loud one does not hide the rest.
         self._weight = weight = 1 / np.sqrt(local)
-        self._past = past = _remember(local * weight)
+        self._past = past = remember(local * weight, _MEMORY)
 
         before = np.zeros_like(local)
         before[..., 1:, :] = local[..., :-1, :]
         nearest, self._pull = _rivals(steering)
         cross = U * N.conj()
-        self._lean = lean = _remember(cross * weight) * (2 / past)
+        self._lean = lean = remember(cross * weight, _MEMORY) * (2 / past)
         # A source alone leaves only rounding noise in N, which must not be magnified.
         self._floor = 1e-5 * local
         # The turn from bin to bin that a source's own delay gives.
         self._step = (steering[..., :1] * steering[..., 1:2].conj()).sum(axis=1)
-        unexplained = spread(_remember(np.sqrt(self._null.min(axis=0)))) / spread(past)
+        unexplained = spread(remember(np.sqrt(self._null.min(axis=0)), _MEMORY)) / spread(past)
         self._of_mixture = [
             _level(P / local, 1e-3, 1, 0),
             _level(local / self._broad, 1e-4, 0.5, 0),
@@ -112,7 +87,7 @@ class Cues:
             _level(nearest, 1e-4),
             _level(null / local),
             _level(self._null / local),
-            _level(_remember(null * weight) / past),
+            _level(remember(null * weight, _MEMORY) / past),
             smooth(_dot(cross, self._pull)) * (2 / local),
             smooth(_dot(cross, lean)) * (2 / local),
             _dot(lean, self._pull),
@@ -135,7 +110,7 @@ class Cues:
             _level(raw / self._local),
             _level(smoothed / self._local),
             _level(spread(smoothed) / self._broad),
-            _level(_remember(raw * self._weight) / self._past),
+            _level(remember(raw * self._weight, _MEMORY) / self._past),
             smooth(_dot(leakage, self._pull)) / scale,
             smooth(_dot(leakage, self._lean)) / scale,
             *_turn(estimates, self._step, self._floor),

@@ -12,6 +12,10 @@ from unpan._base.source import pan_gains
 TINY = np.float32(1e-30)
 
 
+def power(z: Complexes) -> Floats:
+    return z.real**2 + z.imag**2
+
+
 @dataclass(frozen=True)
 class Layout:
     """Where the sources are, in the terms of one size of frame."""
