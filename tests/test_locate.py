@@ -166,9 +166,18 @@ def test_degenerate_recordings_are_named(matrix, message, expected, max_delay):
         found = unpan.locate(audio, RATE, 3, max_delay)
     assert pans(found) == pytest.approx(expected, abs=0.01)
     said = []
-    assert len(list(watch_channels(np.split(audio, 4), said.append))) == 4
+    assert len(list(watch_channels(np.split(audio, 4), [unpan.Source(0)], said.append))) == 4
     assert len(said) == 1
     assert message in said[0]
+
+
+def test_a_given_delay_is_not_taken_for_inverted_polarity():
+    late = unpan.Source(0, RATE / 400)  # half a period
+    audio = unpan.mix([np.sin(2 * np.pi * 200 * np.arange(RATE) / RATE)], [late])
+    for source, warnings in ((unpan.Source(0), 1), (late, 0)):
+        said = []
+        list(watch_channels([audio], [source], said.append))
+        assert len(said) == warnings
 
 
 def test_inversion_is_seen_behind_loud_hard_panned_sources():

@@ -36,16 +36,16 @@ void repeat_transforms(const Framing& framing, const Floats& frame, size_t times
   }
 }
 
-bool all_usable(const Floats& values) {
+bool all_in_range(const Floats& values, float low, float high) {
   const py::gil_scoped_release release;
-  return usable(values.data(), static_cast<size_t>(values.size()));
+  return in_range(values.data(), static_cast<size_t>(values.size()), low, high);
 }
 
 }  // namespace
 
 void bind_framing(py::module_& module) {
   module.def("default_fft_size", &default_fft_size);
-  module.def("usable", &all_usable);
+  module.def("in_range", &all_in_range);
   py::class_<Framing>(module, "Framing")
       .def(py::init<size_t, size_t, std::string_view>())
       .def("stft", &to_spectra)

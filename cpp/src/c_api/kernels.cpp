@@ -2,6 +2,7 @@
 
 #include "c_api/arguments.hpp"
 #include "c_api/status.hpp"
+#include "dsp/samples.hpp"
 #include "limits.hpp"
 #include "methods/programme.hpp"
 #include "simd/denormals.hpp"
@@ -18,8 +19,7 @@ void require_plane(const float* plane, size_t bins, const PlaneAxis& axis, const
 }
 
 void require_within(const float* values, size_t count, float low, float high) {
-  const auto within = [=](float value) { return low <= value && value <= high; };
-  if (!std::all_of(values, values + count, within)) throw UnusableSample();
+  if (!in_range(values, count, low, high)) throw UnusableSample();
 }
 
 }  // namespace

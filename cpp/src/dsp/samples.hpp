@@ -10,10 +10,13 @@
 
 namespace unpan {
 
-// Whether all values are finite and within kMaxSample.
+inline bool in_range(const float* values, size_t count, float low, float high) {
+  return simd::dispatch([&](auto isa) { return kernels::in_range(isa, values, count, low, high); });
+}
+
+// Whether all samples are finite and within the stated limit.
 inline bool usable(const float* values, size_t count) {
-  return simd::dispatch(
-      [&](auto isa) { return kernels::in_range(isa, values, count, kMaxSample); });
+  return in_range(values, count, -kMaxSample, kMaxSample);
 }
 
 // Joins the frames of one stereo signal.

@@ -32,7 +32,7 @@ void iterate(const Tile& target, Gram gram, size_t count, int iterations, Tile& 
         for (size_t v = 0; v < kTileVectors; ++v) fit[v] += gram(i, j, v) * current[j][v];
       }
       for (size_t v = 0; v < kTileVectors; ++v) {
-        next[i][v] = current[i][v] * (target[i][v] / fit[v]);
+        next[i][v] = current[i][v] * (target[i][v] * reciprocal(fit[v]));
       }
     }
     auto* previous = current;
@@ -63,7 +63,7 @@ void store_tile(const Tile& weights, size_t count, size_t first, size_t bins, Ro
 }
 
 UNPAN_INLINE Vec plane_column(const PlaneGains& gains, size_t c, Complex left, Complex right) {
-  return abs(gains.of_right[c] * right - gains.of_left[c] * left);
+  return quick_sqrt(norm(gains.of_right[c] * right - gains.of_left[c] * left));
 }
 
 // Adds A H' for one vector of bins. Short runs of columns keep the sums in registers.
@@ -87,12 +87,14 @@ void project(const Programme& programme, const PlaneGains& gains, Complex left, 
 }
 
 float dot(const float* a, const float* b, size_t count) {
+  if (count < kLanes) return sum(load_some(a, count) * load_some(b, count));
   Vec total{};
   size_t n = 0;
   for (; n + kLanes <= count; n += kLanes) total += load(a + n) * load(b + n);
-  float result = sum(total);
-  for (; n < count; ++n) result += a[n] * b[n];
-  return result;
+  // The last vector overlaps the one before it, and only its new lanes count.
+  const size_t last = count - kLanes;
+  const Ints fresh = lane_numbers() >= static_cast<float>(n - last);
+  return sum(total + (fresh ? load(a + last) * load(b + last) : Vec{}));
 }
 
 }  // namespace

@@ -42,14 +42,16 @@ void emit(const StemFrame frame, const float* window, size_t from, size_t to, co
 }  // namespace
 
 template <>
-bool in_range(Target, const float* values, size_t count, float limit) {
-  // Without its sign, a float orders as an integer does, and NaN sorts above everything.
-  const Ints highest = bits(splat(limit));
-  Ints margins{};
+bool in_range(Target, const float* values, size_t count, float low, float high) {
+  // Clamping changes a value outside the range, and NaN. Adding 0 makes one value of -0 and 0.
+  Ints changes{};
+  const auto check = [&](Vec value) {
+    changes |= bits(clamp(value, low, high) + 0.0F) ^ bits(value + 0.0F);
+  };
   size_t n = 0;
-  for (; n + kLanes <= count; n += kLanes) margins |= highest - bits(abs(load(values + n)));
-  if (n < count) margins |= highest - bits(abs(load_some(values + n, count - n)));
-  return sum(to_float(margins >> 31)) == 0;
+  for (; n + kLanes <= count; n += kLanes) check(load(values + n));
+  if (n < count) check(load_some(values + n, count - n));
+  return sum(abs(to_float(changes))) == 0;
 }
 
 template <>

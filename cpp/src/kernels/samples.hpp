@@ -5,9 +5,9 @@
 
 namespace unpan::kernels {
 
-// Whether every value is a number within +-limit.
+// Whether every value is a number from `low` to `high`, between which 0 must lie.
 template <class Isa>
-bool in_range(Isa, const float* values, size_t count, float limit);
+bool in_range(Isa, const float* values, size_t count, float low, float high);
 
 // One frame of a stem. A mono stem gives the same signal twice, with the gains of its pan.
 struct StemFrame {

@@ -60,7 +60,7 @@ def as_float32(samples: NDArray[Any]) -> Floats:
 
 def check_samples(audio: Floats, start: int = 0, names: Sequence[str] = _CHANNELS) -> None:
     """Refuse NaN, infinity and absurd sizes in (samples, channels) that begin at sample `start`."""
-    if _core.usable(audio.ravel("K")):
+    if in_range(audio):
         return
     sample, channel = np.argwhere(~(np.abs(audio) <= limits.MAX_SAMPLE))[0]
     value = audio[sample, channel]
@@ -103,7 +103,7 @@ def as_magnitudes(values: ArrayLike, what: str, limit: float) -> Floats:
         raise AudioError(f"{what} must be an array of real magnitudes: take numpy.abs of spectra.")
     with np.errstate(over="ignore"):
         checked: Floats = np.require(given, np.float32, ["C", "A"])
-    if checked.size and not (checked.min() >= 0 and checked.max() <= limit):
+    if not _core.in_range(checked.ravel(), 0, limit):
         where = tuple(np.argwhere(~((checked >= 0) & (checked <= limit)))[0].tolist())
         raise AudioError(
             f"{what} holds {checked[where]:g} at {where}: values must be from 0 to {limit:.1g}."
@@ -113,7 +113,7 @@ def as_magnitudes(values: ArrayLike, what: str, limit: float) -> Floats:
 
 def in_range(values: Floats, limit: float = limits.MAX_SAMPLE) -> bool:
     """Whether every value is a number within ±`limit`."""
-    return bool(values.size == 0 or (-limit <= values.min() and values.max() <= limit))
+    return _core.in_range(values.ravel("K"), -limit, limit)
 
 
 def _check_layout(shape: tuple[int, ...], channels_first: bool) -> None:

@@ -136,7 +136,7 @@ def render(
 
     def blocks() -> Iterator[Sequence[Floats]]:
         if next(passes) == 0:
-            audio = watch_channels(recording.blocks(progress, SEPARATING), warn)
+            audio = watch_channels(recording.blocks(progress, SEPARATING), plan.sources, warn)
         else:
             audio = recording.blocks(progress, "Lowering")
         return starmap(signals, plan.blocks(audio))
@@ -157,7 +157,7 @@ def _sources(recording: Recording, job: Job, progress: Progress, warn: Warn) -> 
 def _render_whole(recording: Recording, plan: Plan, progress: Progress, warn: Warn) -> Rendering:
     def within_limit() -> Iterator[Floats]:  # the expected length was only a guess
         length = 0
-        for block in watch_channels(recording.blocks(progress), warn):
+        for block in watch_channels(recording.blocks(progress), plan.sources, warn):
             length += len(block)
             plan.settings.check_length(length, recording.rate)
             yield block

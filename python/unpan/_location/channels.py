@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from unpan import _core
 from unpan._base.arrays import Floats
+from unpan._base.source import Source
 
 _DEAD = (
     "The {} channel is dead, so this is a mono recording on the {}, with nothing to tell apart by "
@@ -29,11 +30,15 @@ ADVICE = {
 }
 
 
-def watch_channels(blocks: Iterable[Floats], warn: Callable[[str], None]) -> Iterator[Floats]:
+def watch_channels(
+    blocks: Iterable[Floats], sources: Iterable[Source], warn: Callable[[str], None]
+) -> Iterator[Floats]:
     """Pass checked (samples, 2) blocks on, and after the last say if they were not real stereo."""
     meter = _core.ChannelMeter()
     for block in blocks:
         meter.add(block)
         yield block
+    if meter.verdict() == "inverted" and any(source.delay for source in sources):
+        return  # delays can set the channels against each other too
     if advice := ADVICE.get(meter.verdict()):
         warn(advice)
