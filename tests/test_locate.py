@@ -204,8 +204,9 @@ def test_blocks_of_any_length_give_the_same_result(max_delay):
 def test_native_evidence_equals_the_reference(rate, seconds, max_delay):
     audio = mixture([-0.8, unpan.Source(0.1, 2), 0.6], seconds=seconds, rate=rate)
     audio += 1e-3 * np.random.default_rng(0).normal(size=audio.shape).astype(np.float32)
-    native = gather([audio], rate, max_delay).tallies
-    reference = gather_with_numpy(audio, rate, max_delay).tallies
+    tallies = "delay_tallies" if max_delay else "pan_tallies"
+    native = getattr(gather([audio], rate, max_delay), tallies)
+    reference = getattr(gather_with_numpy(audio, rate, max_delay), tallies)
     # Rounding tips a few votes in ten thousand over the border into the next cell.
     cells = tuple(range(native.ndim - 1))
     assert np.all(abs(native - reference).sum(cells) < 3e-3 * abs(reference).sum(cells))
@@ -276,3 +277,8 @@ def test_a_real_song_has_a_few_positions_and_one_is_the_centre(shared, name):
     found = unpan.locate(*unpan.read(shared / "files" / "songs" / name))
     assert 2 <= len(found) <= 5
     assert "C" in [source.label for source in found]
+
+
+def test_looking_for_delays_where_there_are_none_loses_nothing():
+    audio = mixture([-1, -0.3, 0.1, 0.6])
+    assert unpan.locate(audio, RATE, max_delay=10) == unpan.locate(audio, RATE)

@@ -32,14 +32,16 @@ bool add_block(Listener& listener, const Floats& block) {
 }
 
 // A view, which the NumPy reference writes and the pictures read.
-Doubles tallies(const py::object& owner) {
-  auto& evidence = owner.cast<Evidence&>();
-  if (evidence.seeks_delays()) {
-    return Doubles({size_t{kInPhaseColumns}, evidence.bins, sizeof(DelayTally) / sizeof(double)},
-                   &evidence.delays.front().energy, owner);
-  }
+Doubles pan_tallies(const py::object& owner) {
   return Doubles({kBands, size_t{kLevels}, size_t{kColumns}, sizeof(PanTally) / sizeof(double)},
-                 &evidence.pans.front().energy, owner);
+                 &owner.cast<Evidence&>().pans.front().energy, owner);
+}
+
+Doubles delay_tallies(const py::object& owner) {
+  auto& evidence = owner.cast<Evidence&>();
+  if (!evidence.seeks_delays()) throw py::value_error("No delays were sought.");
+  return Doubles({size_t{kInPhaseColumns}, evidence.bins, sizeof(DelayTally) / sizeof(double)},
+                 &evidence.delays.front().energy, owner);
 }
 
 auto decide_unlocked(const Evidence& evidence, size_t count) {
@@ -82,7 +84,8 @@ void bind_locate(py::module_& module) {
       .def_readonly("max_delay", &Evidence::max_delay)
       .def_readwrite("length", &Evidence::length)
       .def_property_readonly("channels", [](Evidence& evidence) { return &evidence.channels; })
-      .def_property_readonly("tallies", &tallies)
+      .def_property_readonly("pan_tallies", &pan_tallies)
+      .def_property_readonly("delay_tallies", &delay_tallies)
       .def("decide", &decide_unlocked)
       .def("skyline", &skyline)
       .def("delay_map", &delay_map);

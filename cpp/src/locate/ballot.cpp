@@ -49,13 +49,11 @@ void Ballot::count(float worth, Evidence& evidence) {
   const kernels::Votes votes{cells_.data(), row(kVotes), row(kVotes + 1), row(kVotes + 2),
                              spectrum_at(kVotes + 3)};
   simd::dispatch([&](auto isa) {
-    if (evidence.seeks_delays()) {
-      kernels::delay_votes(isa, both, evidence.bins, votes);
-      count_delays(votes, worth, evidence);
-    } else {
-      kernels::pan_votes(isa, both, evidence.bins, votes);
-      count_pans(votes, worth, evidence);
-    }
+    kernels::pan_votes(isa, both, evidence.bins, votes);
+    count_pans(votes, worth, evidence);
+    if (!evidence.seeks_delays()) return;
+    kernels::delay_votes(isa, both, evidence.bins, votes);
+    count_delays(votes, worth, evidence);
   });
 }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
 #include <tuple>
 
 #include "limits.hpp"
@@ -17,10 +16,7 @@ namespace {
 constexpr double kPanSteps = 10000;
 constexpr double kDelaySteps = 100;
 
-std::unique_ptr<Search> search_for(const Evidence& evidence) {
-  if (evidence.seeks_delays()) return std::make_unique<DelaySearch>(evidence);
-  return std::make_unique<PanSearch>(evidence);
-}
+constexpr double kNoDelay = 0.25;  // samples: the error in finding one
 
 std::vector<LocatedSource> best_sources(Search& search, size_t count) {
   std::vector<LocatedSource> sources;
@@ -46,6 +42,16 @@ void tidy(std::vector<LocatedSource>& sources, double max_delay) {
   });
 }
 
+// The votes tell inverted polarity from a delay, which the channel meter cannot.
+Finding find(Search&& search, size_t count, double max_delay) {
+  std::vector<LocatedSource> sources = best_sources(search, count);
+  search.share_energy(sources);
+  tidy(sources, max_delay);
+  return {search.inverted() ? Verdict::kInverted : Verdict::kStereo, sources};
+}
+
+bool is_delayed(const LocatedSource& source) { return std::abs(source.delay) >= kNoDelay; }
+
 }  // namespace
 
 Finding decide(const Evidence& evidence, size_t count) {
@@ -56,13 +62,13 @@ Finding decide(const Evidence& evidence, size_t count) {
   if (verdict == Verdict::kLeftDead) return {verdict, {{1, 0, 1, 1}}};
   if (verdict == Verdict::kRightDead) return {verdict, {{-1, 0, 1, 1}}};
 
-  // The votes tell inverted polarity from a delay, which the meter cannot.
   const simd::FlushDenormals flush;
-  const std::unique_ptr<Search> search = search_for(evidence);
-  std::vector<LocatedSource> sources = best_sources(*search, count);
-  search->share_energy(sources);
-  tidy(sources, evidence.max_delay);
-  return {search->inverted() ? Verdict::kInverted : Verdict::kStereo, sources};
+  if (evidence.seeks_delays()) {
+    Finding finding = find(DelaySearch(evidence), count, evidence.max_delay);
+    if (std::any_of(finding.sources.begin(), finding.sources.end(), is_delayed)) return finding;
+  }
+  // Where nothing is delayed, the search by pan alone is the keener one.
+  return find(PanSearch(evidence), count, 0);
 }
 
 }  // namespace unpan

@@ -17,14 +17,11 @@ Evidence::Evidence(int sample_rate, double delay_limit)
     : rate(sample_rate),
       max_delay(delay_limit),
       fft_size(default_fft_size(rate)),
-      bins(std::min(fft_size / 2, kTopHz * fft_size / static_cast<size_t>(rate))) {
+      bins(std::min(fft_size / 2, kTopHz * fft_size / static_cast<size_t>(rate))),
+      pans(kBands * kLevels * kColumns) {
   require_range("max_delay in samples", max_delay, 0,
                 static_cast<double>(fft_size) / kFramePerDelay);
-  if (seeks_delays()) {
-    delays.resize(kInPhaseColumns * bins);
-  } else {
-    pans.resize(kBands * kLevels * kColumns);
-  }
+  if (seeks_delays()) delays.resize(kInPhaseColumns * bins);
 }
 
 }  // namespace unpan

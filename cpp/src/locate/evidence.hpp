@@ -52,7 +52,7 @@ struct Evidence {
   size_t bins;        // those from kFirstBin up to here vote
   size_t length = 0;  // of the recording, in samples
   ChannelMeter channels;
-  std::vector<PanTally> pans;      // [kBands][kLevels][kColumns], or
+  std::vector<PanTally> pans;      // [kBands][kLevels][kColumns]
   std::vector<DelayTally> delays;  // [kInPhaseColumns][bins] where delays are sought
 };
 

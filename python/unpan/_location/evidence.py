@@ -34,18 +34,16 @@ def gather_with_numpy(audio: Floats, rate: int, max_delay: float) -> _core.Evide
     evidence = _core.Evidence(rate, max_delay)
     evidence.length = len(audio)
     evidence.channels.add(audio)
-    tally = reference.delay_tallies if max_delay else reference.pan_tallies
-    evidence.tallies[:] = tally(audio, rate, _core.default_fft_size(rate))
+    size = _core.default_fft_size(rate)
+    evidence.pan_tallies[:] = reference.pan_tallies(audio, rate, size)
+    if max_delay:
+        evidence.delay_tallies[:] = reference.delay_tallies(audio, rate, size)
     return evidence
 
 
 def energy_by_pan(evidence: _core.Evidence) -> Doubles:
     """The share of the energy at each of `PANS`, whatever its phase; all zero for silence."""
-    energy = evidence.tallies[..., 0]
-    if evidence.max_delay:
-        by_pan = energy.sum(axis=1)
-    else:
-        by_pan = np.bincount(_folded_columns(), energy.sum(axis=(0, 1)))
+    by_pan = np.bincount(_folded_columns(), evidence.pan_tallies[..., 0].sum(axis=(0, 1)))
     return np.asarray(by_pan / (by_pan.sum() or 1))
 
 

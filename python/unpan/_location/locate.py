@@ -40,7 +40,7 @@ def locate(
         rate: in Hz.
         count: how many to return, from 1 to 16. By default, all that stand out.
         max_delay: also find each source's delay between the channels, up to this many samples
-            either way. Leave it at 0 for music that was mixed with pan pots.
+            either way. Music that was mixed with pan pots needs none.
         channels_first: take (2, samples).
         backend: "numpy" gathers the evidence with the plain reference.
 
