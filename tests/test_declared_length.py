@@ -180,3 +180,30 @@ def test_real_files(shared):
     assert 0 <= len(unpan.read(awkward / "vbr-without-header.mp3")[0]) - len(clean) < 2400
     with pytest.raises(unpan.FileError, match=r"damaged.* at 0:01\.149"):
         unpan.read(awkward / "cut-short.flac")
+
+
+@pytest.mark.usefixtures("no_extra")
+@pytest.mark.parametrize(("first", "last"), [(0, 10), (5, 10), (5, None), (3, 4)])
+def test_flac_trimmed_between_frames(tmp_path, first, last):
+    def trim(data):
+        kind = data[data.index(b"\xff\xf8") :][:3]
+        starts = [match.start() for match in re.finditer(re.escape(kind), data)]
+        return data[: starts[0]] + data[starts[first] : last and starts[last]]
+
+    path = edit(save(tmp_path / "trimmed.flac", SONG), trim)
+    kept = SONG[4096 * first : last and 4096 * last]
+    with pytest.warns(unpan.UnpanWarning, match="as if trimmed"):
+        whole, late = (unpan.read(path, start=start)[0] for start in (0, 0.125))
+    assert_array_equal(whole, kept)
+    assert_array_equal(late, kept[RATE // 8 :])
+
+
+def test_a_hole_in_matroska_is_named_and_the_rest_stays_in_time(tmp_path):
+    def damage(data):
+        data[len(data) // 3 : len(data) // 3 + 4096] = bytes(4096)
+
+    audio = song(12, 48_000)
+    path = edit(encode(tmp_path / "song.mka", "matroska", "libopus", audio), damage)
+    with pytest.warns(unpan.UnpanWarning, match=r"no audio from 0:0\d"):
+        found = unpan.read(path)[0]
+    assert len(found) == pytest.approx(len(audio), abs=48)  # its times are in milliseconds

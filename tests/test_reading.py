@@ -1,6 +1,7 @@
 """Ordinary files are read rightly, and unusable ones get a sentence with the cause."""
 
 import os
+import re
 import struct
 import sys
 
@@ -11,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
 from recordings import RATE, edit, encode, save, song
-from unpan._files.decoders import id3
+from unpan._files.decoders import find_decoder, id3, ogg
 from unpan._files.excerpt import Excerpt, clock, parse_time
 from unpan._files.reading import open_recording, read_any
 
@@ -227,3 +228,15 @@ def test_real_files_read_as_libsndfile_reads_them(shared):
     for path in [*(shared / "files").rglob("*.ogg"), *(shared / "files").rglob("silence*.mp3")]:
         audio, rate = unpan.read(path, duration=5)
         assert_allclose(audio, soundfile.read(path, 5 * rate, dtype="float32")[0], atol=1e-6)
+
+
+@pytest.mark.parametrize("extension", ["flac", "ogg"])
+def test_every_artist_is_kept(tmp_path, extension):
+    path = save(tmp_path / f"song.{extension}", tags={"artist": "One", "genre": "Other"})
+    data = bytearray(re.sub(rb"(?i)genre=Other", b"ARTIST=Duet", path.read_bytes()))
+    if extension == "ogg":  # mend the checksum of the second page
+        start = data.index(b"OggS", 4)
+        page = bytes(data[start : data.index(b"OggS", start + 4)])
+        data[start + 22 : start + 26] = ogg._checksum(page[:27], page[27:])
+    path.write_bytes(data)
+    assert find_decoder(path).tags == {"artist": "One; Duet"}

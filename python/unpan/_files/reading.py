@@ -13,7 +13,7 @@ from unpan._base.arrays import Floats
 from unpan._base.audio import in_range
 from unpan._base.errors import AudioError, FileError
 from unpan._files.decoders import find_decoder
-from unpan._files.decoders.base import Decoder, FormatChangeError, UndecodableError
+from unpan._files.decoders.base import BLOCK, Blocks, Decoder, FormatChangeError, UndecodableError
 from unpan._files.excerpt import Excerpt, Time, clock
 from unpan._files.reports import (
     PathLike,
@@ -74,6 +74,7 @@ class Recording:
     path: Path
     excerpt: Excerpt
     decoder: Decoder
+    warn: Warn
 
     @property
     def rate(self) -> int:
@@ -103,7 +104,7 @@ class Recording:
         reached = 0
         try:
             with file_errors("read", self.path), closing(self.decoder.decode(first)) as blocks:
-                for position, block in blocks:
+                for position, block in self._without_gaps(blocks):
                     skip = max(first, reached, position) - position
                     yield block[skip : None if end is None else end - position]
                     reached = max(reached, position + len(block))
@@ -122,6 +123,21 @@ class Recording:
                 f"The start, {clock(first, self.rate)}, is past the end of {self.path}, "
                 f"which lasts {clock(reached, self.rate)}: give an earlier one."
             )
+
+    def _without_gaps(self, blocks: Blocks) -> Blocks:
+        """Silence in place of lost audio keeps the rest in time."""
+        first = self.excerpt.span(self.rate)[0]
+        due = None
+        for position, block in blocks:
+            if due is not None and due < position and first < position:
+                self.warn(
+                    f"{self.path} has no audio from {clock(due, self.rate)} to "
+                    f"{clock(position, self.rate)}, so it may be damaged; silence stands there."
+                )
+                for at in range(due, position, BLOCK):
+                    yield at, np.zeros((min(BLOCK, position - at), block.shape[1]), np.float32)
+            yield position, block
+            due = position + len(block)
 
     def _broken(self, fault: str, reached: int) -> FileError:
         # One sample less, since the start and the duration are each rounded to a sample.
@@ -191,4 +207,4 @@ def _open(path: PathLike, excerpt: Excerpt, warn: Warn) -> Recording:
         decoder = find_decoder(path)
     if decoder.warning:
         warn(decoder.warning)
-    return Recording(path, excerpt, decoder)
+    return Recording(path, excerpt, decoder, warn)

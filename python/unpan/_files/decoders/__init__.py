@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from unpan._base.errors import FileError, MissingExtraError
-from unpan._files.decoders import chunks, ffmpeg, mpeg, sndfile, xiph
+from unpan._files.decoders import chunks, ffmpeg, flac, mpeg, ogg, sndfile
 from unpan._files.decoders.base import MORE, Decoder, UndecodableError
 from unpan._files.decoders.signatures import identify
 
@@ -80,16 +80,21 @@ def _chunked(path: Path, file: BinaryIO) -> Decoder:
 
 
 def _flac(path: Path, file: BinaryIO) -> Decoder:
-    declared, found = xiph.flac_length(file)
+    declared, samples, is_trimmed, tags = flac.survey(file)
+    found = len(samples)
+    promised = found if is_trimmed else max(declared, found)
     if 0 < declared < found:
         decoder = ffmpeg.probe(path, f"Reading {path} past the length that it wrongly declares")
     else:
-        decoder = sndfile.probe(path, max(declared, found) or None)
-    return replace(decoder, length=found or declared, promised=max(declared, found))
+        decoder = sndfile.probe(path, promised or None, can_seek=samples.start == 0)
+    if is_trimmed:
+        warning = f"{path} holds less audio than its header declares, as if trimmed; all is read."
+        decoder = replace(decoder, warning=warning)
+    return replace(decoder, length=found or declared, promised=promised, tags=decoder.tags | tags)
 
 
 def _ogg(path: Path, file: BinaryIO) -> Decoder:
-    pages = xiph.ogg_pages(file)
+    pages = ogg.survey(file)
     decoder = None
     if pages.streams == 1:  # libsndfile would read only the first of several
         with suppress(UndecodableError):
@@ -97,4 +102,5 @@ def _ogg(path: Path, file: BinaryIO) -> Decoder:
     if decoder and pages.last_good is not None:
         decoder = sndfile.probe(path, pages.good_samples(decoder.rate))
     decoder = decoder or ffmpeg.probe(path, f"Reading the streams of this Ogg file, {path},")
-    return decoder if pages.last_good is None else replace(decoder, promised=MORE)
+    promised = decoder.promised if pages.last_good is None else MORE
+    return replace(decoder, promised=promised, tags=decoder.tags | pages.tags)

@@ -23,7 +23,7 @@ class Decoder:
 
     rate: int
     channels: int
-    # Takes the first sample wanted. Blocks may begin earlier and may overlap, but leave no gap.
+    # Takes the first sample wanted. Blocks may begin earlier and may overlap. A gap is lost audio.
     decode: Callable[[int], Blocks]
     # The best guess at the number of samples, good for progress and early refusals. 0: unknown.
     length: int = 0

@@ -1,5 +1,6 @@
 """Decoding through PyAV, for what libsndfile does not read."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -34,6 +35,8 @@ _STATE_DURATION = {"ape", "flac", "matroska", "mov", "tak", "tta", "wv"}
 _SLACK = 0.25
 # The most that an AAC encoder adds to fill its last frame.
 _PADDING = 2048
+# Seconds by which a frame may be late with nothing lost, and past which its time is not believed.
+_JITTER, _LONGEST_GAP = 0.1, 600
 
 
 def probe(path: Path, purpose: str) -> Decoder:
@@ -93,10 +96,10 @@ def _decode(av: Any, path: Path, padded_end: int, first: int) -> Blocks:
     pending: list[Floats] = []
     waiting = 0
     try:
-        for frame in _frames(av, path):
-            if waiting >= BLOCK and not 0 < position + waiting - padded_end <= _PADDING:
+        for gap, frame in _frames(av, path):
+            if gap or (waiting >= BLOCK and not 0 < position + waiting - padded_end <= _PADDING):
                 yield position, np.concatenate(pending)
-                position, pending, waiting = position + waiting, [], 0
+                position, pending, waiting = position + waiting + gap, [], 0
             pending.append(frame)
             waiting += len(frame)
     except UndecodableError:
@@ -109,15 +112,23 @@ def _decode(av: Any, path: Path, padded_end: int, first: int) -> Blocks:
         yield position, np.concatenate(pending)[:waiting]
 
 
-def _frames(av: Any, path: Path) -> Iterator[Floats]:
+def _frames(av: Any, path: Path) -> Iterator[tuple[int, Floats]]:
+    """Each frame, after the number of samples that are missing before it."""
     with _opened(av, path) as (container, stream):
-        first_form = None
+        # Matroska's reader steps over damage in silence. Only the frames' times show it.
+        is_timed = container.format.name.startswith("matroska")
+        first_form, due = None, math.inf
         for frame in container.decode(stream):
             form = frame.sample_rate, len(frame.layout.channels)
             first_form = first_form or form
             if form != first_form:
                 raise FormatChangeError
-            yield _samples(frame, form[1])
+            time = frame.time if is_timed and frame.pts is not None else due
+            late = time - due if time > due + _JITTER else 0
+            if late > _LONGEST_GAP:
+                raise UndecodableError
+            due = time + frame.samples / frame.sample_rate
+            yield round(late * frame.sample_rate), _samples(frame, form[1])
 
 
 def _samples(frame: Any, channels: int) -> Floats:

@@ -32,13 +32,13 @@ def open_sound(file: BinaryIO) -> soundfile.SoundFile:
         raise UndecodableError from error
 
 
-def probe(path: Path, end: int | None = None) -> Decoder:
+def probe(path: Path, end: int | None = None, *, can_seek: bool = True) -> Decoder:
     """`end` is the number of samples to read, where that is known better than the file says."""
     with path.open("rb") as file, open_sound(file) as sound:
         end = sound.frames if end is None else end
         length = 0 if end == _UNKNOWN_LENGTH else end
         tags = {name: text for name in TAG_NAMES if (text := getattr(sound, name))}
-        decode = partial(_decode, path, end)
+        decode = partial(_decode, path, end, can_seek)
         return Decoder(sound.samplerate, sound.channels, decode, length, tags=tags)
 
 
@@ -53,13 +53,14 @@ def read_on(sound: soundfile.SoundFile, position: int, end: int, size: int = BLO
         raise UndecodableError from error
 
 
-def _decode(path: Path, end: int, first: int) -> Blocks:
+def _decode(path: Path, end: int, can_seek: bool, first: int) -> Blocks:
+    first = first if can_seek else 0
     try:
         for position, block in _read_from(path, first, end, BLOCK):
             yield position, block
             first = position + len(block)
     except UndecodableError:
-        yield from _read_from(path, first, end, _SMALL_BLOCK)
+        yield from _read_from(path, first if can_seek else 0, end, _SMALL_BLOCK)
         raise
 
 
