@@ -167,3 +167,23 @@ def test_any_type_and_strides_are_accepted(kind):
 )
 def test_pans_as_people_type_them(text, pan):
     assert Source(text).pan == pan
+
+
+def test_each_signal_of_a_mix_has_its_own_full_scale():
+    signals = [np.int16([2**14]), np.int32([2**29]), np.float64([0.125])]
+    assert unpan.mix(signals, [-1, -1, 1]).tolist() == [[0.75, 0.125]]
+
+
+def test_a_side_with_a_fraction_is_a_slip():
+    assert "not a pan" in refusal(unpan.SettingsError, Source, "L0.6")
+    assert [Source(text).pan for text in ("L0", "L0.0", "R10.5")] == [0, 0, 0.105]
+
+
+def test_the_layout_may_be_given_as_a_numpy_boolean():
+    assert unpan.separate(AUDIO.T, RATE, PANS, channels_first=np.True_).stems.shape == (2, 2, 100)
+
+
+def test_evaluate_names_what_it_was_given_in_place_of_stems():
+    result = unpan.separate(AUDIO, RATE, [-0.5, 0, 0.5])
+    assert ".stems" in refusal(unpan.AudioError, unpan.evaluate, result.stems, result, RATE)
+    assert "transpose" in refusal(unpan.AudioError, unpan.evaluate, *[result.mono.T] * 2, RATE)

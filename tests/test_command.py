@@ -320,3 +320,9 @@ def test_every_real_file_gives_stems_or_a_sentence(shared):
         else:
             (sentence,) = ended.err.splitlines()
             assert (ended.status, path.name in sentence) == (1, True)
+
+
+@pytest.mark.parametrize("out", ["new.m4a", "new/"])
+def test_adjust_writes_no_file_under_a_misleading_name(tmp_path, out):
+    assert typed(f"{ADJUST} --format flac -o {out}").status == 2
+    assert tree(tmp_path) == ["song.flac"]

@@ -62,6 +62,7 @@ def test_two_clean_sources_come_apart(delay):
     assert score(truth, stems(audio, sources)) > 35
 
 
+@pytest.mark.filterwarnings("ignore:.*a mono recording")
 @pytest.mark.parametrize("pan", [-1, 0, 0.4])
 def test_extract_keeps_a_source_that_is_alone(pan):
     audio, _ = scene([unpan.Source(pan)], 2 * RATE)

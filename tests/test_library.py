@@ -13,7 +13,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
-from recordings import PANS, RATE, load, run, save, song, tree
+from recordings import PANS, RATE, encode, load, run, save, song, tree
 from unpan._files.search import find_tracks
 from unpan._separation.methods import METHODS
 
@@ -205,3 +205,21 @@ def kill_when_marked(mark, out):
             return half_written
         time.sleep(0.01)
     return False
+
+
+def test_stems_stay_stems_when_their_manifest_has_a_typo(tmp_path):
+    (result,) = unpan.separate_files(save(tmp_path / "song.flac").parent, tmp_path / "out", PANS)
+    result.files[-1].write_text(result.files[-1].read_text().replace(",", "", 1))
+    assert folders([tmp_path], tmp_path / "out") == ["song"]
+
+
+def test_a_dot_in_a_name_without_an_extension_stays(tmp_path):
+    for name in ("01. Intro", "Vol.2", "three.oggflac"):
+        save(tmp_path / name, format="FLAC")
+    assert folders([tmp_path], tmp_path / "out") == ["01. Intro", "Vol.2", "three"]
+
+
+def test_a_transport_stream_is_told_from_typescript(tmp_path):
+    encode(tmp_path / "video.ts", "mpegts", "mp2")
+    (tmp_path / "script.ts").write_text("Greeter.run();\n" * 99)
+    assert folders([tmp_path], tmp_path / "out") == ["video"]

@@ -29,6 +29,7 @@ def test_extract_takes_one_position_and_leaves_the_rest(method, wanted):
     np.testing.assert_allclose(inside + outside, audio, atol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*a mono recording")
 @pytest.mark.parametrize("away", [-1, -0.7, -0.5, 0.35, 0.6, 0.85])
 def test_a_sound_outside_the_span_stays_out(away):
     audio = unpan.mix(noise(1, 4000), [away])
@@ -41,6 +42,7 @@ def test_a_wider_span_takes_in_a_neighbour():
     assert decibels(unpan.extract(audio, RATE, 0, span=2)[0], audio) > -3
 
 
+@pytest.mark.filterwarnings("ignore:.*a mono recording")
 def test_a_band_keeps_bass_and_cymbals_out():
     bass, voice, cymbal = tones("C", 60, 700, 3500)
     inside, outside = unpan.extract(bass + voice + cymbal, RATE, "C", band=(200, 2000))
@@ -89,3 +91,14 @@ def test_channels_first():
     adjusted = unpan.adjust(audio.T, RATE, 0.5, 3, channels_first=True)
     assert np.array_equal(inside.T, unpan.extract(audio, RATE, 0.5)[0])
     assert np.array_equal(adjusted.T, unpan.adjust(audio, RATE, 0.5, 3))
+
+
+@pytest.mark.parametrize(("gains", "cause"), [((1, 1), "identical"), ((1, -1), "inverted")])
+def test_extract_says_why_a_part_is_empty(gains, cause):
+    with pytest.warns(unpan.UnpanWarning, match=cause):
+        unpan.extract(noise(4000, 1) * gains, RATE, "C")
+
+
+def test_adjust_refuses_a_delay():
+    with pytest.raises(unpan.SettingsError, match="leave the delay out"):
+        unpan.adjust(noise(100, 2), RATE, unpan.Source(0, 2), -6)

@@ -72,3 +72,9 @@ def test_silence_separates_blind_into_zeros(sources, count, length):
         stems = unpan.separate(np.zeros((length, 2)), RATE, sources).stems
     assert stems.shape == (count, length, 2)
     assert not stems.any()
+
+
+def test_a_label_that_two_stems_share_is_refused():
+    result = unpan.separate(noise(2000, 2), RATE, [Source(0, -4), Source(0, 4)])
+    with pytest.raises(unpan.SettingsError, match="Several stems are labelled C"):
+        result.remix({"C": -6})

@@ -6,6 +6,9 @@ import pytest
 import unpan
 from unpan import GriffinLim, Sinusoidal
 from unpan._separation.framing import Framing
+from unpan._separation.plan import Plan
+from unpan._separation.separate import separate_by
+from unpan._separation.settings import Settings
 
 RATE = 44_100
 DEFAULT = Framing(4096, 2048, "sine")
@@ -13,9 +16,17 @@ PAPER = Framing(4096, 1024, "hann")
 SMALL = Framing(256, 64, "hann")
 
 
+def with_distances(resynthesis, spectrum, framing, length):
+    settings = Settings(
+        fft_size=framing.fft_size, hop=framing.hop, window=framing.window, backend="numpy"
+    )
+    plan = Plan(settings, RATE, ["C"])
+    return resynthesis._resynthesise(spectrum, plan, length, lambda done: None)
+
+
 def resynthesise(resynthesis, signal, framing=DEFAULT):
     spectrum = framing.stft(np.float32(signal)[None], "numpy")[0]
-    return resynthesis._resynthesise(spectrum, framing, len(signal), RATE, "numpy")[0]
+    return with_distances(resynthesis, spectrum, framing, len(signal))[0]
 
 
 def tone(hertz, seconds=2.0, amplitude=0.5):
@@ -58,7 +69,7 @@ def test_the_distance_is_eq_5_for_the_signal_that_is_returned():
     spectrum = SMALL.stft(rng.normal(size=(1, 2000)).astype(np.float32), "numpy")[0]
     spectrum *= rng.random(spectrum.shape) < 0.5
     given = spectrum.copy()
-    signal, distances = GriffinLim(iterations=4)._resynthesise(spectrum, SMALL, 2000, RATE, "numpy")
+    signal, distances = with_distances(GriffinLim(iterations=4), spectrum, SMALL, 2000)
     error = abs(SMALL.stft(signal[None], "numpy")[0]) - abs(given)
     both_sides = np.hstack([error, error[:, -2:0:-1]])
     assert distances[-1] == pytest.approx(np.sum(both_sides**2), rel=1e-5)
@@ -118,7 +129,7 @@ def test_short_speckles_go_and_the_note_stays():
 def test_six_frames_make_a_track(frames, sounds):
     spectrum = np.zeros((20, SMALL.bins), np.complex64)
     spectrum[7 : 7 + frames, 40] = 1
-    signal, distances = Sinusoidal()._resynthesise(spectrum, SMALL, 1000, RATE, "numpy")
+    signal, distances = with_distances(Sinusoidal(), spectrum, SMALL, 1000)
     assert signal.any() == sounds
     assert distances is None
 
@@ -185,3 +196,11 @@ class TestBoth:
 def test_bad_options_are_named(kind, option, value):
     with pytest.raises(unpan.SettingsError, match=f"{option} must be"):
         kind(**{option: value})
+
+
+@pytest.mark.parametrize(("how", "reports"), [(GriffinLim(3), 6), (Sinusoidal(), 2)])
+def test_progress_is_reported_in_even_steps(how, reports):
+    seen = []
+    plan = Plan(Settings(resynthesis=how), RATE, ["L50", "R50"])
+    separate_by(plan, np.ones((5000, 2), np.float32), seen.append)
+    assert seen == pytest.approx(np.arange(1, reports + 1) / reports)

@@ -108,3 +108,8 @@ def test_a_fault_is_named_with_its_line(tmp_path, old, new, fault):
 def test_a_code_page_is_not_guessed(tmp_path):
     with pytest.raises(unpan.FileError, match=r"line 7: .*save it as UTF-8"):
         opened(tmp_path, TEXT.encode("shift-jis"))
+
+
+def test_names_may_be_typed_as_on_the_command_line(tmp_path):
+    text = '{"sources": ["C"], "settings": {"method": "Redress", "mask": "none"}}'
+    assert opened(tmp_path, text)[1] == Settings("redress")

@@ -1,3 +1,4 @@
+import copy
 import threading
 
 import numpy as np
@@ -117,3 +118,8 @@ def test_channels_first():
     audio = noise(2000, 2)
     first = unpan.Stream(RATE, [0, 1], channels_first=True).process(audio.T)
     assert np.array_equal(first.swapaxes(1, 2), unpan.Stream(RATE, [0, 1]).process(audio))
+
+
+def test_a_copy_would_share_its_state_and_is_refused():
+    with pytest.raises(TypeError, match="make a new one"):
+        copy.copy(unpan.Stream(RATE, ["L50", "R50"]))

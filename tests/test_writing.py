@@ -252,14 +252,17 @@ def test_a_full_disk(path, out, format):
 
 
 @posix
-@pytest.mark.parametrize(("name", "jobs"), [("SIGINT", 1), ("SIGTERM", 2), ("SIGKILL", 1)])
+@pytest.mark.parametrize(
+    ("name", "jobs"), [("SIGINT", 1), ("SIGTERM", 2), ("SIGHUP", 1), ("SIGKILL", 1)]
+)
 def test_an_interruption_leaves_nothing_that_looks_finished(tmp_path, out, name, jobs):
     library = save(tmp_path / "library/song.wav", np.tile(song(), (3, 1))).parent
     # The input never ends, so the signal is sure to come part-way.
     prelude = (
         "import itertools, signal, unpan._files.reading as r; read = r.Recording._excerpt\n"
         "r.Recording._excerpt = lambda self: itertools.cycle(read(self))\n"
-        "signal.signal(signal.SIGINT, signal.default_int_handler)"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "signal.signal(signal.SIGHUP, signal.SIG_DFL)"
     )
     arguments = ("separate", library, "-o", out, "--pan", "L60,C,R60", "-j", jobs)
     with start_command(*arguments, prelude=prelude) as command:
@@ -273,3 +276,22 @@ def test_an_interruption_leaves_nothing_that_looks_finished(tmp_path, out, name,
         assert tree(out) == STEMS
     else:
         assert (command.returncode, err.strip(), tree(out)) == (1, "Interrupted.", [])
+
+
+@pytest.mark.parametrize("format", ["ogg", "mp3"])
+def test_lossy_files_do_not_clip_when_decoded(tmp_path, format):
+    square = 0.99 * np.sign(song())
+    path = tmp_path / f"square.{format}"
+    assert write_together([path], Rendering.of_arrays([square], RATE), OutputFormat(format)) < 0
+    assert 0.7 < np.abs(load(path)).max() < 1
+
+
+def test_other_work_in_the_way_is_named(tmp_path, path, out):
+    result = unpan.separate_file(path, out, PANS)
+    with pytest.raises(unpan.FileError, match=r"from other settings.*--overwrite"):
+        unpan.separate_file(path, out, PANS[:2])
+    with pytest.raises(unpan.FileError, match=r"for another file, song\.flac"):
+        unpan.separate_file(save(tmp_path / "song.wav"), out, PANS)
+    result.files[-1].write_text("{\n,")
+    with pytest.raises(unpan.FileError, match=r"line 2.*--overwrite"):
+        unpan.separate_file(path, out, PANS)

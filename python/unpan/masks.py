@@ -36,7 +36,7 @@ def wiener(magnitudes: ArrayLike, exponent: float = 2, *, backend: str = "native
 
 
 def divergence(
-    magnitudes: ArrayLike, kind: str = "kl", exponent: float = 2, *, backend: str = "native"
+    magnitudes: ArrayLike, name: str = "kl", exponent: float = 2, *, backend: str = "native"
 ) -> Floats:
     """Shares in proportion to 1 / D ** exponent. They sum to 1, also where all are zero.
 
@@ -46,7 +46,7 @@ def divergence(
     >>> divergence([[1, 0], [0, 0]], "is").tolist()
     [[1.0, 0.5], [0.0, 0.5]]
     """
-    return _make(DivergenceMask(kind, exponent), magnitudes, backend)
+    return _make(DivergenceMask(name, exponent), magnitudes, backend)
 
 
 def _make(mask: Mask, magnitudes: ArrayLike, backend: str) -> Floats:

@@ -23,7 +23,7 @@ def as_stereo(audio: ArrayLike, *, channels_first: bool = False, check: bool = T
     With ``check=False`` the caller sees to `check_samples`, block by block.
     """
     given = as_array(audio, "Audio")
-    _check_layout(given.shape, channels_first)
+    _check_layout(given.shape, bool(channels_first))
     stereo = as_float32(given.T if channels_first else given)
     if check:
         check_samples(stereo)
@@ -36,9 +36,10 @@ def as_array(values: ArrayLike, what: str) -> NDArray[Any]:
     except (ValueError, TypeError, RuntimeError) as error:
         raise AudioError(f"{what} must be an array with rows of one length: {error}") from error
     if array.dtype.kind not in "fiuc":
+        remedy = "pass its .stems" if hasattr(values, "stems") else "for a file, call unpan.read"
         raise AudioError(
             f"{what} must be an array of numbers, not {type(values).__name__} of {array.dtype}; "
-            "to load a file, call unpan.read."
+            f"{remedy}."
         )
     return array
 

@@ -31,6 +31,8 @@ def mix(
     [[1.0, 0.0], [0.0, 0.5]]
     """
     placed = as_sources(sources, distinct=False)
+    if isinstance(signals, list | tuple):  # each row has its own type's full scale
+        signals = [as_float32(row) if isinstance(row, np.ndarray) else row for row in signals]
     mono = as_float32(as_array(signals, "signals"))
     if mono.ndim != 2 or len(mono) != len(placed):
         raise AudioError(

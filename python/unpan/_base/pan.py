@@ -6,7 +6,8 @@ from unpan._base.checks import check_float
 from unpan._base.errors import SettingsError
 
 _WORDS = {"c": 0.0, "centre": 0.0, "center": 0.0, "left": -1.0, "right": 1.0}
-_SIDE_AND_PERCENT = re.compile(r"([lr])\s*(\d+(?:\.\d+)?)")
+# Not "L0.6", which is far more likely a slip for L60 than a position.
+_SIDE_AND_PERCENT = re.compile(r"([lr])\s*(?!0+\.0*[1-9])(\d+(?:\.\d+)?)")
 
 
 def parse_pan(pan: float | str) -> float:

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from unpan._base import defaults
 from unpan._cli import options, terminal
 from unpan._cli.settings import engine_options
 from unpan._files.excerpt import Excerpt
@@ -13,22 +14,26 @@ from unpan._files.formats import FORMATS, OutputFormat
 
 @click.command()
 @click.argument("file", type=options.PATH)
-@options.position_options
+@options.position_options(defaults.SIGMOID_SPAN)
 @click.option(
     "--gain", "gain_db", type=float, required=True, metavar="DB", help="The change, such as -9."
 )
-@click.option("--slope", type=float, help="How steep the position's edges are.")
+@click.option(
+    "--slope",
+    type=float,
+    help=f"How steep the position's edges are.  [default: {defaults.SIGMOID_SLOPE}]",
+)
 @engine_options
 @click.option(
     "-o",
     "--out",
-    type=options.PATH,
+    type=options.FILE_TO_WRITE,
     required=True,
     metavar="FILE",
     help="The file to write. Its extension sets the format.",
 )
 @options.excerpt_options
-@options.output_options
+@options.output_options("by the extension")
 def adjust(
     file: Path,
     out: Path,
@@ -58,8 +63,8 @@ def adjust(
 
 def _format_of(out: Path, asked: str | None) -> str:
     extension = out.suffix[1:].lower()
-    if asked and extension in FORMATS and extension != asked:
-        raise click.UsageError(f"--format {asked} contradicts the name {out}: leave it out.")
+    if asked and extension and extension != asked:
+        raise click.UsageError(f"--format {asked} contradicts the name {out}: end it in .{asked}.")
     if not asked and extension not in FORMATS:
         known = ", ".join(f".{name}" for name in FORMATS)
         raise click.UsageError(f"Give -o a file name that ends in one of {known}, not {out}.")

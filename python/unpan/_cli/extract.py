@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from unpan._base.defaults import NEIGHBOUR_SPAN
 from unpan._base.source import Source
 from unpan._cli import options, terminal
 from unpan._cli.settings import choose_settings, engine_options, set_option
@@ -13,7 +14,7 @@ from unpan._files.formats import OutputFormat
 
 @click.command()
 @click.argument("file", type=options.PATH)
-@options.position_options
+@options.position_options(NEIGHBOUR_SPAN)
 @click.option(
     "--delay",
     type=float,
@@ -26,7 +27,7 @@ from unpan._files.formats import OutputFormat
 @engine_options
 @options.out_option
 @options.excerpt_options
-@options.output_options
+@options.output_options()
 def extract(
     file: Path,
     pan: float,

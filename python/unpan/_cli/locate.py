@@ -24,7 +24,7 @@ from unpan._cli.options import (
     "--plot",
     type=PATH,
     metavar="PICTURE",
-    help="Draw position by energy, frequency and time: .png, .svg or .pdf (extra 'plot').",
+    help="Draw position by energy, frequency and time: .png, .svg, .pdf or .jpg (extra 'plot').",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 @excerpt_options

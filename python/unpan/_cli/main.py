@@ -24,6 +24,8 @@ _COMMANDS = {
     "demo": "Make a short piece of music and take it apart.",
 }
 _FAILURE, _USAGE_ERROR = 1, 2
+# A polite kill and a closed terminal are to tidy up as Ctrl-C does.
+_STOPS = [stop for stop in signal.Signals if stop.name in ("SIGTERM", "SIGHUP")]
 
 
 class _Commands(click.Group):
@@ -66,8 +68,11 @@ def unpan() -> None:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Exit with 0 on success, 1 on a failure and 2 on a usage error, never with a traceback."""
     terminal.prepare()
-    # A polite kill is to tidy up as Ctrl-C does.
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    before = {
+        stop: signal.signal(stop, signal.default_int_handler)
+        for stop in _STOPS
+        if signal.getsignal(stop) != signal.SIG_IGN  # as under nohup
+    }
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UnpanWarning)
@@ -79,7 +84,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = _FAILURE
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for stop, handler in before.items():
+            signal.signal(stop, handler)
     sys.exit(status)
 
 

@@ -1,5 +1,6 @@
 """Options that several commands share, and the types of their values."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,11 +20,14 @@ class _Path(click.Path):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if value == "":  # an unset shell variable, which would pass for the current folder
             self.fail("the name is empty.", param, ctx)
+        if not self.dir_okay and str(value).endswith(("/", os.sep)):
+            self.fail(f"{value} is a folder's name; give a file's.", param, ctx)
         return super().convert(value, param, ctx)
 
 
 # A missing file is not looked for here: it is a failure with its own sentence, not a usage error.
 PATH = _Path(path_type=Path, readable=False)
+FILE_TO_WRITE = _Path(path_type=Path, readable=False, dir_okay=False)
 
 
 def parsed(parse: Callable[[str], object], expected: str = "") -> Callable[..., object]:
@@ -106,34 +110,44 @@ out_option = click.option(
     help="Where each track gets its folder.",
 )
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace earlier output.")
-# Gives `format`, `bits` and `overwrite`.
-output_options = together(
-    click.option(
-        "--format",
-        type=click.Choice(list(FORMATS), case_sensitive=False),
-        help="The output's format.  [default: wav]",
-    ),
-    click.option(
-        "--bits",
-        type=click.Choice(BITS, case_sensitive=False),
-        help="The sample size.  [default: float for WAV, 24 for FLAC]",
-    ),
-    overwrite_option,
-)
-# Gives `pan`, `span` and `band`.
-position_options = together(
-    click.option(
-        "--pan",
-        required=True,
-        metavar="PAN",
-        callback=parsed(parse_pan),
-        help="The position: -1 to 1, or L100 through C to R100.",
-    ),
-    click.option("--span", type=float, help="How wide the position is, where the field is 2 wide."),
-    click.option(
-        "--band",
-        metavar="LOW:HIGH",
-        callback=parsed(_parse_band, "a band in Hz such as 120:9000"),
-        help="Touch only these frequencies, in Hz.",
-    ),
-)
+
+
+def output_options(default_format: str = "wav") -> Callable[[_Function], _Function]:
+    """Gives `format`, `bits` and `overwrite`."""
+    return together(
+        click.option(
+            "--format",
+            type=click.Choice(list(FORMATS), case_sensitive=False),
+            help=f"The output's format.  [default: {default_format}]",
+        ),
+        click.option(
+            "--bits",
+            type=click.Choice(BITS, case_sensitive=False),
+            help="The sample size.  [default: float for WAV, 24 for FLAC]",
+        ),
+        overwrite_option,
+    )
+
+
+def position_options(default_span: float) -> Callable[[_Function], _Function]:
+    """Gives `pan`, `span` and `band`."""
+    return together(
+        click.option(
+            "--pan",
+            required=True,
+            metavar="PAN",
+            callback=parsed(parse_pan),
+            help="The position: -1 to 1, or L100 through C to R100.",
+        ),
+        click.option(
+            "--span",
+            type=float,
+            help=f"How wide the position is, where the field is 2 wide.  [default: {default_span}]",
+        ),
+        click.option(
+            "--band",
+            metavar="LOW:HIGH",
+            callback=parsed(_parse_band, "a band in Hz such as 120:9000"),
+            help="Touch only these frequencies, in Hz.",
+        ),
+    )

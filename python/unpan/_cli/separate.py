@@ -52,7 +52,7 @@ if TYPE_CHECKING:
 )
 @settings_options
 @options.excerpt_options
-@options.output_options
+@options.output_options()
 @click.option(
     "-j",
     "--jobs",

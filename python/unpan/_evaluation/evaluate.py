@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -50,7 +51,7 @@ def evaluate(
     lead  20.00
     mean  20.00
     """
-    if not (isinstance(window, int | float) and window == 0):
+    if not (isinstance(window, Real) and window == 0):
         window = check_float("window, unless 0,", window, *_WINDOWS)
     notes: list[str] = []
     # A missing toolkit is reported before any long work.

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from unpan._base import limits
 from unpan._base.arrays import Floats
 from unpan._base.audio import as_array, as_float32, in_range
 from unpan._base.errors import AudioError, FileError, SettingsError
@@ -98,6 +99,11 @@ def _as_stems(values: ArrayLike, what: str, channels_first: bool) -> Floats:
         raise AudioError(
             f"The {what} must have the shape {stereo}, or (stems, samples) if mono, "
             f"not {given.shape}: {remedy}."
+        )
+    if len(stems) > max(stems.shape[1], limits.MAX_SOURCES):
+        raise AudioError(
+            f"The {what}, of shape {given.shape}, have more stems than samples: transpose them, "
+            "so that the stems come first."
         )
     samples = as_float32(stems)
     if not in_range(samples):

@@ -45,6 +45,10 @@ class OutputFormat:
     def integer_bits(self) -> int | None:
         return None if self.bits in (None, "float") else int(str(self.bits))
 
+    @property
+    def is_lossy(self) -> bool:
+        return self.bits is None
+
     def check_rate(self, rate: int) -> None:
         if self.name == "mp3" and rate not in _MP3_RATES:
             raise SettingsError(

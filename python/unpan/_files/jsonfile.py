@@ -46,7 +46,7 @@ class Table(dict[str, Any]):
 
 
 def load(path: Path) -> Table:
-    text = _read_text(path)
+    text = read_text(path)
     lines = _lines_of_objects(text)
     try:
         value = json.loads(
@@ -76,7 +76,7 @@ def _number(text: str) -> float:
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path) -> str:
     with file_errors("read", path), path.open("rb") as file:
         data = file.read(_MOST_BYTES + 1)
     if len(data) > _MOST_BYTES:

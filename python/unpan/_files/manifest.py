@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -25,6 +27,7 @@ _SOURCE_KEYS = ("pan", "delay", "name")
 _EVIDENCE_KEYS = ("share", "confidence")
 _INPUT_KEYS = ("name", "rate", "start", "duration", "channels")
 _OUTPUT_KEYS = ("format", "bits", "gain_db", "files", "fingerprint")
+_FILES = re.compile(r'"files"\s*:\s*(\[(?:"(?:\\.|[^"\\])*"|[^]"])*])')
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,10 @@ class Manifest:
     def gain_db(self) -> float:
         gain = self.table.get("output", {}).get("gain_db")
         return float(gain) if isinstance(gain, int | float) else 0.0
+
+    @property
+    def input_name(self) -> object:
+        return self.table.get("input", {}).get("name")
 
     @property
     def fingerprint(self) -> object:
@@ -86,8 +93,17 @@ def read_if_sound(path: Path) -> Manifest | None:
 
 def written_in(folder: Path) -> set[str]:
     """The names of the audio files in `folder` that unpan wrote."""
-    manifests = (read_if_sound(folder / name) for name in (SOURCES, EXTRACT))
-    return {name for manifest in manifests if manifest for name in manifest.files}
+    return {name for file in (SOURCES, EXTRACT) for name in _listed_in(folder / file)}
+
+
+def _listed_in(path: Path) -> list[str]:
+    if manifest := read_if_sound(path):
+        return manifest.files
+    # A slip in editing one part is not to turn the stems into tracks.
+    with suppress(OSError, ValueError):
+        if path.is_file() and (files := _FILES.search(jsonfile.read_text(path))):
+            return [name for name in json.loads(files[1]) if isinstance(name, str)]
+    return []
 
 
 def _check_version(table: Table) -> None:

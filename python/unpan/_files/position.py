@@ -4,6 +4,7 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
+from unpan._base.defaults import NEIGHBOUR_SPAN
 from unpan._files import manifest
 from unpan._files.formats import OutputFormat
 from unpan._files.origin import origin_of
@@ -16,7 +17,6 @@ from unpan._files.stems import StemFolder, with_rest
 from unpan._files.track import render
 from unpan._files.writing import lowered_warning, write_together
 from unpan._separation.position import adjustment_plan, extraction_plan
-from unpan._separation.separator import NEIGHBOUR_SPAN
 
 
 def extract_file(

@@ -18,6 +18,8 @@ _AUDIO_EXTENSION = re.compile(
     r"|og[ag]|opus|rf64|tak|tta|w64|wave?|webm|wma|wv)",
     re.IGNORECASE,
 )
+# Not what follows the dot in "02. Outro" or "Vol.2".
+_EXTENSION = re.compile(r"\.(?!\d+$)\w+")
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ def find_tracks(paths: Sequence[Path], out: Path) -> list[Track]:
 
 
 def track_name(path: Path) -> str:
-    return path.stem if path.stem.strip(".") else f"_{path.name}"
+    name = path.stem if _EXTENSION.fullmatch(path.suffix) else path.name
+    return name if name.strip(".") else f"_{path.name}"
 
 
 def is_audio(path: Path) -> bool:
@@ -98,7 +101,8 @@ def _keep_apart(tracks: list[Track]) -> list[Track]:
         place = folded(_absolute(folder))
         others_there = inputs[place] - (place == folded(_absolute(track.path.parent)))
         if claims[folded(folder)] > 1 or folded(folder) in parents or others_there:
-            wish = f"{folder}-{track.path.suffix[1:] or 'audio'}"
+            extension = track.path.name.removeprefix(track_name(track.path)).rpartition(".")[2]
+            wish = f"{folder}-{extension or 'audio'}"
             folder = Path(first_free(wish, taken))
         taken.add(folded(folder))
         apart.append(Track(track.path, folder, track.problem))

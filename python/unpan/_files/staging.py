@@ -11,6 +11,7 @@ from pathlib import Path
 from unpan._base.errors import FileError
 from unpan._files.reports import file_errors
 
+REPLACE = "write elsewhere, or replace it with --overwrite (in Python, overwrite=True)"
 _PREFIX, _SUFFIX = ".unpan-", ".part"
 
 
@@ -26,10 +27,7 @@ def check_free(paths: Iterable[Path], *, overwrite: bool, source: Path | None = 
         if path.exists() and not path.is_file():
             raise FileError(f"{path} exists and is not a plain file: write elsewhere.")
         if not overwrite:
-            raise FileError(
-                f"{path} exists already: write elsewhere, or replace it with --overwrite "
-                "(in Python, overwrite=True)."
-            )
+            raise FileError(f"{path} exists already: {REPLACE}.")
 
 
 def is_same_file(path: Path, other: Path | None) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from unpan._base.arrays import Floats
+from unpan._base.errors import FileError
 from unpan._base.source import Source
 from unpan._files import manifest
 from unpan._files.formats import Bits, OutputFormat
@@ -16,7 +17,7 @@ from unpan._files.manifest import Manifest
 from unpan._files.names import stem_names
 from unpan._files.origin import Origin
 from unpan._files.reports import PathLike, Warn, as_path, file_errors, warn_caller
-from unpan._files.staging import check_free, is_same_file, staged_files
+from unpan._files.staging import REPLACE, check_free, is_same_file, staged_files
 from unpan._files.writing import Rendering, lowered_warning, write_together
 
 if TYPE_CHECKING:
@@ -86,12 +87,22 @@ class StemFolder:
 
     def _earlier_run(self) -> Manifest | None:
         path = self.path / self.manifest_name
-        earlier = None if self.overwrite else manifest.read_if_sound(path)
-        if earlier and self.origin and earlier.fingerprint == self.origin.fingerprint:
-            return earlier
         with file_errors("write", self.path):
-            check_free([path], overwrite=self.overwrite, source=self._input)
-        return None
+            if self.overwrite or not (self.origin and path.is_file()):
+                check_free([path], overwrite=self.overwrite, source=self._input)
+                return None
+        try:
+            earlier = manifest.read(path)
+        except FileError as fault:
+            raise FileError(f"{fault} Or {REPLACE}.") from fault
+        if earlier.fingerprint == self.origin.fingerprint:
+            return earlier
+        cause = (
+            "from other settings or before the input changed"
+            if earlier.input_name in (None, self.origin.details["name"])
+            else f"for another file, {earlier.input_name}"
+        )
+        raise FileError(f"{path} exists already, {cause}: {REPLACE}.")
 
     def _paths(self, stems: Sequence[str]) -> tuple[Path, ...]:
         return tuple(self.path / name for name in (*stems, self.manifest_name))

@@ -25,7 +25,7 @@ from unpan._separation.masking import Mask
 from unpan._separation.methods import Method
 from unpan._separation.plan import Plan
 from unpan._separation.request import sources_for_silence
-from unpan._separation.separate import separate
+from unpan._separation.separate import separate_by
 from unpan._separation.settings import Resynthesis
 
 # The stage that takes most of a track's time.
@@ -163,6 +163,5 @@ def _render_whole(recording: Recording, plan: Plan, progress: Progress, warn: Wa
             yield block
 
     audio = gather(within_limit())
-    progress("Resynthesising", 0)
-    result = separate(audio, recording.rate, plan.sources, **vars(plan.settings))
+    result = separate_by(plan, audio, partial(progress, SEPARATING))
     return replace(render_separation(result), tags=recording.decoder.tags)

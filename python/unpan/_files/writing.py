@@ -9,9 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from unpan._base.arrays import Floats
-from unpan._files.decoders.base import BLOCK, Tags
+from unpan._files.decoders import sndfile
+from unpan._files.decoders.base import BLOCK, Tags, UndecodableError
 from unpan._files.encoder import Encoder
 from unpan._files.formats import OutputFormat
+
+_MOST_PASSES = 6
 
 
 @dataclass(frozen=True)
@@ -36,17 +39,19 @@ class Rendering:
 def write_together(paths: Sequence[Path], rendering: Rendering, output: OutputFormat) -> float:
     """Write each signal to its path, and return the gain in dB that kept them all from clipping.
 
-    The signals are made a second time if they prove too loud, which needs neither the memory
-    nor the disk to hold them as floats.
+    The signals are made again if they prove too loud, which needs neither the memory nor the disk
+    to hold them as floats. A lossy coder moves the peaks, so it gets a dB to spare, and a check.
     """
     output.check_rate(rendering.rate)
-    excess = _write_until_too_loud(paths, rendering, output, gain=1)
-    if excess <= 1:
-        return 0.0
-    gain_db = -math.ceil(2000 * math.log10(excess) + 0.1) / 100  # in whole hundredths, and to spare
-    if _write_until_too_loud(paths, rendering, output, 10 ** (gain_db / 20)) > 1:
-        raise OSError("the input changed while it was being read")
-    return gain_db
+    hundredths = 0  # of a dB
+    for _ in range(_MOST_PASSES):
+        excess = _write_until_too_loud(paths, rendering, output, 10 ** (hundredths / 2000))
+        if excess <= 1 and output.is_lossy:
+            excess = max(_excess_when_decoded(path, output) for path in paths)
+        if excess <= 1:
+            return hundredths / 100
+        hundredths -= math.ceil(2000 * math.log10(excess) + (100 if output.is_lossy else 0.1))
+    raise OSError("the input changed while it was being read")
 
 
 def lowered_warning(gain_db: float, output: OutputFormat) -> str:
@@ -78,6 +83,14 @@ def _write_until_too_loud(
         for encoder in encoders if excess <= 1 else ():
             encoder.finish()
     return excess
+
+
+def _excess_when_decoded(path: Path, output: OutputFormat) -> float:
+    try:
+        blocks = sndfile.probe(path).decode(0)
+    except UndecodableError:  # a file of no samples
+        return 0.0
+    return max((_excess(block, output) for _, block in blocks), default=0.0)
 
 
 def _excess(block: Floats, output: OutputFormat) -> float:

@@ -38,7 +38,18 @@ def watch_channels(
     for block in blocks:
         meter.add(block)
         yield block
-    if meter.verdict() == "inverted" and any(source.delay for source in sources):
-        return  # delays can set the channels against each other too
-    if advice := ADVICE.get(meter.verdict()):
+    if advice := _advice(meter, sources):
         warn(advice)
+
+
+def doubt_channels(audio: Floats, sources: Iterable[Source]) -> str | None:
+    """What is wrong with a checked array's channels. Silence passes: clips often are silent."""
+    meter = _core.ChannelMeter()
+    meter.add(audio)
+    return None if meter.verdict() == "silent" else _advice(meter, sources)
+
+
+def _advice(meter: _core.ChannelMeter, sources: Iterable[Source]) -> str | None:
+    if meter.verdict() == "inverted" and any(source.delay for source in sources):
+        return None  # delays can set the channels against each other too
+    return ADVICE.get(meter.verdict())

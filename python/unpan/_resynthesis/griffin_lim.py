@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,7 +21,12 @@ def with_random_phases(spectrum: Complexes, seed: int) -> Complexes:
 
 
 def reconstruct(
-    spectrum: Complexes, framing: Framing, length: int, iterations: int, backend: Backend
+    spectrum: Complexes,
+    framing: Framing,
+    length: int,
+    iterations: int,
+    backend: Backend,
+    progress: Callable[[float], None],
 ) -> tuple[Floats, Doubles]:
     """Keep the magnitudes of (frames, bins) `spectrum` and refine its phases.
 
@@ -34,6 +40,7 @@ def reconstruct(
         magnitudes = np.abs(spectrum)
         distances[iteration] = _distance(magnitudes, target)
         _impose(target, spectrum, magnitudes)
+        progress((iteration + 1) / iterations)
     return signal[0], distances
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, Literal
 
@@ -9,17 +10,17 @@ import numpy as np
 
 from unpan._base import limits
 from unpan._base.arrays import Complexes, Doubles, Floats
-from unpan._base.checks import Backend, check_choice, check_float, check_int
+from unpan._base.checks import check_choice, check_float, check_int
 from unpan._resynthesis import griffin_lim, oscillators, peaks, tracks
 
 if TYPE_CHECKING:
-    from unpan._separation.framing import Framing
+    from unpan._separation.plan import Plan
 
 _MAX_PEAKS = 1_000
 _MAX_TRACK_FRAMES = 10_000
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class GriffinLim:
     """Seek the signal whose magnitudes are nearest a stem's estimated ones (Griffin and Lim 1984).
 
@@ -50,15 +51,17 @@ class GriffinLim:
         )
 
     def _resynthesise(
-        self, spectrum: Complexes, framing: Framing, length: int, rate: int, backend: Backend
+        self, spectrum: Complexes, plan: Plan, length: int, progress: Callable[[float], None]
     ) -> tuple[Floats, Doubles | None]:
         """One stem's (frames, bins) estimate as (length,) samples and (iterations,) distances."""
         if self.start == "random":
             spectrum = griffin_lim.with_random_phases(spectrum, self.seed)
-        return griffin_lim.reconstruct(spectrum, framing, length, self.iterations, backend)
+        return griffin_lim.reconstruct(
+            spectrum, plan.framing, length, self.iterations, plan.settings.backend, progress
+        )
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Sinusoidal:
     """Rebuild a stem from its lasting partials alone (McAulay and Quatieri 1986).
 
@@ -92,18 +95,20 @@ class Sinusoidal:
         )
 
     def _resynthesise(
-        self, spectrum: Complexes, framing: Framing, length: int, rate: int, backend: Backend
+        self, spectrum: Complexes, plan: Plan, length: int, progress: Callable[[float], None]
     ) -> tuple[Floats, Doubles | None]:
         """One stem's (frames, bins) estimate as (length,) samples; there are no distances."""
         if length == 0:
             return np.zeros(0, np.float32), None
+        framing = plan.framing
         found = peaks.find(spectrum, framing.analysis_window, self.max_peaks, self.floor_db)
         successor = tracks.successors(
             found,
-            semitones=self.max_glide * framing.hop / rate,
+            semitones=self.max_glide * framing.hop / plan.rate,
             bin_width=2 * np.pi / framing.fft_size,
         )
         lasting = np.flatnonzero(tracks.lengths(successor) >= self.min_frames)
         samples = oscillators.play(found, successor, lasting, len(spectrum), framing.hop)
+        progress(1)
         # Play began one hop before the first frame's centre, which is half a frame before sample 0.
         return samples[framing.fft_size // 2 :][:length], None

@@ -8,6 +8,7 @@ from unpan import _core
 from unpan._base import limits
 from unpan._base.arrays import Complexes
 from unpan._base.checks import check_choice, check_float, check_int
+from unpan._base.defaults import SIGMOID_SLOPE, SIGMOID_SPAN
 from unpan._learned.weights import read_weights
 from unpan.reference import adress, duet, learned, pairwise, redress, sigmoid
 from unpan.reference.steering import Layout
@@ -174,8 +175,8 @@ class Sigmoid(Method):
 
     name = "sigmoid"
 
-    span: float = 0.2
-    slope: float = 30
+    span: float = SIGMOID_SPAN
+    slope: float = SIGMOID_SLOPE
 
     def __post_init__(self) -> None:
         self._keep(

@@ -8,8 +8,9 @@ import numpy as np
 from unpan._base.arrays import Floats
 from unpan._base.audio import check_samples
 from unpan._base.checks import check_rate
+from unpan._base.defaults import NEIGHBOUR_SPAN
 from unpan._base.source import SourceLike, as_sources
-from unpan._separation.separator import NEIGHBOUR_SPAN, WHOLE_BAND, Band, Separator
+from unpan._separation.separator import WHOLE_BAND, Band, Separator
 from unpan._separation.settings import Settings
 from unpan._separation.threads import available_threads, for_blocks
 

@@ -1,6 +1,7 @@
 """Work on one position, with no need to know the others."""
 
 import math
+import warnings
 from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
@@ -10,17 +11,16 @@ from unpan._base import limits
 from unpan._base.arrays import Complexes, Floats
 from unpan._base.audio import as_stereo
 from unpan._base.checks import check_float, check_rate
-from unpan._base.errors import SettingsError
-from unpan._base.source import SourceLike
+from unpan._base.defaults import NEIGHBOUR_SPAN, SIGMOID_SLOPE, SIGMOID_SPAN
+from unpan._base.errors import SettingsError, UnpanWarning
+from unpan._base.source import SourceLike, as_source
+from unpan._location.channels import doubt_channels
 from unpan._separation.methods import METHODS, Method, Sigmoid
 from unpan._separation.plan import Plan
-from unpan._separation.separator import NEIGHBOUR_SPAN, WHOLE_BAND, Band
+from unpan._separation.separator import WHOLE_BAND, Band
 from unpan._separation.settings import Settings
 from unpan.reference import sigmoid
 from unpan.reference.steering import Layout
-
-ADJUST_SPAN = Sigmoid.span
-ADJUST_SLOPE = Sigmoid.slope
 
 
 def extract(
@@ -37,11 +37,14 @@ def extract(
 ) -> tuple[Floats, Floats]:
     """Split a recording into what sits at one position and the rest, which sum to the input.
 
+    Identical channels, or one that is dead or inverted, give an `UnpanWarning`.
+
     Args:
         audio: (samples, 2).
         rate: samples per second.
         pan: the position, or a `Source` if it has a delay.
-        span: in units of pan. Sounds half of this from `pan`, or further, are the rest.
+        span: in units of pan. Sounds half of this from `pan`, or further, are the rest. Below
+            about 0.4, they begin to leak in, by up to −18 dB at 0.1.
         band: (low, high) in Hz. What lies outside it stays in the rest.
         method: "pairwise", "learned" or "duet".
         backend, threads, channels_first: as for `separate`.
@@ -59,6 +62,8 @@ def extract(
     )
     stereo = as_stereo(audio, channels_first=channels_first, check=False)
     inside = plan.stems(stereo)[0]
+    if advice := doubt_channels(stereo, plan.sources):
+        warnings.warn(advice, UnpanWarning, stacklevel=2)
     outside = stereo - inside
     return (inside.T, outside.T) if channels_first else (inside, outside)
 
@@ -68,8 +73,8 @@ def adjust(
     rate: int,
     pan: SourceLike,
     gain_db: float,
-    span: float = ADJUST_SPAN,
-    slope: float = ADJUST_SLOPE,
+    span: float = SIGMOID_SPAN,
+    slope: float = SIGMOID_SLOPE,
     band: Band | None = None,
     *,
     backend: str = "native",
@@ -132,14 +137,16 @@ def adjustment_plan(
     pan: SourceLike,
     gain_db: float,
     *,
-    span: float = ADJUST_SPAN,
-    slope: float = ADJUST_SLOPE,
+    span: float = SIGMOID_SPAN,
+    slope: float = SIGMOID_SLOPE,
     band: Band | None = None,
     backend: str = "native",
     threads: int | None = None,
 ) -> Plan:
     """Its one stem is the change, to be added to the audio."""
     gain_db = check_float("gain_db", gain_db, -limits.MAX_GAIN_DB, limits.MAX_GAIN_DB)
+    if as_source(pan).delay:
+        raise SettingsError("adjust goes by pan alone: leave the delay out, or use extract.")
     settings = Settings(_Adjustment(span, slope, gain_db), backend=backend, threads=threads)
     return Plan(settings, rate, [pan], band=_check_band(band, rate))
 
@@ -147,7 +154,6 @@ def adjustment_plan(
 @dataclass(frozen=True)
 class _Adjustment(Sigmoid):
     name = "adjust"
-    _for_delays = "a pan alone"
 
     gain_db: float = 0
 

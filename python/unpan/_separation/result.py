@@ -79,6 +79,7 @@ class Separation:
         """Mix the stems anew, with the residual as it was: (samples, 2).
 
         Each argument is a value for every stem, or a mapping from some stems' labels to values.
+        What a stem lacks of its source is in the residual, and stays: with resynthesis, much does.
 
         Args:
             gains_db: changes of level; ``-math.inf`` mutes.
@@ -141,6 +142,11 @@ class Separation:
         if given is None:
             return [None] * len(labels)
         if isinstance(given, Mapping):
+            if shared := [label for label in given if labels.count(label) > 1]:
+                raise SettingsError(
+                    f"Several stems are labelled {shared[0]}: give {name} as a list, or name the "
+                    "sources apart."
+                )
             if set(given) <= set(labels):
                 return [given.get(label) for label in labels]
         elif np.iterable(given) and not isinstance(given, str):

@@ -1,6 +1,6 @@
 """A stereo array in, stems out."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -69,29 +69,42 @@ def separate(
         found = locate(stereo, rate, sources, max_delay, backend=settings.backend)
         sources = [*found] or sources_for_silence(sources)
     plan = Plan(settings, rate, sources)
+    return separate_by(plan, stereo, channels_first=channels_first)
+
+
+def separate_by(
+    plan: Plan,
+    audio: Floats,
+    progress: Callable[[float], None] = lambda done: None,
+    *,
+    channels_first: bool = False,
+) -> Separation:
+    """Only resynthesis is slow enough to report its `progress`, from 0 to 1."""
     # The residual is worked out on request, by when the caller may have reused the array.
-    kept = np.empty_like(stereo)
-    if settings.resynthesis:
-        kept[:] = stereo
-        stems, distances = _resynthesised(plan, settings.resynthesis, stereo)
+    kept = np.empty_like(audio)
+    if plan.settings.resynthesis:
+        kept[:] = audio
+        stems, distances = _resynthesised(plan, plan.settings.resynthesis, audio, progress)
     else:
-        stems, distances = plan.stems(stereo, copy=kept), None
+        stems, distances = plan.stems(audio, copy=kept), None
     return Separation(plan, kept, stems, distances, channels_first)
 
 
 def _resynthesised(
-    plan: Plan, resynthesis: Resynthesis, audio: Floats
+    plan: Plan, resynthesis: Resynthesis, audio: Floats, progress: Callable[[float], None]
 ) -> tuple[Floats, Doubles | None]:
+    def report(done_of_stem: float) -> None:
+        progress((len(distances) + done_of_stem) / len(images))
+
     check_samples(audio)
     backend = plan.settings.backend
     images = plan.separator.separate(plan.framing.stft(audio.T, backend), backend)
     stems = np.empty((len(images), len(audio), 2), np.float32)
-    distances = []
+    distances: list[Doubles | None] = []
     for j, (left, right) in enumerate(images):
         a, b = plan.separator.layout.steering[j]
-        mono = a * left + b.conj() * right
         signal, distance = resynthesis._resynthesise(
-            mono, plan.framing, len(audio), plan.rate, backend
+            a * left + b.conj() * right, plan, len(audio), report
         )
         stems[j] = place(signal, plan.sources[j])
         distances.append(distance)

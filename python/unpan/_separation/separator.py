@@ -10,6 +10,7 @@ from unpan import _core
 from unpan._base import limits
 from unpan._base.arrays import Complexes
 from unpan._base.checks import Backend
+from unpan._base.defaults import NEIGHBOUR_SPAN
 from unpan._base.errors import SettingsError
 from unpan._base.source import Source
 from unpan._separation.masking import BinaryMask, Mask, exponent_of
@@ -18,7 +19,6 @@ from unpan.reference.steering import Layout
 
 Band = tuple[float, float]
 WHOLE_BAND = (0.0, math.inf)
-NEIGHBOUR_SPAN = 0.7
 # A second pair of neighbours, this much further out, keeps distant sounds out of a lone stem.
 _OUTER_NEIGHBOUR_GAP = 0.65
 

@@ -104,7 +104,7 @@ class Settings:
         _refuse_unknown(stored, list(cls().to_json()), "the settings")
         choices: dict[str, Mapping[str, Any]] = {
             "method": {name: method() for name, method in METHODS.items()},
-            "mask": MASKS,
+            "mask": {**MASKS, "none": None},
             "resynthesis": RESYNTHESES,
         }
         return cls(
@@ -122,7 +122,8 @@ def _described(choice: Method | Mask | Resynthesis) -> dict[str, Any]:
 
 def _restored(what: str, stored: object, defaults: Mapping[str, Any]) -> Any:
     options = dict(stored) if isinstance(stored, dict) else {"name": stored}
-    name = check_choice(what, options.pop("name", None), defaults)
+    name = options.pop("name", None)
+    name = check_choice(what, name.lower() if isinstance(name, str) else name, defaults)
     default = defaults[name]
     known = [option.name for option in fields(default) if option.name != "name"] if default else []
     _refuse_unknown(options, known, f"the {what} {name!r}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from numbers import Integral
+from typing import NoReturn
 
 from numpy.typing import ArrayLike
 
@@ -20,8 +21,8 @@ from unpan._separation.settings import Resynthesis, Settings
 class Stream:
     """Separate block by block, with the result of `separate`, late by `latency` samples.
 
-    The arguments are those of `separate`. One thread at a time may process, flush or reset; a
-    second gets a `StreamBusyError`. Any thread may move the sources.
+    Its arguments mean what they do in `separate`. One thread at a time may process, flush or
+    reset; a second gets a `StreamBusyError`. Any thread may move the sources.
 
     >>> import numpy as np
     >>> stream = Stream(48000, ["L60", "C", "R60"])
@@ -98,6 +99,9 @@ class Stream:
     def __repr__(self) -> str:
         labels = ", ".join(source.label for source in self._sources)
         return f"<Stream at {self._rate} Hz by {self._settings.method.name}: {labels}>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("A Stream cannot be pickled or copied: make a new one where it is needed.")
 
     def _checked(self, sources: Iterable[SourceLike] | None) -> Separator:
         if sources is None or isinstance(sources, Integral):

@@ -44,10 +44,10 @@ def _estimate(
     a, b = steering.swapaxes(0, 1)
     N = b * spectra[0] - a * spectra[1]  # the mix with each source cancelled
     E = _shares(smooth(power(N)))
-    q = 1 / E**2
+    q: Floats = np.reciprocal(E**2)
     if len(N) > 2:  # two sources are one pair, and leave nothing to weigh
         level = smooth(abs(_average_pairs(N, q, steering, parallel)))
-        q = _shares(remember(level, _MEMORY) * spread(level)) / E
+        q = np.divide(_shares(remember(level, _MEMORY) * spread(level)), E)
     return _average_pairs(N, q, steering, parallel), q
 
 
@@ -66,4 +66,4 @@ def _average_pairs(
         sums[i] += abs(d) ** 2 * d.conj() * qN[j]
         sums[j] -= abs(d) ** 2 * d.conj() * qN[i]
         total += (abs(d) ** 4 + parallel) * q[i] * q[j]
-    return q / total * sums
+    return np.asarray(q / total * sums, np.complex64)
