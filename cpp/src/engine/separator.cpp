@@ -13,7 +13,7 @@ namespace {
 
 constexpr double kDefaultNeighbourSpan = 0.7;
 
-// With only the near neighbours, a distant sound is extrapolated into the stem at about -13 dB.
+// The near neighbours alone explain a distant sound badly, and part of it lands in the stem.
 // A second pair, this much further out, takes it instead.
 constexpr double kOuterNeighbourGap = 0.65;
 
