@@ -1,5 +1,8 @@
 import json
 import pickle
+import runpy
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -282,3 +285,14 @@ def test_a_real_song_has_a_few_positions_and_one_is_the_centre(shared, name):
 def test_looking_for_delays_where_there_are_none_loses_nothing():
     audio = mixture([-1, -0.3, 0.1, 0.6])
     assert unpan.locate(audio, RATE, max_delay=10) == unpan.locate(audio, RATE)
+
+
+def test_the_benchmark_takes_a_folder_of_stems(tmp_path, capsys, monkeypatch):
+    (tmp_path / "music").mkdir()
+    for index, signal in enumerate(players(3)):
+        soundfile.write(tmp_path / "music" / f"{index}.wav", signal, RATE, "FLOAT")
+    monkeypatch.setattr(sys, "argv", ["locating.py", str(tmp_path), "--mixtures", "2"])
+    runpy.run_path(Path(__file__).parents[1] / "bench/locating.py", run_name="__main__")
+    table = capsys.readouterr().out
+    assert "| Stems of one song | 100% | 100% |" in table
+    assert "Talkers" not in table
