@@ -31,11 +31,11 @@ def random_spectra(frames, bins, seed=0):
     return noise(2, frames, bins, 2, seed=seed).view(np.complex64)[..., 0]
 
 
-def voices(count, length, seed=0):
+def voices(count, length, seed=0, breath=0.003):
     """(count, length): swelling harmonic tones with some breath, which overlap as music does."""
     rng = np.random.default_rng(seed)
     time = np.arange(length) / RATE
-    signals = 0.003 * rng.standard_normal((count, length))
+    signals = breath * rng.standard_normal((count, length))
     root = rng.uniform(220, 270)
     for index, signal in enumerate(signals):
         pitch = root * 2 ** (index * 11 % 19 / 12)  # never two in unison
@@ -52,8 +52,8 @@ def three_sources(method="redress"):
     return [unpan.Source(pan, delay) for pan, delay in zip([-0.6, 0.1, 0.7], delays, strict=True)]
 
 
-def scene(sources, length=4000, seed=0):
+def scene(sources, length=4000, seed=0, **options):
     """A mix of voices at these positions, and its true stems."""
-    signals = voices(len(sources), length, seed)
+    signals = voices(len(sources), length, seed, **options)
     stems = np.stack([unpan.mix([x], [s]) for x, s in zip(signals, sources, strict=True)])
     return stems.sum(axis=0), stems

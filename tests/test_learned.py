@@ -41,8 +41,13 @@ def score(truth, found):
 @pytest.mark.parametrize("count", [3, 4, 6])
 def test_it_beats_pairwise(count):
     sources = [unpan.Source(pan) for pan in np.linspace(-0.8, 0.8, count)]
-    audio, truth = scene(sources, 3 * RATE)
-    assert score(truth, stems(audio, sources)) > score(truth, stems(audio, sources, "pairwise")) + 2
+    # Equal hiss in every source looks like reverb, and would set the score by itself.
+    gains = [
+        score(truth, stems(audio, sources)) - score(truth, stems(audio, sources, "pairwise"))
+        for audio, truth in (scene(sources, 3 * RATE, seed, breath=0) for seed in range(4))
+    ]
+    assert np.mean(gains) > 2
+    assert min(gains) > 0
 
 
 def test_it_beats_pairwise_on_wide_stems():

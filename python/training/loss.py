@@ -24,7 +24,7 @@ def loss(stages: list[tuple[Tensor, Tensor]], batch: Batch) -> tuple[Tensor, flo
     weight = (spectrum + 1e-4 * mix.mean(axis=(1, 2), keepdims=True) + 1e-20) ** _WHITENING
     weight /= np.sqrt((mix * weight**2).sum(axis=(1, 2), keepdims=True)) + 1e-10
     # Past this there is nothing more to gain; but two sources can be separated exactly.
-    floor = 1e-6 if len(images) == 2 else 1e-3
+    floor = 1e-6 if len(images) == 2 else 1e-4
     truth = torch.from_numpy(np.stack(own_basis(images, batch.steering)))
     errors = [(torch.stack(stems) - truth) * torch.from_numpy(weight) for stems in stages]
     *early, last = (torch.log(_heard(error).sum(0) + floor).mean() for error in errors)

@@ -16,6 +16,7 @@ _STEMS = 5
 _SUFFIXES = {".aif", ".aiff", ".flac", ".mp3", ".ogg", ".opus", ".wav"}
 _SYNTHETIC_SHARE = 0.4
 _CROWD_SHARE = 0.22
+_CUT_SHARE = 0.25  # of takes, which break off and start again, as excerpts do at their ends
 # Analysing with another frame length is as good as playing the take faster or slower.
 # 1486 samples here last as long as 4096 at 44.1 kHz.
 _SONG_FRAMES = [1152, 1280, 1344, 1440, 1536, 1600, 1792, 1920]
@@ -85,9 +86,11 @@ def record(library: Library, rng: np.random.Generator) -> Take:
         song, where = library.songs[rng.integers(len(library.songs))], rng.random()
         stems += [_excerpt(song[i], where) for i in rng.permutation(len(song))]
     size = int(rng.choice(sizes))
-    return Take(
-        np.stack([_stft(_produce(stem, rng), size) for stem in stems[:_STEMS]]), RATE / size
-    )
+    layers = np.stack([_produce(stem, rng) for stem in stems[:_STEMS]])
+    if rng.random() < _CUT_SHARE:
+        start = rng.integers(_LENGTH // 3, _LENGTH)
+        layers[..., start : start + 4 * size] = 0
+    return Take(np.stack([_stft(stem, size) for stem in layers]), RATE / size)
 
 
 def _excerpt(recording: Signal, where: float) -> Signal:
