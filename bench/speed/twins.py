@@ -37,5 +37,5 @@ def methods() -> None:
     header("method", "native, s", "NumPy, s", "ratio", "× real time")
     for label in CASES:
         jobs = separation(minute, label), separation(sixth, label, backend="numpy")
-        native, numpy = fastest(*jobs, runs=2)
+        native, numpy = fastest(*jobs)
         row(label, native, 6 * numpy, 6 * numpy / native, 60 / native)
