@@ -38,10 +38,23 @@ def score(truth, found):
     return np.mean(list(map(agreement, truth, found)))
 
 
-@pytest.mark.parametrize("count", [3, 4, 6])
+HISS_GOES_TO_THE_MIDDLE = pytest.mark.xfail(
+    reason="gains 0.5 dB, not 2: see 'Where it fails' in docs/learned.md",
+    raises=AssertionError,
+    strict=True,
+)
+
+
+@pytest.mark.parametrize("count", [pytest.param(3, marks=HISS_GOES_TO_THE_MIDDLE), 4, 6])
 def test_it_beats_pairwise(count):
     sources = [unpan.Source(pan) for pan in np.linspace(-0.8, 0.8, count)]
-    # Equal hiss in every source looks like reverb, and would set the score by itself.
+    audio, truth = scene(sources, 3 * RATE)
+    assert score(truth, stems(audio, sources)) > score(truth, stems(audio, sources, "pairwise")) + 2
+
+
+@pytest.mark.parametrize("count", [3, 4, 6])
+def test_it_beats_pairwise_on_pure_tones_that_break_off(count):
+    sources = [unpan.Source(pan) for pan in np.linspace(-0.8, 0.8, count)]
     gains = [
         score(truth, stems(audio, sources)) - score(truth, stems(audio, sources, "pairwise"))
         for audio, truth in (scene(sources, 3 * RATE, seed, breath=0) for seed in range(4))
