@@ -18,8 +18,8 @@ import soundfile
 
 import unpan
 from unpan._base.arrays import Doubles, Floats
-from unpan._files.reading import read_any
-from unpan._files.search import is_audio
+from unpan._io.reading import read_any
+from unpan._io.sniffing import is_audio
 
 SECONDS = 10
 PAN_GAP = 0.2

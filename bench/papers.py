@@ -22,8 +22,8 @@ import numpy as np
 import unpan
 from unpan._base.arrays import Doubles, Floats
 from unpan._evaluation.metrics import load_museval, load_peass, sdr
-from unpan._files.reading import read_any
-from unpan._files.search import is_audio
+from unpan._io.reading import read_any
+from unpan._io.sniffing import is_audio
 
 PANS = {2: [-0.5, 0.5], 3: [-0.6, 0, 0.6], 4: [-0.75, -0.25, 0.25, 0.75]}  # the papers give none
 ATTENUATIONS = {2: [0.2, 0.8], 3: [0.2, 0.55, 0.85], 4: [0.2, 0.45, 0.7, 0.98]}

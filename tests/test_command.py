@@ -16,7 +16,7 @@ from recordings import PANS, RATE, load, loud_song, run, save, song, start_comma
 from unpan._base import limits
 from unpan._cli import terminal
 from unpan._cli.main import main
-from unpan._files import track
+from unpan._jobs import track
 from unpan._separation.framing import WINDOWS
 from unpan._separation.masking import MASKS
 from unpan._separation.methods import METHODS
@@ -214,7 +214,7 @@ def test_a_cluster_needs_its_extra(monkeypatch):
 
 def test_a_scheduler_that_is_not_there(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("unpan._files.cluster._CONNECT_SECONDS", 0.1)
+    monkeypatch.setattr("unpan._jobs.cluster._CONNECT_SECONDS", 0.1)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"127.0.0.1:{deaf.getsockname()[1]}"

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
 from recordings import PANS, RATE, encode, load, run, save, song, tree
-from unpan._files.search import find_tracks
+from unpan._jobs.search import find_tracks
 from unpan._separation.methods import METHODS
 
 TRACKS = ("a/01.flac", "a/01.mp3", "b/01.FLAC", "b/deep/...Baby.wav", "no extension")
@@ -164,7 +164,7 @@ def test_a_cluster_finishes_every_track_though_a_worker_is_killed(tmp_path):
         save(library / f"{seed}.wav", song(0.25, seed=seed))
 
     def hang_while_writing():
-        from unpan._files.encoder import Encoder
+        from unpan._io.encoder import Encoder
 
         def finish(_):
             mark.with_suffix(".new").write_text(str(os.getpid()))

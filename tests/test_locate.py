@@ -10,10 +10,10 @@ import soundfile
 from click.testing import CliRunner
 
 import unpan
+from unpan._analysis.channels import watch_channels
+from unpan._analysis.histograms import gather, gather_with_numpy
+from unpan._analysis.locate import locate_blocks
 from unpan._cli.locate import locate as command
-from unpan._location.channels import watch_channels
-from unpan._location.evidence import gather, gather_with_numpy
-from unpan._location.locate import locate_blocks
 
 RATE = 16000
 

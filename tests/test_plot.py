@@ -6,8 +6,8 @@ import soundfile
 from click.testing import CliRunner
 
 import unpan
+from unpan._analysis.panorama import Panorama
 from unpan._cli.locate import locate as command
-from unpan._location.panorama import Panorama
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
 
@@ -50,8 +50,8 @@ def test_positions_shows_the_energy_and_names_the_sources(ax, audio):
     unpan.plot.positions(ax, audio, RATE)
     level, edges, _ = ax.patches[0].get_data()
     assert (edges[:-1] + 0.01)[level > -3] == pytest.approx([-0.5, 0.8])
-    pans, evidence = ax.lines[0].get_data()
-    assert [pans[evidence[:50].argmax()], pans[50 + evidence[50:].argmax()]] == pytest.approx(
+    pans, histograms = ax.lines[0].get_data()
+    assert [pans[histograms[:50].argmax()], pans[50 + histograms[50:].argmax()]] == pytest.approx(
         [-0.5, 0.8]
     )
     assert [text.get_text().split() for text in ax.texts] == [["L50", "50%"], ["R80", "50%"]]

@@ -12,9 +12,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
 from recordings import RATE, edit, encode, save, song
-from unpan._files.decoders import find_decoder, id3, ogg
-from unpan._files.excerpt import Excerpt, clock, parse_time
-from unpan._files.reading import open_recording, read_any
+from unpan._io.decoders import find_decoder, id3, ogg
+from unpan._io.excerpt import Excerpt, clock, parse_time
+from unpan._io.reading import open_recording, read_any
 
 TAGS = {"title": "夜に駆ける", "artist": "Björk", "album": "100% {live}"}
 

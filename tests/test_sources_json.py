@@ -7,7 +7,7 @@ import pytest
 
 import unpan
 from recordings import run, save
-from unpan._files import manifest
+from unpan._jobs import manifest
 from unpan._separation.settings import Settings
 
 FIXTURE = Path(__file__).parent / "fixtures" / "sources-v1.json"

@@ -13,11 +13,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
 from recordings import PANS, RATE, load, loud_song, run, save, song, start_command, tree
-from unpan._files import encoder
-from unpan._files.excerpt import Excerpt
-from unpan._files.formats import OutputFormat
-from unpan._files.reading import open_recording
-from unpan._files.writing import Rendering, write_together
+from unpan._io import encoder
+from unpan._io.excerpt import Excerpt
+from unpan._io.formats import OutputFormat
+from unpan._io.reading import open_recording
+from unpan._io.writing import Rendering, write_together
 
 STEMS = ["song/C.wav", "song/L60.wav", "song/R60.wav", "song/sources.json"]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
@@ -259,7 +259,7 @@ def test_an_interruption_leaves_nothing_that_looks_finished(tmp_path, out, name,
     library = save(tmp_path / "library/song.wav", np.tile(song(), (3, 1))).parent
     # The input never ends, so the signal is sure to come part-way.
     prelude = (
-        "import itertools, signal, unpan._files.reading as r; read = r.Recording._excerpt\n"
+        "import itertools, signal, unpan._io.reading as r; read = r.Recording._excerpt\n"
         "r.Recording._excerpt = lambda self: itertools.cycle(read(self))\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "signal.signal(signal.SIGHUP, signal.SIG_DFL)"

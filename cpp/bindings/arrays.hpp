@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "dsp/spectra.hpp"
-#include "methods/layout.hpp"
+#include "methods/mixing_model.hpp"
 
 namespace unpan::bindings {
 
@@ -50,8 +50,8 @@ auto without_gil(Work work) {
   return work();
 }
 
-inline std::vector<Position> as_positions(const PansAndDelays& sources) {
-  std::vector<Position> positions;
+inline std::vector<Source> as_sources(const PansAndDelays& sources) {
+  std::vector<Source> positions;
   positions.reserve(sources.size());
   for (const auto& [pan, delay] : sources) positions.push_back({pan, delay});
   return positions;

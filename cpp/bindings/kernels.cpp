@@ -5,7 +5,7 @@
 #include "kernels/sigmoid.hpp"
 #include "limits.hpp"
 #include "methods/masks.hpp"
-#include "methods/programme.hpp"
+#include "methods/redress_problem.hpp"
 #include "simd/denormals.hpp"
 
 namespace unpan::bindings {
@@ -46,11 +46,11 @@ Floats redress_update(const Floats& plane, const Floats& paths, int iterations) 
   require_shape(plane, "plane", {kAny, kAny});
   require_shape(paths, "paths", {kAny, plane.shape(1)});
   const size_t bins = extent(plane, 0);
-  const Programme programme({paths.data(), paths.data() + paths.size()}, extent(paths, 0),
-                            iterations);
+  const RedressProblem problem({paths.data(), paths.data() + paths.size()}, extent(paths, 0),
+                               iterations);
   Floats weights({bins, extent(paths, 0)});
   float* out = weights.mutable_data();
-  run([&](auto isa) { kernels::redress_update(isa, programme.view(), plane.data(), bins, out); });
+  run([&](auto isa) { kernels::redress_update(isa, problem.view(), plane.data(), bins, out); });
   return weights;
 }
 

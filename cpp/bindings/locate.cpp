@@ -5,18 +5,18 @@
 #include "bindings.hpp"
 #include "locate/delay_map.hpp"
 #include "locate/locator.hpp"
-#include "locate/skyline.hpp"
+#include "locate/salience.hpp"
 
 namespace unpan::bindings {
 namespace {
 
 using Doubles = py::array_t<double, py::array::c_style>;
 
-// By Verdict.
-constexpr const char* kVerdicts[] = {"stereo",    "silent",     "identical",
-                                     "left dead", "right dead", "inverted"};
+// By ChannelState.
+constexpr const char* kChannelStates[] = {"stereo",    "silent",     "identical",
+                                          "left dead", "right dead", "inverted"};
 
-const char* name_of(Verdict verdict) { return kVerdicts[static_cast<size_t>(verdict)]; }
+const char* name_of(ChannelState state) { return kChannelStates[static_cast<size_t>(state)]; }
 
 // False if the block holds an unusable sample, which Python can then point to.
 template <class Listener>
@@ -34,31 +34,31 @@ bool add_block(Listener& listener, const Floats& block) {
 // A view, which the NumPy reference writes and the pictures read.
 Doubles pan_tallies(const py::object& owner) {
   return Doubles({kBands, size_t{kLevels}, size_t{kColumns}, sizeof(PanTally) / sizeof(double)},
-                 &owner.cast<Evidence&>().pans.front().energy, owner);
+                 &owner.cast<Histograms&>().pans.front().energy, owner);
 }
 
 Doubles delay_tallies(const py::object& owner) {
-  auto& evidence = owner.cast<Evidence&>();
-  if (!evidence.seeks_delays()) throw py::value_error("No delays were sought.");
-  return Doubles({size_t{kInPhaseColumns}, evidence.bins, sizeof(DelayTally) / sizeof(double)},
-                 &evidence.delays.front().energy, owner);
+  auto& histograms = owner.cast<Histograms&>();
+  if (!histograms.seeks_delays()) throw py::value_error("No delays were sought.");
+  return Doubles({size_t{kInPhaseColumns}, histograms.bins, sizeof(DelayTally) / sizeof(double)},
+                 &histograms.delays.front().energy, owner);
 }
 
-auto decide_unlocked(const Evidence& evidence, size_t count) {
+auto decide_unlocked(const Histograms& histograms, size_t count) {
   const py::gil_scoped_release release;
-  const Finding finding = decide(evidence, count);
+  const Finding finding = decide(histograms, count);
   std::vector<std::tuple<double, double, double, double>> sources;
   sources.reserve(finding.sources.size());
   for (const auto& [pan, delay, share, confidence] : finding.sources) {
     sources.emplace_back(pan, delay, share, confidence);
   }
-  return std::pair{name_of(finding.verdict), sources};
+  return std::pair{name_of(finding.state), sources};
 }
 
 // The delays, and the heights by pan and delay.
-std::pair<Doubles, Doubles> delay_map(const Evidence& evidence) {
-  if (!evidence.seeks_delays()) throw py::value_error("No delays were sought.");
-  const DelayMap map(evidence);
+std::pair<Doubles, Doubles> delay_map(const Histograms& histograms) {
+  if (!histograms.seeks_delays()) throw py::value_error("No delays were sought.");
+  const DelayMap map(histograms);
   const int steps = 2 * map.reach() + 1;
   Doubles delays(steps);
   Doubles heights({kInPhaseColumns, steps});
@@ -74,25 +74,26 @@ std::pair<Doubles, Doubles> delay_map(const Evidence& evidence) {
 }  // namespace
 
 void bind_locate(py::module_& module) {
-  module.attr("SURE") = kSure;
+  module.attr("CONFIDENT") = kConfident;
   py::class_<ChannelMeter>(module, "ChannelMeter")
       .def(py::init())
       .def("add", &add_block<ChannelMeter>)
-      .def("verdict", [](const ChannelMeter& meter) { return name_of(meter.verdict()); });
-  py::class_<Evidence>(module, "Evidence")
+      .def("state", [](const ChannelMeter& meter) { return name_of(meter.state()); });
+  py::class_<Histograms>(module, "Histograms")
       .def(py::init<int, double>())
-      .def_readonly("max_delay", &Evidence::max_delay)
-      .def_readwrite("length", &Evidence::length)
-      .def_property_readonly("channels", [](Evidence& evidence) { return &evidence.channels; })
+      .def_readonly("max_delay", &Histograms::max_delay)
+      .def_readwrite("length", &Histograms::length)
+      .def_property_readonly("channels",
+                             [](Histograms& histograms) { return &histograms.channels; })
       .def_property_readonly("pan_tallies", &pan_tallies)
       .def_property_readonly("delay_tallies", &delay_tallies)
       .def("decide", &decide_unlocked)
-      .def("skyline", &skyline)
+      .def("salience", &salience)
       .def("delay_map", &delay_map);
   py::class_<Locator>(module, "Locator")
       .def(py::init<int, double>())
       .def("add", &add_block<Locator>)
-      .def("evidence", &Locator::evidence);
+      .def("histograms", &Locator::histograms);
 }
 
 }  // namespace unpan::bindings

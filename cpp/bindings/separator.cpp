@@ -13,7 +13,7 @@ namespace {
 std::unique_ptr<Separator> make_separator(const Options& options, const PansAndDelays& sources,
                                           int rate, size_t bins) {
   const py::gil_scoped_release release;
-  return std::make_unique<Separator>(options, as_positions(sources), rate, bins);
+  return std::make_unique<Separator>(options, as_sources(sources), rate, bins);
 }
 
 // Fills samples [begin, end) of `stems`, whose first sample is sample `origin` of the audio.

@@ -13,7 +13,7 @@ namespace {
 std::unique_ptr<Stream> make_stream(const Framing& framing, const Options& options,
                                     const PansAndDelays& sources, int rate) {
   const py::gil_scoped_release release;
-  return std::make_unique<Stream>(framing, options, as_positions(sources), rate);
+  return std::make_unique<Stream>(framing, options, as_sources(sources), rate);
 }
 
 void check(StreamStatus status) {
@@ -53,9 +53,9 @@ Floats flush(Stream& stream) {
   });
 }
 
-void move_sources(Stream& stream, const PansAndDelays& sources) {
+void set_sources(Stream& stream, const PansAndDelays& sources) {
   const py::gil_scoped_release release;
-  stream.move_sources(as_positions(sources));
+  stream.set_sources(as_sources(sources));
 }
 
 }  // namespace
@@ -67,7 +67,7 @@ void bind_stream(py::module_& module) {
       .def("process", &process)
       .def("flush", &flush)
       .def("reset", [](Stream& stream) { check(stream.reset()); })
-      .def("move_sources", &move_sources);
+      .def("set_sources", &set_sources);
 }
 
 }  // namespace unpan::bindings

@@ -10,7 +10,7 @@ import click
 from training.takes import read_library
 from unpan._base.errors import UnpanError
 from unpan._base.extras import require
-from unpan._files.staging import staged_file
+from unpan._io.staging import staged_file
 
 if TYPE_CHECKING:
     from training.trainer import Trainer

@@ -7,7 +7,7 @@ from torch import Tensor
 from training.mixtures import Batch
 from training.takes import sine_window
 from unpan.reference.learned_cues import own_basis
-from unpan.reference.smoothing import smooth, spread
+from unpan.reference.smoothing import smooth, smooth_wide
 from unpan.reference.steering import power
 
 # Bins are weighted by the mixture's spectrum to this power. Unweighted, the few loudest bins of a
@@ -20,7 +20,7 @@ def loss(stages: list[tuple[Tensor, Tensor]], batch: Batch) -> tuple[Tensor, flo
     """The loss over all stages, and the last one's error in dB below the weighted mixture."""
     images = batch.images[..., -stages[0][0].shape[-2] :, :]
     mix = power(images.sum(axis=0)).sum(axis=0)
-    spectrum = spread(smooth(mix.mean(axis=1, keepdims=True)))
+    spectrum = smooth_wide(smooth(mix.mean(axis=1, keepdims=True)))
     weight = (spectrum + 1e-4 * mix.mean(axis=(1, 2), keepdims=True) + 1e-20) ** _WHITENING
     weight /= np.sqrt((mix * weight**2).sum(axis=(1, 2), keepdims=True)) + 1e-10
     # Past this there is nothing more to gain; but two sources can be separated exactly.

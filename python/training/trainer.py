@@ -14,7 +14,7 @@ from training.model import Model
 from training.soap import Soap
 from training.takes import Library, Take, record
 from unpan._base.errors import FileError
-from unpan._files.staging import staged_file
+from unpan._io.staging import staged_file
 from unpan._learned.weights import Layer, Stage
 
 STAGES = (

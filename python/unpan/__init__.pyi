@@ -1,6 +1,8 @@
 from unpan import kernels as kernels
 from unpan import masks as masks
 from unpan import plot as plot
+from unpan._analysis.locate import locate as locate
+from unpan._analysis.located import LocatedSource as LocatedSource
 from unpan._base.errors import AudioError as AudioError
 from unpan._base.errors import FileError as FileError
 from unpan._base.errors import MissingExtraError as MissingExtraError
@@ -14,14 +16,10 @@ from unpan._core import __version__ as __version__
 from unpan._core import simd as simd
 from unpan._evaluation.evaluate import evaluate as evaluate
 from unpan._evaluation.result import Evaluation as Evaluation
-from unpan._files.library import separate_files as separate_files
-from unpan._files.reading import read as read
-from unpan._files.result import TrackResult as TrackResult
-from unpan._files.track import separate_file as separate_file
-from unpan._location.locate import locate as locate
-from unpan._location.located import LocatedSource as LocatedSource
-from unpan._resynthesis.options import GriffinLim as GriffinLim
-from unpan._resynthesis.options import Sinusoidal as Sinusoidal
+from unpan._io.reading import read as read
+from unpan._jobs.library import separate_files as separate_files
+from unpan._jobs.result import TrackResult as TrackResult
+from unpan._jobs.track import separate_file as separate_file
 from unpan._separation.masking import BinaryMask as BinaryMask
 from unpan._separation.masking import DivergenceMask as DivergenceMask
 from unpan._separation.masking import WienerMask as WienerMask
@@ -37,6 +35,8 @@ from unpan._separation.methods import Sigmoid as Sigmoid
 from unpan._separation.position import adjust as adjust
 from unpan._separation.position import extract as extract
 from unpan._separation.result import Separation as Separation
+from unpan._separation.resynthesis.options import GriffinLim as GriffinLim
+from unpan._separation.resynthesis.options import Sinusoidal as Sinusoidal
 from unpan._separation.separate import separate as separate
 from unpan._separation.spectra import istft as istft
 from unpan._separation.spectra import separate_spectra as separate_spectra

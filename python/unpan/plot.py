@@ -13,16 +13,16 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from unpan import _core
+from unpan._analysis import drawing
+from unpan._analysis.histograms import gather
+from unpan._analysis.locate import decide
+from unpan._analysis.panorama import Panorama
 from unpan._base.arrays import Floats
 from unpan._base.audio import as_stereo
 from unpan._base.checks import check_rate
 from unpan._base.errors import SettingsError
 from unpan._base.extras import require
 from unpan._base.source import Source, SourceLike, as_sources
-from unpan._location import drawing
-from unpan._location.evidence import gather
-from unpan._location.locate import decide
-from unpan._location.panorama import Panorama
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,8 +49,8 @@ def positions(
     >>> ax.texts[0].get_text().split()
     ['L40', '100%']
     """
-    _, evidence, marked = _study(ax, audio, rate, 0, sources, channels_first)
-    drawing.draw_positions(ax, evidence, marked)
+    _, histograms, marked = _study(ax, audio, rate, 0, sources, channels_first)
+    drawing.draw_positions(ax, histograms, marked)
 
 
 def azimuthgram(
@@ -107,8 +107,8 @@ def delays(
     """
     if not max_delay:
         raise SettingsError("A picture of delays needs a max_delay above 0, such as 20 samples.")
-    _, evidence, marked = _study(ax, audio, rate, max_delay, sources, channels_first)
-    drawing.draw_delays(ax, evidence, marked)
+    _, histograms, marked = _study(ax, audio, rate, max_delay, sources, channels_first)
+    drawing.draw_delays(ax, histograms, marked)
 
 
 def _study(
@@ -118,19 +118,19 @@ def _study(
     max_delay: float,
     sources: Iterable[SourceLike] | None,
     channels_first: bool,
-) -> tuple[Floats, _core.Evidence, list[Source]]:
+) -> tuple[Floats, _core.Histograms, list[Source]]:
     if not isinstance(ax, require("matplotlib.axes", "plot", "Drawing").Axes):
         raise SettingsError(
             f"The first argument must be a matplotlib axis, not {type(ax).__name__}: "
             "make one with figure, ax = matplotlib.pyplot.subplots()."
         )
     stereo = as_stereo(audio, channels_first=channels_first, check=False)
-    evidence = gather([stereo], rate, max_delay)
+    histograms = gather([stereo], rate, max_delay)
     if sources is None:
-        return stereo, evidence, [*decide(evidence, None)]
+        return stereo, histograms, [*decide(histograms, None)]
     if isinstance(sources, list | tuple) and not sources:
-        return stereo, evidence, []
-    return stereo, evidence, sorted(as_sources(sources, distinct=False), key=lambda one: one.pan)
+        return stereo, histograms, []
+    return stereo, histograms, sorted(as_sources(sources, distinct=False), key=lambda one: one.pan)
 
 
 def _panorama(audio: Floats, rate: int) -> Panorama:

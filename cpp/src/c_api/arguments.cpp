@@ -84,10 +84,10 @@ Setup read_config(const unpan_config* given, int rate) {
   return {Framing(size, config.hop ? config.hop : size / 2, config.window), read_options(config)};
 }
 
-std::vector<Position> read_sources(const unpan_source* sources, size_t count) {
+std::vector<Source> read_sources(const unpan_source* sources, size_t count) {
   require_range("The number of sources", static_cast<double>(count), 1, kMaxSources);
   require_array(sources, count, "sources");
-  std::vector<Position> positions(count);
+  std::vector<Source> positions(count);
   for (size_t j = 0; j < count; ++j) positions[j] = {sources[j].pan, sources[j].delay};
   return positions;
 }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "dsp/framing.hpp"
-#include "methods/layout.hpp"
+#include "methods/mixing_model.hpp"
 #include "methods/options.hpp"
 #include "unpan/unpan.h"
 
@@ -17,7 +17,7 @@ struct Setup {
 };
 
 Setup read_config(const unpan_config* config, int rate);
-std::vector<Position> read_sources(const unpan_source* sources, size_t count);
+std::vector<Source> read_sources(const unpan_source* sources, size_t count);
 
 // An empty array may be null.
 void require_array(const void* array, size_t length, const char* name);

@@ -4,7 +4,7 @@
 #include "c_api/status.hpp"
 #include "dsp/samples.hpp"
 #include "limits.hpp"
-#include "methods/programme.hpp"
+#include "methods/redress_problem.hpp"
 #include "simd/denormals.hpp"
 
 namespace {
@@ -53,10 +53,10 @@ unpan_status unpan_trajectories(const unpan_source* sources, size_t count, int s
                                 float* paths) {
   return guarded([&] {
     std::vector<Steering> steering;
-    for (const Position& position : read_sources(sources, count)) {
-      require_range("pan", position.pan, -1, 1);
-      require(position.delay == 0, "A delayed source has no single trajectory: pass pans alone.");
-      steering.push_back(undelayed_steering(position.pan));
+    for (const Source& source : read_sources(sources, count)) {
+      require_range("pan", source.pan, -1, 1);
+      require(source.delay == 0, "A delayed source has no single trajectory: pass pans alone.");
+      steering.push_back(undelayed_steering(source.pan));
     }
     require_array(paths, count, "paths");
     const std::vector<float> rows = PlaneAxis(steps).trajectories(steering);
@@ -74,8 +74,8 @@ unpan_status unpan_redress_update(const float* plane, size_t bins, int steps, co
     require_array(magnitudes, bins, "magnitudes");
     require_within(plane, bins * axis.columns(), 0, kMaxPlane);
     require_within(paths, count * axis.columns(), 0, kMaxPath);
-    const Programme programme({paths, paths + count * axis.columns()}, count, iterations);
+    const RedressProblem problem({paths, paths + count * axis.columns()}, count, iterations);
     simd::dispatch_flushed(
-        [&](auto isa) { kernels::redress_update(isa, programme.view(), plane, bins, magnitudes); });
+        [&](auto isa) { kernels::redress_update(isa, problem.view(), plane, bins, magnitudes); });
   });
 }

@@ -84,6 +84,6 @@ unpan_status unpan_stream_set_sources(unpan_stream* stream, const unpan_source* 
                                       size_t count) {
   return guarded([&] {
     require(stream != nullptr, "stream must not be null.");
-    stream->move_sources(read_sources(sources, count));
+    stream->set_sources(read_sources(sources, count));
   });
 }

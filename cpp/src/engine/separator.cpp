@@ -17,15 +17,15 @@ constexpr double kDefaultNeighbourSpan = 0.7;
 // A second pair, this much further out, takes it instead.
 constexpr double kOuterNeighbourGap = 0.65;
 
-void check_positions(const std::vector<Position>& positions, const Method& method, size_t bins) {
-  require_range("The number of sources", static_cast<double>(positions.size()), 1, kMaxSources);
+void check_sources(const std::vector<Source>& sources, const Method& method, size_t bins) {
+  require_range("The number of sources", static_cast<double>(sources.size()), 1, kMaxSources);
   const double longest = 2 * static_cast<double>(bins - 1) / kFramePerDelay;
-  for (auto one = positions.begin(); one != positions.end(); ++one) {
+  for (auto one = sources.begin(); one != sources.end(); ++one) {
     require_range("pan", one->pan, -1, 1);
     require_range("At this fft_size, a delay", one->delay, -longest, longest);
     require(one->delay == 0 || method.takes_delays,
             "This method ignores delays: use pairwise, learned, duet or one of the d- methods.");
-    for (auto other = positions.begin(); other != one; ++other) {
+    for (auto other = sources.begin(); other != one; ++other) {
       // At either edge a source is in one channel alone, where a delay cannot show.
       const double delay_apart = std::abs(one->pan) < 1 ? std::abs(one->delay - other->delay) : 0;
       const double distance = std::max(std::abs(one->pan - other->pan), delay_apart);
@@ -34,33 +34,33 @@ void check_positions(const std::vector<Position>& positions, const Method& metho
   }
 }
 
-std::vector<Position> checked_layout(std::vector<Position> positions, const Options& options,
-                                     int rate, size_t bins) {
+std::vector<Source> with_neighbours(std::vector<Source> sources, const Options& options, int rate,
+                                    size_t bins) {
   require_range("The sample rate in Hz", rate, kMinRate, kMaxRate);
   require_range("The number of bins", static_cast<double>(bins), 2, kMaxFftSize / 2.0 + 1);
   const Method& method = find_method(options.method);
-  check_positions(positions, method, bins);
-  if (positions.size() == 1 && method.needs_rivals) {
+  check_sources(sources, method, bins);
+  if (sources.size() == 1 && method.needs_neighbours) {
     const double span = options.span == 0 ? kDefaultNeighbourSpan : options.span;
     require_range("span", span, kMinSpan, kMaxSpan);
-    const Position lone = positions[0];
+    const Source lone = sources[0];
     for (const double distance : {span / 2, span / 2 + kOuterNeighbourGap}) {
-      positions.push_back({lone.pan - distance, lone.delay});
-      positions.push_back({lone.pan + distance, lone.delay});
+      sources.push_back({lone.pan - distance, lone.delay});
+      sources.push_back({lone.pan + distance, lone.delay});
     }
   }
-  return positions;
+  return sources;
 }
 
 }  // namespace
 
-Separator::Separator(const Options& options, const std::vector<Position>& positions, int rate,
+Separator::Separator(const Options& options, const std::vector<Source>& sources, int rate,
                      size_t bins)
-    : count_(positions.size()),
-      layout_(checked_layout(positions, options, rate, bins), rate, bins),
-      estimator_(find_method(options.method).make(layout_, options)) {
+    : count_(sources.size()),
+      mixing_(with_neighbours(sources, options, rate, bins), rate, bins),
+      estimator_(find_method(options.method).make(mixing_, options)) {
   if (!options.mask.empty()) {
-    require(layout_.count() > 1, "A mask shares the mix among sources: give at least two.");
+    require(mixing_.count() > 1, "A mask shares the mix among sources: give at least two.");
     mask_ = find_mask(options.mask, options.mask_exponent);
   }
   require(0 <= options.low_hz && options.low_hz < options.high_hz,
@@ -68,14 +68,14 @@ Separator::Separator(const Options& options, const std::vector<Position>& positi
   const auto bounded = [&](double bin) {
     return static_cast<size_t>(std::min(bin, static_cast<double>(bins)));
   };
-  band_begin_ = bounded(std::ceil(options.low_hz / layout_.bin_hz()));
-  band_end_ = bounded(std::floor(options.high_hz / layout_.bin_hz()) + 1);
-  mono_ = !estimator_->traits().stereo && !mask_ && !layout_.delayed();
+  band_begin_ = bounded(std::ceil(options.low_hz / mixing_.bin_hz()));
+  band_end_ = bounded(std::floor(options.high_hz / mixing_.bin_hz()) + 1);
+  mono_ = !estimator_->traits().stereo && !mask_ && !mixing_.delayed();
 }
 
 Separator::State::State(const Separator& separator)
     : recent_(separator.lookahead() + 1, separator.bins()),
-      stems_(separator.layout_.count(), separator.bins()),
+      stems_(separator.mixing_.count(), separator.bins()),
       workspace_(separator.estimator_->traits().workspace),
       masks_(separator.mask_ ? stems_.size() * padded(separator.bins()) : 0) {}
 
@@ -88,7 +88,7 @@ void Separator::State::reset() {
 void Separator::separate(State& state) const {
   const StereoSpectrum& newest = state.input();
   state.next_ = (state.next_ + 1) % state.recent_.size();
-  const Frame frame{state.recent_[state.next_], bins(), layout_.steering().data(), layout_.count(),
+  const Frame frame{state.recent_[state.next_], bins(), mixing_.steering().data(), mixing_.count(),
                     state.stems_.data()};
   estimator_->estimate(frame, newest, state.workspace_.data());
   if (mask_) {

@@ -8,7 +8,7 @@
 #include "dsp/buffer.hpp"
 #include "kernels/masks.hpp"
 #include "methods/estimator.hpp"
-#include "methods/layout.hpp"
+#include "methods/mixing_model.hpp"
 #include "methods/options.hpp"
 
 namespace unpan {
@@ -17,7 +17,7 @@ namespace unpan {
 // It is immutable, so threads share it, each with a State of its own.
 class Separator {
  public:
-  Separator(const Options& options, const std::vector<Position>& positions, int rate, size_t bins);
+  Separator(const Options& options, const std::vector<Source>& sources, int rate, size_t bins);
 
   // It fits every Separator with the same options, number of sources and number of bins.
   class State {
@@ -44,8 +44,8 @@ class Separator {
 
   bool mono() const { return mono_; }
   size_t count() const { return count_; }
-  size_t bins() const { return layout_.bins(); }
-  const Steering& steering(size_t j) const { return layout_.steering()[j]; }
+  size_t bins() const { return mixing_.bins(); }
+  const Steering& steering(size_t j) const { return mixing_.steering()[j]; }
   size_t lookahead() const { return estimator_->traits().lookahead; }
   size_t history() const { return estimator_->traits().history; }
 
@@ -54,7 +54,7 @@ class Separator {
   void silence_outside_band(const StereoSpectrum& stem) const;
 
   size_t count_;
-  Layout layout_;  // the sources, then any imagined neighbours
+  MixingModel mixing_;  // the sources, then any imagined neighbours
   std::unique_ptr<Estimator> estimator_;
   std::optional<kernels::Mask> mask_;
   size_t band_begin_, band_end_;

@@ -9,12 +9,12 @@
 
 namespace unpan {
 
-Stream::Stream(Framing framing, Options options, const std::vector<Position>& positions, int rate)
+Stream::Stream(Framing framing, Options options, const std::vector<Source>& sources, int rate)
     : framing_(std::move(framing)),
       options_(std::move(options)),
       rate_(rate),
-      count_(positions.size()),
-      separator_(std::make_unique<Separator>(options_, positions, rate, framing_.bins())),
+      count_(sources.size()),
+      separator_(std::make_unique<Separator>(options_, sources, rate, framing_.bins())),
       latency_(framing_.size() + separator_.latest().lookahead() * framing_.hop()),
       engine_(framing_, separator_.latest()),
       frame_(2 * framing_.size()),
@@ -50,10 +50,10 @@ StreamStatus Stream::reset() {
   return exclusively([&] { clear(); });
 }
 
-void Stream::move_sources(const std::vector<Position>& positions) {
-  require(positions.size() == count_,
+void Stream::set_sources(const std::vector<Source>& sources) {
+  require(sources.size() == count_,
           "A stream keeps its number of sources: make a new stream to change it.");
-  separator_.offer(std::make_unique<Separator>(options_, positions, rate_, framing_.bins()));
+  separator_.offer(std::make_unique<Separator>(options_, sources, rate_, framing_.bins()));
 }
 
 void Stream::run(Interleaving form, const float* const* input, size_t length, float* const* stems) {

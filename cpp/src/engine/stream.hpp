@@ -7,8 +7,8 @@
 #include "dsp/buffer.hpp"
 #include "dsp/framing.hpp"
 #include "engine/frame_engine.hpp"
-#include "engine/handover.hpp"
 #include "engine/separator.hpp"
+#include "engine/triple_buffer.hpp"
 
 namespace unpan {
 
@@ -22,7 +22,7 @@ enum class StreamStatus { kOk, kUnusableSample, kBusy };
 // may call them; a second gets kBusy. A call that fails leaves the stream as it was.
 class Stream {
  public:
-  Stream(Framing framing, Options options, const std::vector<Position>& positions, int rate);
+  Stream(Framing framing, Options options, const std::vector<Source>& sources, int rate);
 
   size_t count() const { return count_; }
   size_t latency() const { return latency_; }
@@ -37,7 +37,7 @@ class Stream {
 
   // For another thread, also while one is processing: it allocates, and may throw. The next frame
   // uses the new positions.
-  void move_sources(const std::vector<Position>& positions);
+  void set_sources(const std::vector<Source>& sources);
 
  private:
   template <class Work>
@@ -52,7 +52,7 @@ class Stream {
   const Options options_;
   const int rate_;
   const size_t count_;
-  Handover<Separator> separator_;
+  TripleBuffer<Separator> separator_;
   const size_t latency_;
   FrameEngine engine_;
 

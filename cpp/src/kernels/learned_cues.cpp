@@ -39,9 +39,9 @@ UNPAN_INLINE Spectrum pair(Rows rows, size_t index) {
   return {row(rows, index), row(rows, index + 1)};
 }
 
-UNPAN_INLINE Vec remember(const CueRows& rows, size_t first_row, size_t bin, Vec value) {
+UNPAN_INLINE Vec moving_sum(const CueRows& rows, size_t first_row, size_t bin, Vec value) {
   const Rows memory{row(rows.memory, first_row), rows.memory.stride};
-  return simd::remember<kCueHistory>(memory, rows.frame, bin, value);
+  return simd::moving_sum<kCueHistory>(memory, rows.frame, bin, value);
 }
 
 UNPAN_INLINE Vec level(Vec ratio, float floor = 1e-6F, float scale = 0.25F, float offset = 0.5F) {
@@ -52,7 +52,7 @@ UNPAN_INLINE Vec level(Vec ratio, float floor = 1e-6F, float scale = 0.25F, floa
 UNPAN_INLINE Vec past(const CueRows& rows, size_t source, size_t which, size_t bin, Vec value) {
   const size_t first_row = kMixtureMemoryRows + source * kSourceMemoryRows + which * kCueHistory;
   const Vec weighted = value * load(row(rows.scratch, kWeight) + bin);
-  return remember(rows, first_row, bin, weighted) * load(row(rows.scratch, kPerPast) + bin);
+  return moving_sum(rows, first_row, bin, weighted) * load(row(rows.scratch, kPerPast) + bin);
 }
 
 UNPAN_INLINE Vec dot(Complex a, Complex b) { return a.re * b.re + a.im * b.im; }
@@ -68,12 +68,12 @@ UNPAN_INLINE Complex delay_step(const Steering& source) {
   return {splat(left + right * source.turn.re[1]), splat(-right * source.turn.im[1])};
 }
 
-struct Rivals {
+struct Interferers {
   Vec nearest;
   Complex pull;
 };
 
-UNPAN_INLINE Rivals find_rivals(const Frame& frame, size_t source, size_t bin) {
+UNPAN_INLINE Interferers find_interferers(const Frame& frame, size_t source, size_t bin) {
   const Steering& own = frame.sources[source];
   Vec nearest = splat(1);
   Complex pull{};
@@ -115,7 +115,7 @@ void project(const Frame& frame, size_t source, const CueRows rows) {
     const Complex leakage = estimate * conj(null);
     const Complex lean{2 * past(rows, source, 0, bin, cross.re),
                        2 * past(rows, source, 1, bin, cross.im)};
-    const auto [nearest, pull] = find_rivals(frame, source, bin);
+    const auto [nearest, pull] = find_interferers(frame, source, bin);
     store(pair(rows.scratch, kNull), bin, null);
     store(pair(rows.scratch, kEstimate), bin, estimate);
     keep(kPower, norm(estimate));
@@ -146,13 +146,13 @@ void mixture_cues(Target, const Frame& frame, float bin_hz, const CueRows& cue_r
   for (size_t bin = 0; bin < bins; bin += kLanes) {
     const Vec power = smooth(at(kPower) + bin) + kTiny;
     const Vec weight = 1 / sqrt(power);
-    const Vec remembered = remember(rows, 0, bin, power * weight);
+    const Vec remembered = moving_sum(rows, 0, bin, power * weight);
     const Vec hertz = (lane_numbers() + static_cast<float>(bin)) * bin_hz;
     store(row(rows.cues, 0) + bin, level(load(at(kPower) + bin) / power, 1e-3F, 1, 0));
     store(row(rows.cues, 2) + bin, level(power / (power + load(before + bin)), 1e-3F, 1, 0.7F));
     store(row(rows.cues, 3) + bin, level(power * weight / remembered, 3e-5F, 0.75F, 2.6F));
     store(row(rows.cues, 5) + bin, level(clamp(hertz, 30, 6000) / 500, 0, 0.5F, 0));
-    store(unexplained + bin, remember(rows, kCueHistory, bin, sqrt(load(unexplained + bin))));
+    store(unexplained + bin, moving_sum(rows, kCueHistory, bin, sqrt(load(unexplained + bin))));
     store(before + bin, power);
     store(local + bin, power);
     store(recent + bin, remembered);
@@ -161,9 +161,9 @@ void mixture_cues(Target, const Frame& frame, float bin_hz, const CueRows& cue_r
     store(at(kPerPast) + bin, 1 / remembered);
     store(at(kWeight) + bin, weight);
   }
-  spread(local, bins, at(kPerBroad));
-  spread(recent, bins, at(kSpare));
-  spread(unexplained, bins, at(kPower));
+  smooth_wide(local, bins, at(kPerBroad));
+  smooth_wide(recent, bins, at(kSpare));
+  smooth_wide(unexplained, bins, at(kPower));
   for (size_t bin = 0; bin < bins; bin += kLanes) {
     const Vec per_broad = 1 / load(at(kPerBroad) + bin);
     const Vec diffuse = load(at(kPower) + bin) / load(at(kSpare) + bin);
@@ -180,7 +180,7 @@ void source_cues(Target, const Frame& frame, size_t source, const CueRows& cue_r
   const Complex step = delay_step(frame.sources[source]);
   project(frame, source, rows);
   smooth_row(row(rows.scratch, kPower), bins, row(rows.scratch, kSmoothed));
-  spread(row(rows.scratch, kSmoothed), bins, row(rows.scratch, kSpare));
+  smooth_wide(row(rows.scratch, kSmoothed), bins, row(rows.scratch, kSpare));
   for (size_t bin = 0; bin < bins; bin += kLanes) {
     const auto at = [&](Scratch index) { return row(rows.scratch, index) + bin; };
     const Vec per_local = load(at(kPerLocal)), floor = kNoiseFloor * load(at(kLocal));

@@ -188,7 +188,7 @@ void add_context(const Work work, size_t source, size_t bins, uint64_t number) {
   smooth_row<2>(near, bins, levels);
   smooth_row<4>(levels, bins, broad);
   for (size_t bin = 0; bin < bins; bin += kLanes) {
-    const Vec recent = remember<kPairwiseHistory>(memory, number, bin, load(near + bin));
+    const Vec recent = moving_sum<kPairwiseHistory>(memory, number, bin, load(near + bin));
     store(levels + bin, recent * smooth<8>(broad + bin));
   }
 }

@@ -41,11 +41,11 @@ void iterate(const Tile& target, Gram gram, size_t count, int iterations, Tile& 
   }
 }
 
-void iterate(const Tile& target, const Programme& programme, Tile& weights) {
-  const auto gram = [values = programme.gram, count = programme.count](size_t i, size_t j, size_t) {
+void iterate(const Tile& target, const RedressProblem& problem, Tile& weights) {
+  const auto gram = [values = problem.gram, count = problem.count](size_t i, size_t j, size_t) {
     return values[i * count + j];
   };
-  iterate(target, gram, programme.count, programme.iterations, weights);
+  iterate(target, gram, problem.count, problem.iterations, weights);
 }
 
 // Calls visit(v, bin) for each vector of the tile that starts within the spectrum.
@@ -67,15 +67,15 @@ UNPAN_INLINE Vec plane_column(const PlaneGains& gains, size_t c, Complex left, C
 }
 
 // Adds A H' for one vector of bins. Short runs of columns keep the sums in registers.
-void project(const Programme& programme, const PlaneGains& gains, Complex left, Complex right,
+void project(const RedressProblem& problem, const PlaneGains& gains, Complex left, Complex right,
              size_t v, Tile& target) {
   constexpr size_t kRun = 8;
-  const size_t columns = programme.columns;
+  const size_t columns = problem.columns;
   const auto add_run = [&](size_t first, size_t length) {
     Vec run[kRun] = {};
     for (size_t c = 0; c < length; ++c) run[c] = plane_column(gains, first + c, left, right);
-    for (size_t j = 0; j < programme.count; ++j) {
-      const float* path = programme.paths + j * columns + first;
+    for (size_t j = 0; j < problem.count; ++j) {
+      const float* path = problem.paths + j * columns + first;
       Vec total{};
       for (size_t c = 0; c < length; ++c) total += path[c] * run[c];
       target[j][v] += total;
@@ -100,20 +100,20 @@ float dot(const float* a, const float* b, size_t count) {
 }  // namespace
 
 template <>
-void redress_update(Target, const Programme& programme, const float* plane, size_t bins,
+void redress_update(Target, const RedressProblem& problem, const float* plane, size_t bins,
                     float* weights) {
-  const size_t count = programme.count;
-  const size_t columns = programme.columns;
+  const size_t count = problem.count;
+  const size_t columns = problem.columns;
   for (size_t first = 0; first < bins; first += kTileBins) {
     const size_t rows = bins - first < kTileBins ? bins - first : kTileBins;
     Tile target = {};
     Tile solved;
     for (size_t row = 0; row < rows; ++row, plane += columns) {
       for (size_t j = 0; j < count; ++j) {
-        target[j][row / kLanes][row % kLanes] = dot(plane, programme.paths + j * columns, columns);
+        target[j][row / kLanes][row % kLanes] = dot(plane, problem.paths + j * columns, columns);
       }
     }
-    iterate(target, programme, solved);
+    iterate(target, problem, solved);
     for (size_t row = 0; row < rows; ++row) {
       for (size_t j = 0; j < count; ++j) *weights++ = solved[j][row / kLanes][row % kLanes];
     }
@@ -121,16 +121,16 @@ void redress_update(Target, const Programme& programme, const float* plane, size
 }
 
 template <>
-void redress_iterate(Target, const Programme& programme, const PlaneGains& gains,
+void redress_iterate(Target, const RedressProblem& problem, const PlaneGains& gains,
                      const StereoSpectrum& mix, size_t bins, Rows magnitudes) {
   for (size_t first = 0; first < bins; first += kTileBins) {
     Tile target = {};
     Tile solved;
     for_vectors(first, bins, [&](size_t v, size_t bin) {
-      project(programme, gains, load(mix.left, bin), load(mix.right, bin), v, target);
+      project(problem, gains, load(mix.left, bin), load(mix.right, bin), v, target);
     });
-    iterate(target, programme, solved);
-    store_tile(solved, programme.count, first, bins, magnitudes);
+    iterate(target, problem, solved);
+    store_tile(solved, problem.count, first, bins, magnitudes);
   }
 }
 

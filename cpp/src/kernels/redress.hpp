@@ -8,7 +8,7 @@
 
 namespace unpan::kernels {
 
-struct Programme {
+struct RedressProblem {
   const float* paths;  // H: [count][columns]
   const float* gram;   // H H': [count][count]
   size_t count, columns;
@@ -17,12 +17,12 @@ struct Programme {
 
 // For a stored plane A: `plane` is [bins][columns] and `weights` is [bins][count].
 template <class Isa>
-void redress_update(Isa, const Programme& programme, const float* plane, size_t bins,
+void redress_update(Isa, const RedressProblem& problem, const float* plane, size_t bins,
                     float* weights);
 
 // The same for the plane of `mix`, which is never stored.
 template <class Isa>
-void redress_iterate(Isa, const Programme& programme, const PlaneGains& gains,
+void redress_iterate(Isa, const RedressProblem& problem, const PlaneGains& gains,
                      const StereoSpectrum& mix, size_t bins, Rows magnitudes);
 
 // With H made anew in each bin from the delayed steering vectors (Bagchi and de Fréin 2022).

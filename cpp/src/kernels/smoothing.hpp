@@ -23,7 +23,7 @@ UNPAN_INLINE void smooth_row(const float* from, size_t bins, float* to) {
 }
 
 // Leaves the mean over the 29 bins around in `to`, and spoils `values`.
-UNPAN_INLINE void spread(float* values, size_t bins, float* to) {
+UNPAN_INLINE void smooth_wide(float* values, size_t bins, float* to) {
   smooth_row<2>(values, bins, to);
   smooth_row<4>(to, bins, values);
   smooth_row<8>(values, bins, to);
@@ -32,7 +32,7 @@ UNPAN_INLINE void spread(float* values, size_t bins, float* to) {
 // The sum of a value over this frame and the kHistory before it, as sums of 2, 4, ... frames, kept
 // in kHistory rows. Unlike a running total, it is the same to the last bit wherever a stream began.
 template <size_t kHistory>
-UNPAN_INLINE Vec remember(Rows memory, uint64_t frame, size_t bin, Vec value) {
+UNPAN_INLINE Vec moving_sum(Rows memory, uint64_t frame, size_t bin, Vec value) {
 #pragma GCC unroll 5
   for (size_t step = 1; step <= kHistory; step *= 2) {
     float* slot = row(memory, step - 1 + frame % step) + bin;

@@ -36,13 +36,13 @@ double ChannelMeter::correlation() const {
   return left * right > 0 ? (left + right - difference) / (2 * std::sqrt(left * right)) : 0;
 }
 
-Verdict ChannelMeter::verdict() const {
+ChannelState ChannelMeter::state() const {
   const auto [left, right, difference] = energies;
-  if (left + right < kSilence) return Verdict::kSilent;
-  if (left < kNegligible * right) return Verdict::kLeftDead;
-  if (right < kNegligible * left) return Verdict::kRightDead;
-  if (difference < kNegligible * (left + right)) return Verdict::kIdentical;
-  return correlation() < kOpposed ? Verdict::kInverted : Verdict::kStereo;
+  if (left + right < kSilence) return ChannelState::kSilent;
+  if (left < kNegligible * right) return ChannelState::kLeftDead;
+  if (right < kNegligible * left) return ChannelState::kRightDead;
+  if (difference < kNegligible * (left + right)) return ChannelState::kIdentical;
+  return correlation() < kOpposed ? ChannelState::kInverted : ChannelState::kStereo;
 }
 
 }  // namespace unpan

@@ -3,11 +3,11 @@
 
 #include <cstddef>
 
-#include "kernels/evidence.hpp"
+#include "kernels/votes.hpp"
 
 namespace unpan {
 
-enum class Verdict { kStereo, kSilent, kIdentical, kLeftDead, kRightDead, kInverted };
+enum class ChannelState { kStereo, kSilent, kIdentical, kLeftDead, kRightDead, kInverted };
 
 // Compares the two channels of a recording, block by block.
 struct ChannelMeter {
@@ -15,7 +15,7 @@ struct ChannelMeter {
   void add(const float* interleaved, size_t frames);
 
   double correlation() const;  // from -1 to 1, and 0 with a silent channel
-  Verdict verdict() const;
+  ChannelState state() const;
 
   kernels::Balance energies{};
 };

@@ -22,7 +22,7 @@ std::vector<LocatedSource> best_sources(Search& search, size_t count) {
   std::vector<LocatedSource> sources;
   while (sources.size() < (count > 0 ? count : kMaxSources)) {
     const LocatedSource source = search.next(sources);
-    if (count == 0 && !sources.empty() && source.confidence < kSure) break;
+    if (count == 0 && !sources.empty() && source.confidence < kConfident) break;
     sources.push_back(source);
   }
   return sources;
@@ -47,28 +47,28 @@ Finding find(Search&& search, size_t count, double max_delay) {
   std::vector<LocatedSource> sources = best_sources(search, count);
   search.share_energy(sources);
   tidy(sources, max_delay);
-  return {search.inverted() ? Verdict::kInverted : Verdict::kStereo, sources};
+  return {search.inverted() ? ChannelState::kInverted : ChannelState::kStereo, sources};
 }
 
 bool is_delayed(const LocatedSource& source) { return std::abs(source.delay) >= kNoDelay; }
 
 }  // namespace
 
-Finding decide(const Evidence& evidence, size_t count) {
+Finding decide(const Histograms& histograms, size_t count) {
   require_range("The count of sources", static_cast<double>(count), 0, kMaxSources);
-  const Verdict verdict = evidence.channels.verdict();
-  if (verdict == Verdict::kSilent) return {verdict, {}};
-  if (verdict == Verdict::kIdentical) return {verdict, {{0, 0, 1, 1}}};
-  if (verdict == Verdict::kLeftDead) return {verdict, {{1, 0, 1, 1}}};
-  if (verdict == Verdict::kRightDead) return {verdict, {{-1, 0, 1, 1}}};
+  const ChannelState state = histograms.channels.state();
+  if (state == ChannelState::kSilent) return {state, {}};
+  if (state == ChannelState::kIdentical) return {state, {{0, 0, 1, 1}}};
+  if (state == ChannelState::kLeftDead) return {state, {{1, 0, 1, 1}}};
+  if (state == ChannelState::kRightDead) return {state, {{-1, 0, 1, 1}}};
 
   const simd::FlushDenormals flush;
-  if (evidence.seeks_delays()) {
-    Finding finding = find(DelaySearch(evidence), count, evidence.max_delay);
+  if (histograms.seeks_delays()) {
+    Finding finding = find(DelaySearch(histograms), count, histograms.max_delay);
     if (std::any_of(finding.sources.begin(), finding.sources.end(), is_delayed)) return finding;
   }
   // Where nothing is delayed, the search by pan alone is the keener one.
-  return find(PanSearch(evidence), count, 0);
+  return find(PanSearch(histograms), count, 0);
 }
 
 }  // namespace unpan

@@ -5,26 +5,26 @@
 #include <vector>
 
 #include "locate/channels.hpp"
-#include "locate/evidence.hpp"
+#include "locate/histograms.hpp"
 
 namespace unpan {
 
 struct LocatedSource {
   double pan, delay;
   double share;       // of the energy; the shares sum to 1
-  double confidence;  // from 0 to 1; with the count unknown, those from kSure up are reported
+  double confidence;  // from 0 to 1; with the count unknown, those from kConfident up are reported
 };
 
-constexpr double kSure = 0.5;
+constexpr double kConfident = 0.5;
 
 struct Finding {
-  Verdict verdict;
+  ChannelState state;
   std::vector<LocatedSource> sources;  // from left to right
 };
 
 // Finds `count` sources, or with 0 as many as there are and at least one. Whatever the count,
 // silence gives none, and identical channels or a dead one give one. With inverted polarity the
-// positions are those of the mended recording. Throws std::invalid_argument past kMaxSources.
-Finding decide(const Evidence& evidence, size_t count);
+// positions are those of the corrected recording. Throws std::invalid_argument past kMaxSources.
+Finding decide(const Histograms& histograms, size_t count);
 
 }  // namespace unpan

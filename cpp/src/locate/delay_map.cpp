@@ -38,20 +38,20 @@ double blurred_at(int column, Value value_at) {
 
 }  // namespace
 
-DelayMap::DelayMap(const Evidence& evidence)
-    : bins_(evidence.bins),
-      fft_size_(evidence.fft_size),
-      reach_(static_cast<int>(std::ceil(evidence.max_delay * kStepsPerSample))),
+DelayMap::DelayMap(const Histograms& histograms)
+    : bins_(histograms.bins),
+      fft_size_(histograms.fft_size),
+      reach_(static_cast<int>(std::ceil(histograms.max_delay * kStepsPerSample))),
       fft_(kStepsPerSample * fft_size_),
       spectra_(1, kStepsPerSample * fft_size_ / 2 + 1),
-      weights_(evidence.delays.size()),
-      phasors_(evidence.delays.size()),
+      weights_(histograms.delays.size()),
+      phasors_(histograms.delays.size()),
       totals_(kInPhaseColumns),
       sharp_(place(kInPhaseColumns, -reach_ - 1)),
       heights_(sharp_.size()) {
-  weigh(evidence);
+  weigh(histograms);
   transform(1, kInPhaseColumns - 2);
-  mend_polarity();
+  correct_polarity();
   // A source in one channel has no delay: its phases are noise, so its votes go to zero.
   for (const int edge : {0, kInPhaseColumns - 1}) {
     std::copy_n(&weights_[edge * bins_], bins_, &phasors_[edge * bins_]);
@@ -87,14 +87,14 @@ void DelayMap::subtract(double delay, int first, int last) {
   transform(first, last);
 }
 
-void DelayMap::weigh(const Evidence& evidence) {
+void DelayMap::weigh(const Histograms& histograms) {
   const auto energy_of = [](const DelayTally* tallies, size_t count) {
     return std::accumulate(tallies, tallies + count, 0.0,
                            [](double sum, const DelayTally& tally) { return sum + tally.energy; });
   };
-  const double total = energy_of(evidence.delays.data(), evidence.delays.size());
+  const double total = energy_of(histograms.delays.data(), histograms.delays.size());
   for (int column = 0; column < kInPhaseColumns; ++column) {
-    const DelayTally* row = &evidence.delays[column * bins_];
+    const DelayTally* row = &histograms.delays[column * bins_];
     const double credit = audibility(in_phase_pan_of(column), energy_of(row, bins_), total);
     for (size_t bin = 0; bin < bins_; ++bin) {
       if (row[bin].weight == 0) continue;
@@ -107,7 +107,7 @@ void DelayMap::weigh(const Evidence& evidence) {
 }
 
 // Inverted polarity turns the peaks into troughs.
-void DelayMap::mend_polarity() {
+void DelayMap::correct_polarity() {
   const auto [trough, peak] = std::minmax_element(heights_.begin(), heights_.end());
   const double most_votes = *std::max_element(totals_.begin(), totals_.end());
   inverted_ = -*trough > std::max(kInvertedDepth * *peak, kNoiseDepth * most_votes);

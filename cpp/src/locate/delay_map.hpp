@@ -10,7 +10,7 @@
 
 #include "dsp/buffer.hpp"
 #include "dsp/fft.hpp"
-#include "locate/evidence.hpp"
+#include "locate/histograms.hpp"
 
 namespace unpan {
 
@@ -19,9 +19,9 @@ constexpr int kStepsPerSample = 2;
 // Columns count from hard left, and steps of delay from -reach() to reach().
 class DelayMap {
  public:
-  explicit DelayMap(const Evidence& evidence);
+  explicit DelayMap(const Histograms& histograms);
 
-  // Whether the right channel was found inverted, and has been mended.
+  // Whether the right channel was found inverted, and has been corrected.
   bool inverted() const { return inverted_; }
   int reach() const { return reach_; }
 
@@ -40,8 +40,8 @@ class DelayMap {
   size_t place(int column, int step) const {
     return static_cast<size_t>(column * (2 * reach_ + 3) + step + reach_ + 1);
   }
-  void weigh(const Evidence& evidence);
-  void mend_polarity();
+  void weigh(const Histograms& histograms);
+  void correct_polarity();
   void transform(int first, int last);
   void blur();
 

@@ -11,13 +11,13 @@ namespace unpan {
 namespace {
 
 // A source is sure if this part of the votes at its pan agree on its delay, and if that part times
-// its height relative to the first source's reaches kSureStanding.
-constexpr double kSureAgreement = 0.2;
-constexpr double kSureStanding = 0.012;
+// its height relative to the first source's reaches kConfidentStanding.
+constexpr double kConfidentAgreement = 0.2;
+constexpr double kConfidentStanding = 0.012;
 // With the delay of a source already found it needs more, as it may be that source's spill.
-constexpr double kSureStandingInLine = 0.035;
+constexpr double kConfidentStandingInLine = 0.035;
 // In fewer frames than this, votes agree by chance.
-constexpr double kSureFrames = 2;
+constexpr double kConfidentFrames = 2;
 
 constexpr double kRoundingNoise = 1e-5;  // of the transforms, relative to the first source
 
@@ -49,8 +49,8 @@ void DelaySearch::share_energy(std::vector<LocatedSource>& sources) const {
   }
   for (int column = 0; column < kInPhaseColumns; ++column) {
     const std::complex<double> here = latitude(in_phase_pan_of(column));
-    for (size_t bin = 0; bin < evidence_.bins; ++bin) {
-      const DelayTally& tally = evidence_.delays[column * evidence_.bins + bin];
+    for (size_t bin = 0; bin < histograms_.bins; ++bin) {
+      const DelayTally& tally = histograms_.delays[column * histograms_.bins + bin];
       if (tally.weight == 0) continue;
       const double radius = (inverted() ? -here.real() : here.real()) / tally.weight;
       const auto distance = [&](size_t j) {
@@ -101,8 +101,8 @@ bool DelaySearch::is_taken(Cell cell, const std::vector<LocatedSource>& found) c
 
 // Within half a period of the highest frequency that votes.
 bool DelaySearch::same_delay(double one, double other) const {
-  return std::abs(one - other) * static_cast<double>(2 * evidence_.bins) <
-         static_cast<double>(evidence_.fft_size);
+  return std::abs(one - other) * static_cast<double>(2 * histograms_.bins) <
+         static_cast<double>(histograms_.fft_size);
 }
 
 double DelaySearch::confidence_at(Cell peak, const std::vector<LocatedSource>& found) const {
@@ -110,13 +110,13 @@ double DelaySearch::confidence_at(Cell peak, const std::vector<LocatedSource>& f
   const double agreement = height / std::max(height, map_.ceiling(peak.column));
   const double standing = agreement * height / first_height_;
   const double frames =
-      static_cast<double>(evidence_.length) / static_cast<double>(evidence_.fft_size);
+      static_cast<double>(histograms_.length) / static_cast<double>(histograms_.fft_size);
   const bool in_line = std::any_of(found.begin(), found.end(), [&](const LocatedSource& source) {
     return same_delay(source.delay, delay_at(peak));
   });
-  return std::min({confidence_of(agreement, kSureAgreement),
-                   confidence_of(standing, in_line ? kSureStandingInLine : kSureStanding),
-                   confidence_of(frames, kSureFrames)});
+  return std::min({confidence_of(agreement, kConfidentAgreement),
+                   confidence_of(standing, in_line ? kConfidentStandingInLine : kConfidentStanding),
+                   confidence_of(frames, kConfidentFrames)});
 }
 
 double DelaySearch::pan_at(Cell peak) const {
@@ -134,7 +134,7 @@ double DelaySearch::pan_at(Cell peak) const {
 double DelaySearch::delay_at(Cell peak) const {
   const auto height = [&](int way) { return map_.height(peak.column, peak.step + way); };
   const double delay = (peak.step + apex(height(-1), height(0), height(1))) / kStepsPerSample;
-  return std::clamp(delay, -evidence_.max_delay, evidence_.max_delay);
+  return std::clamp(delay, -histograms_.max_delay, histograms_.max_delay);
 }
 
 // The column where the peak's slope ends, on one side.

@@ -5,14 +5,14 @@
 #include <vector>
 
 #include "locate/delay_map.hpp"
-#include "locate/evidence.hpp"
+#include "locate/histograms.hpp"
 #include "locate/search.hpp"
 
 namespace unpan {
 
 class DelaySearch final : public Search {
  public:
-  explicit DelaySearch(const Evidence& evidence) : evidence_(evidence), map_(evidence) {}
+  explicit DelaySearch(const Histograms& histograms) : histograms_(histograms), map_(histograms) {}
 
   bool inverted() const override { return map_.inverted(); }
   LocatedSource next(const std::vector<LocatedSource>& found) override;
@@ -32,7 +32,7 @@ class DelaySearch final : public Search {
   double delay_at(Cell peak) const;
   int foot(Cell peak, int direction) const;
 
-  const Evidence& evidence_;
+  const Histograms& histograms_;
   DelayMap map_;
   double first_height_ = 0;
 };

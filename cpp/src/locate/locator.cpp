@@ -11,25 +11,26 @@ namespace {
 
 // A short recording needs every vote it can get, so the first frames (10 s at 44.1 kHz) overlap by
 // half, and each votes with the one before. A long one has votes to spare: the rest of it is heard
-// once, in pairs of frames that do not overlap. A vote is worth the frame lengths it stands for.
+// once, in pairs of frames that do not overlap. A vote weighs the frame lengths it stands for.
 constexpr size_t kOverlappingFrames = 216;
 
 // The first frame has none to pair with. The last is cut off, and a cut is a click that seems to
 // come from one place. Both get a say only where no other frame has one.
-constexpr float kEndFrameWorth = 1e-6F;
+constexpr float kEndFrameWeight = 1e-6F;
 
 }  // namespace
 
-Locator::Locator(int rate, double max_delay) : evidence_(rate, max_delay), ballot_(evidence_) {}
+Locator::Locator(int rate, double max_delay)
+    : histograms_(rate, max_delay), counter_(histograms_) {}
 
 void Locator::add(const float* interleaved, size_t frames) {
   require(interleaved != nullptr || frames == 0, "The audio must not be null.");
   const simd::FlushDenormals flush;
-  const size_t size = evidence_.fft_size;
+  const size_t size = histograms_.fft_size;
   while (frames > 0) {
     const size_t taken = std::min(frames, size - pending_.size() / 2);
-    evidence_.channels.add(interleaved, taken);
-    evidence_.length += taken;
+    histograms_.channels.add(interleaved, taken);
+    histograms_.length += taken;
     if (taken == size && frames_ >= kOverlappingFrames) {
       count_frame(interleaved);  // no need for a copy
     } else {
@@ -43,24 +44,24 @@ void Locator::add(const float* interleaved, size_t frames) {
   }
 }
 
-Evidence Locator::evidence() const {
+Histograms Locator::histograms() const {
   const simd::FlushDenormals flush;
   Locator ended = *this;
-  ended.pending_.resize(2 * evidence_.fft_size);
-  ended.ballot_.hear(ended.pending_.data());
-  ended.ballot_.count(kEndFrameWorth, ended.evidence_);
-  return std::move(ended.evidence_);
+  ended.pending_.resize(2 * histograms_.fft_size);
+  ended.counter_.analyse(ended.pending_.data());
+  ended.counter_.count(kEndFrameWeight, ended.histograms_);
+  return std::move(ended.histograms_);
 }
 
 ptrdiff_t Locator::count_frame(const float* frame) {
-  const auto size = static_cast<ptrdiff_t>(evidence_.fft_size);
+  const auto size = static_cast<ptrdiff_t>(histograms_.fft_size);
   const size_t index = frames_++;
-  ballot_.hear(frame);
+  counter_.analyse(frame);
   if (index < kOverlappingFrames) {
-    ballot_.count(index == 0 ? kEndFrameWorth : 0.5F, evidence_);
+    counter_.count(index == 0 ? kEndFrameWeight : 0.5F, histograms_);
     return size / 2;
   }
-  if (index % 2 == 1) ballot_.count(2, evidence_);
+  if (index % 2 == 1) counter_.count(2, histograms_);
   return size;
 }
 

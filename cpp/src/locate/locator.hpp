@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <vector>
 
-#include "locate/ballot.hpp"
 #include "locate/decision.hpp"
-#include "locate/evidence.hpp"
+#include "locate/histograms.hpp"
+#include "locate/vote_counter.hpp"
 
 namespace unpan {
 
@@ -21,15 +21,17 @@ class Locator {
   void add(const float* interleaved, size_t frames);
 
   // Both speak of all that was added so far, and more may follow.
-  Evidence evidence() const;
-  // The sources from left to right; `count` is 0 if unknown. `decide` also gives the verdict.
-  std::vector<LocatedSource> find(size_t count) const { return decide(evidence(), count).sources; }
+  Histograms histograms() const;
+  // The sources from left to right; `count` is 0 if unknown. `decide` also gives the state.
+  std::vector<LocatedSource> find(size_t count) const {
+    return decide(histograms(), count).sources;
+  }
 
  private:
   ptrdiff_t count_frame(const float* frame);  // returns the hop to the next
 
-  Evidence evidence_;
-  Ballot ballot_;
+  Histograms histograms_;
+  VoteCounter counter_;
   std::vector<float> pending_;  // the beginning of the next frame
   size_t frames_ = 0;
 };

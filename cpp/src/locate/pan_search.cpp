@@ -11,9 +11,9 @@ namespace {
 
 // The prominence that a source needs. In a dense mixture a real one may barely show. In a sparse
 // one it has room to show well, while two notes in unison can raise a peak between their sources.
-constexpr double kSureWhenDense = 1.3;
-constexpr double kSureWhenSparse = 5;
-constexpr double kSurePerSparseness = 8;
+constexpr double kConfidentWhenDense = 1.3;
+constexpr double kConfidentWhenSparse = 5;
+constexpr double kConfidentPerSparseness = 8;
 constexpr int kSparseLevel = 4;
 
 // Interference pushes the peak of a hard-panned source up to this far, either way.
@@ -26,12 +26,12 @@ constexpr double kTrustPerLevel = 3;
 constexpr double kPeakWidth = 0.05;
 
 // The share of the votes below the treble, where notes are, that come from one source alone.
-double sparseness(const Evidence& evidence) {
+double sparseness(const Histograms& histograms) {
   double alone = 0;
   double all = 0;
   for (size_t band = 0; band + 1 < kBands; ++band) {
     for (int level = 0; level < kLevels; ++level) {
-      const double weight = total_weight(evidence.pan_row(band, level), kColumns);
+      const double weight = total_weight(histograms.pan_row(band, level), kColumns);
       all += weight;
       if (level >= kSparseLevel) alone += weight;
     }
@@ -46,7 +46,7 @@ bool opposed(const std::vector<Peak>& peaks) {
     if (std::abs(pan) > 1 + kOvershoot) lead += prominence;
     if (std::abs(pan) < 1 - kOvershoot) lead -= prominence;
   }
-  return lead > kSureWhenSparse;
+  return lead > kConfidentWhenSparse;
 }
 
 // Inverting a channel mirrors the circle about hard left and hard right.
@@ -57,19 +57,19 @@ double way(double from, double to) { return std::remainder(to - from, 4); }
 
 }  // namespace
 
-PanSearch::PanSearch(const Evidence& evidence) : skyline_(skyline(evidence)) {
-  sum_columns(evidence);
-  const std::vector<Peak> peaks = peaks_of(skyline_);
+PanSearch::PanSearch(const Histograms& histograms) : salience_(salience(histograms)) {
+  sum_columns(histograms);
+  const std::vector<Peak> peaks = peaks_of(salience_);
   // One source panned almost hard has no peak clear of the edge, but then the channels agree.
-  const double correlation = evidence.channels.correlation();
+  const double correlation = histograms.channels.correlation();
   inverted_ = correlation < -0.5 || (correlation < 0 && opposed(peaks));
-  const double sure =
-      std::clamp(kSurePerSparseness * sparseness(evidence), kSureWhenDense, kSureWhenSparse);
+  const double sure = std::clamp(kConfidentPerSparseness * sparseness(histograms),
+                                 kConfidentWhenDense, kConfidentWhenSparse);
   for (const Peak& peak : peaks) {
-    if (std::abs(mended(peak.pan)) > 1 + kOvershoot) continue;
+    if (std::abs(corrected(peak.pan)) > 1 + kOvershoot) continue;
     const double pan = refined(peak.pan);
-    const double confidence = confidence_of(peak.prominence * credit(pan), sure);
-    peaks_.push_back({std::clamp(mended(pan), -1.0, 1.0), 0, 0, confidence});
+    const double confidence = confidence_of(peak.prominence * audibility_at(pan), sure);
+    peaks_.push_back({std::clamp(corrected(pan), -1.0, 1.0), 0, 0, confidence});
   }
   std::sort(peaks_.begin(), peaks_.end(),
             [](const auto& one, const auto& other) { return one.confidence < other.confidence; });
@@ -79,25 +79,25 @@ LocatedSource PanSearch::next(const std::vector<LocatedSource>& found) {
   while (!peaks_.empty()) {
     const LocatedSource peak = peaks_.back();
     peaks_.pop_back();
-    if (clearance(peak.pan, found) > kPeakWidth) return peak;
+    if (distance_to_nearest(peak.pan, found) > kPeakWidth) return peak;
   }
   return guess_source(found, [&](double pan) {
-    return skyline_[std::lround((mended(pan) + 2) * kColumnsPerPan) % kColumns];
+    return salience_[std::lround((corrected(pan) + 2) * kColumnsPerPan) % kColumns];
   });
 }
 
 void PanSearch::share_energy(std::vector<LocatedSource>& sources) const {
   for (int column = 0; column < kColumns; ++column) {
-    const double pan = mended(pan_of(column));
+    const double pan = corrected(pan_of(column));
     const auto distance = [&](size_t j) { return std::abs(way(pan, sources[j].pan)); };
     sources[nearest(sources.size(), distance)].share += energy_[column];
   }
 }
 
-void PanSearch::sum_columns(const Evidence& evidence) {
+void PanSearch::sum_columns(const Histograms& histograms) {
   for (size_t band = 0; band < kBands; ++band) {
     for (int level = 0; level < kLevels; ++level) {
-      const PanTally* row = evidence.pan_row(band, level);
+      const PanTally* row = histograms.pan_row(band, level);
       const double trust = std::pow(kTrustPerLevel, level);
       for (int column = 0; column < kColumns; ++column) {
         energy_[column] += row[column].energy;
@@ -110,7 +110,7 @@ void PanSearch::sum_columns(const Evidence& evidence) {
   }
 }
 
-double PanSearch::mended(double pan) const { return inverted_ ? mirrored(pan) : pan; }
+double PanSearch::corrected(double pan) const { return inverted_ ? mirrored(pan) : pan; }
 
 double PanSearch::refined(double pan) const {
   double weight = 0;
@@ -125,13 +125,13 @@ double PanSearch::refined(double pan) const {
   return weight > 0 ? pan + moment / weight : pan;
 }
 
-double PanSearch::credit(double pan) const {
+double PanSearch::audibility_at(double pan) const {
   double pure = 0;
   for (int column = 0; column < kColumns; ++column) {
     if (std::abs(way(pan, pan_of(column))) < kPeakWidth) pure += pure_energy_[column];
   }
   const double total = std::accumulate(energy_.begin(), energy_.end(), 0.0);
-  return audibility(mended(pan), pure, total);
+  return audibility(corrected(pan), pure, total);
 }
 
 }  // namespace unpan

@@ -13,7 +13,7 @@ class Search {
  public:
   virtual ~Search() = default;
 
-  // If so, all positions are those of the recording with its polarity mended.
+  // If so, all positions are those of the recording with its polarity corrected.
   virtual bool inverted() const = 0;
   // The best source not given yet, without its share. Once the peaks run out, these are guesses
   // with no confidence, which still keep clear of `found`.
@@ -22,13 +22,13 @@ class Search {
   virtual void share_energy(std::vector<LocatedSource>& sources) const = 0;
 };
 
-// Rises from 0 to 1, and is kSure at the threshold.
+// Rises from 0 to 1, and is kConfident at the threshold.
 inline double confidence_of(double strength, double threshold) {
   return strength * strength / (strength * strength + threshold * threshold);
 }
 
 // The distance to the nearest source's pan, or with none the width of the field.
-inline double clearance(double pan, const std::vector<LocatedSource>& sources) {
+inline double distance_to_nearest(double pan, const std::vector<LocatedSource>& sources) {
   double distance = 2;
   for (const LocatedSource& source : sources) {
     distance = std::min(distance, std::abs(source.pan - pan));
@@ -43,7 +43,8 @@ LocatedSource guess_source(const std::vector<LocatedSource>& found, Height heigh
   double best_pan = 0;
   double best_merit = 0;
   const auto consider = [&](double pan) {
-    const double merit = (height_at(pan) + kFlatGround) * std::pow(clearance(pan, found), 2);
+    const double merit =
+        (height_at(pan) + kFlatGround) * std::pow(distance_to_nearest(pan, found), 2);
     if (merit <= best_merit) return;
     best_pan = pan;
     best_merit = merit;

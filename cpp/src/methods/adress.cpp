@@ -11,11 +11,11 @@ namespace {
 
 class Adress : public Estimator {
  public:
-  Adress(const Layout& layout, const Options& options) : Estimator({}) {
+  Adress(const MixingModel& mixing, const Options& options) : Estimator({}) {
     require_range("steps", options.steps, 1, kMaxSteps);
     require_range("subspace", options.subspace, 0, 4 * kMaxSteps);
     const auto steps = static_cast<float>(options.steps);
-    for (const Steering& source : layout.steering()) {
+    for (const Steering& source : mixing.steering()) {
       centres_.push_back(source.left >= source.right
                              ? std::rint(source.right / source.left * steps)
                              : 2 * steps - std::rint(source.left / source.right * steps));
@@ -34,8 +34,8 @@ class Adress : public Estimator {
 
 }  // namespace
 
-std::unique_ptr<Estimator> make_adress(const Layout& layout, const Options& options) {
-  return std::make_unique<Adress>(layout, options);
+std::unique_ptr<Estimator> make_adress(const MixingModel& mixing, const Options& options) {
+  return std::make_unique<Adress>(mixing, options);
 }
 
 }  // namespace unpan

@@ -16,7 +16,7 @@ class Duet : public Estimator {
 
 }  // namespace
 
-std::unique_ptr<Estimator> make_duet(const Layout&, const Options&) {
+std::unique_ptr<Estimator> make_duet(const MixingModel&, const Options&) {
   return std::make_unique<Duet>();
 }
 

@@ -21,23 +21,23 @@ struct Network {
   Ring newest_pairs, due_pairs;  // for the pairwise kernel, on the first band and on all bins
 };
 
-Network lay_out(std::vector<StageWeights> weights, const Layout& layout) {
+Network allocate(std::vector<StageWeights> weights, const MixingModel& mixing) {
   Traits traits{true, kCounterSize, 0, kernels::kPairwiseHistory};
   size_t& size = traits.workspace;
   std::vector<LearnedStage> stages;
   for (StageWeights& stage : weights) {
-    const auto below = static_cast<size_t>(static_cast<double>(stage.top_hz) / layout.bin_hz());
-    const size_t bins = std::min(layout.bins(), below) / simd::kMaxLanes * simd::kMaxLanes;
+    const auto below = static_cast<size_t>(static_cast<double>(stage.top_hz) / mixing.bin_hz());
+    const size_t bins = std::min(mixing.bins(), below) / simd::kMaxLanes * simd::kMaxLanes;
     if (bins == 0) break;
-    stages.emplace_back(std::move(stage), bins, layout.bin_hz(), layout.count(), size);
+    stages.emplace_back(std::move(stage), bins, mixing.bin_hz(), mixing.count(), size);
     traits.lookahead += stages.back().lookahead();
     traits.history += stages.back().lookahead() + kernels::kCueHistory;
   }
   const size_t band = stages.empty() ? 0 : stages[0].bins(), depth = traits.lookahead + 1;
   const Ring mix(size, band, 4, 1, depth);
-  const Ring controls(size, band, kernels::kControls, layout.count(), depth);
-  const Ring newest_pairs(size, band, kernels::pairwise_rows(layout.count()));
-  const Ring due_pairs(size, layout.bins(), kernels::pairwise_rows(layout.count()));
+  const Ring controls(size, band, kernels::kControls, mixing.count(), depth);
+  const Ring newest_pairs(size, band, kernels::pairwise_rows(mixing.count()));
+  const Ring due_pairs(size, mixing.bins(), kernels::pairwise_rows(mixing.count()));
   return {std::move(stages), traits, mix, controls, newest_pairs, due_pairs};
 }
 
@@ -105,11 +105,11 @@ class Learned : public Estimator {
 
 }  // namespace
 
-std::unique_ptr<Estimator> make_learned(const Layout& layout, const Options& options) {
+std::unique_ptr<Estimator> make_learned(const MixingModel& mixing, const Options& options) {
   const std::vector<unsigned char>& own = options.weights;
   auto weights = own.empty() ? parse_weights(kBuiltinWeights, kBuiltinWeightsSize)
                              : parse_weights(own.data(), own.size());
-  return std::make_unique<Learned>(lay_out(std::move(weights), layout));
+  return std::make_unique<Learned>(allocate(std::move(weights), mixing));
 }
 
 }  // namespace unpan

@@ -5,18 +5,18 @@
 #include <string_view>
 
 #include "methods/estimator.hpp"
-#include "methods/layout.hpp"
+#include "methods/mixing_model.hpp"
 #include "methods/options.hpp"
 
 namespace unpan {
 
-using MakeEstimator = std::unique_ptr<Estimator>(const Layout&, const Options&);
+using MakeEstimator = std::unique_ptr<Estimator>(const MixingModel&, const Options&);
 
 struct Method {
   std::string_view name;
   MakeEstimator* make;
   bool takes_delays;
-  bool needs_rivals;  // it shares the mix out, so a lone source gets imagined neighbours
+  bool needs_neighbours;  // it shares the mix out, so a lone source gets imagined neighbours
 };
 
 const Method& find_method(std::string_view name);

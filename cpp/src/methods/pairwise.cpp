@@ -25,9 +25,9 @@ class Pairwise : public Estimator {
 
 }  // namespace
 
-std::unique_ptr<Estimator> make_pairwise(const Layout& layout, const Options&) {
-  Traits traits{layout.delayed(), kCounterSize, 0, kernels::kPairwiseHistory};
-  const Ring rows(traits.workspace, layout.bins(), kernels::pairwise_rows(layout.count()));
+std::unique_ptr<Estimator> make_pairwise(const MixingModel& mixing, const Options&) {
+  Traits traits{mixing.delayed(), kCounterSize, 0, kernels::kPairwiseHistory};
+  const Ring rows(traits.workspace, mixing.bins(), kernels::pairwise_rows(mixing.count()));
   return std::make_unique<Pairwise>(traits, rows);
 }
 

@@ -7,33 +7,33 @@
 #include "kernels/spectral.hpp"
 #include "limits.hpp"
 #include "methods/methods.hpp"
-#include "methods/programme.hpp"
+#include "methods/redress_problem.hpp"
 #include "methods/redress_table.hpp"
 
 namespace unpan {
 namespace {
 
 // The sources' magnitudes, a second set for when only one of a solution is kept, and one channel.
-Traits redress_traits(const Layout& layout) {
+Traits redress_traits(const MixingModel& mixing) {
   Traits traits;
-  traits.workspace = (2 * layout.count() + 2) * padded(layout.bins());
+  traits.workspace = (2 * mixing.count() + 2) * padded(mixing.bins());
   return traits;
 }
 
-double median_delay(const Layout& layout) {
+double median_delay(const MixingModel& mixing) {
   std::vector<double> delays;
-  delays.reserve(layout.count());
-  for (const Position& position : layout.positions()) delays.push_back(position.delay);
+  delays.reserve(mixing.count());
+  for (const Source& source : mixing.sources()) delays.push_back(source.delay);
   std::sort(delays.begin(), delays.end());
   return (delays[(delays.size() - 1) / 2] + delays[delays.size() / 2]) / 2;
 }
 
-void require_distinct_pans(const std::vector<Position>& positions) {
-  for (auto one = positions.begin(); one != positions.end(); ++one) {
-    const auto same = [&](const Position& other) {
+void require_distinct_pans(const std::vector<Source>& sources) {
+  for (auto one = sources.begin(); one != sources.end(); ++one) {
+    const auto same = [&](const Source& other) {
       return std::abs(one->pan - other.pan) < kMinDistance;
     };
-    require(std::none_of(positions.begin(), one, same),
+    require(std::none_of(sources.begin(), one, same),
             "Cancelling one delay cannot part two sources at one pan: use pairwise or duet.");
   }
 }
@@ -41,13 +41,13 @@ void require_distinct_pans(const std::vector<Position>& positions) {
 // Cancels a delay, if there is one, and solves with the trajectories of undelayed sources.
 class Redress : public Estimator {
  public:
-  Redress(const Layout& layout, const Options& options)
-      : Estimator(redress_traits(layout)),
+  Redress(const MixingModel& mixing, const Options& options)
+      : Estimator(redress_traits(mixing)),
         axis_(options.steps),
-        programme_(axis_.trajectories(layout.steering()), layout.count(), options.iterations),
-        table_(options.table ? RedressTable::fit(programme_, axis_) : std::nullopt),
-        median_({{0, median_delay(layout)}}, layout.rate(), layout.bins()),
-        cancel_own_(options.cancel_own && layout.delayed()) {}
+        problem_(axis_.trajectories(mixing.steering()), mixing.count(), options.iterations),
+        table_(options.table ? RedressTable::fit(problem_, axis_) : std::nullopt),
+        median_({{0, median_delay(mixing)}}, mixing.rate(), mixing.bins()),
+        cancel_own_(options.cancel_own && mixing.delayed()) {}
 
   void estimate(const Frame& frame, const StereoSpectrum&, float* workspace) const override {
     const size_t row = padded(frame.bins);
@@ -76,24 +76,23 @@ class Redress : public Estimator {
       if (table_) {
         kernels::redress_lookup(isa, table_->grid(), mix, frame.bins, magnitudes);
       } else {
-        kernels::redress_iterate(isa, programme_.view(), axis_.gains(), mix, frame.bins,
-                                 magnitudes);
+        kernels::redress_iterate(isa, problem_.view(), axis_.gains(), mix, frame.bins, magnitudes);
       }
     });
   }
 
   PlaneAxis axis_;
-  Programme programme_;
+  RedressProblem problem_;
   std::optional<RedressTable> table_;
-  Layout median_;
+  MixingModel median_;
   bool cancel_own_;
 };
 
 // The trajectories differ from bin to bin, so no one table can serve.
 class ComplexRedress : public Estimator {
  public:
-  ComplexRedress(const Layout& layout, const Options& options)
-      : Estimator(redress_traits(layout)), axis_(options.steps), iterations_(options.iterations) {
+  ComplexRedress(const MixingModel& mixing, const Options& options)
+      : Estimator(redress_traits(mixing)), axis_(options.steps), iterations_(options.iterations) {
     require_range("iterations", iterations_, 1, kMaxIterations);
   }
 
@@ -112,14 +111,14 @@ class ComplexRedress : public Estimator {
 
 }  // namespace
 
-std::unique_ptr<Estimator> make_redress(const Layout& layout, const Options& options) {
-  if (!options.cancel_own) require_distinct_pans(layout.positions());
-  return std::make_unique<Redress>(layout, options);
+std::unique_ptr<Estimator> make_redress(const MixingModel& mixing, const Options& options) {
+  if (!options.cancel_own) require_distinct_pans(mixing.sources());
+  return std::make_unique<Redress>(mixing, options);
 }
 
-std::unique_ptr<Estimator> make_redress_complex(const Layout& layout, const Options& options) {
-  if (!layout.delayed()) return make_redress(layout, options);
-  return std::make_unique<ComplexRedress>(layout, options);
+std::unique_ptr<Estimator> make_redress_complex(const MixingModel& mixing, const Options& options) {
+  if (!mixing.delayed()) return make_redress(mixing, options);
+  return std::make_unique<ComplexRedress>(mixing, options);
 }
 
 }  // namespace unpan

@@ -44,11 +44,12 @@ double ratio(size_t a, size_t b) { return static_cast<double>(a) / static_cast<d
 
 }  // namespace
 
-std::optional<RedressTable> RedressTable::fit(const Programme& programme, const PlaneAxis& axis) {
+std::optional<RedressTable> RedressTable::fit(const RedressProblem& problem,
+                                              const PlaneAxis& axis) {
   size_t u_cells = kFirstUCells;
   size_t v_cells = kFirstVCells;
   while ((u_cells + 1) * (v_cells + 1) <= kMaxNodes) {
-    RedressTable table(programme, axis, u_cells, v_cells);
+    RedressTable table(problem, axis, u_cells, v_cells);
     const Errors errors = table.interpolation_errors();
     if (std::max(errors.along_u, errors.along_v) <= kTolerance) return table;
     u_cells = refined(u_cells, errors.along_u);
@@ -57,9 +58,9 @@ std::optional<RedressTable> RedressTable::fit(const Programme& programme, const 
   return std::nullopt;
 }
 
-RedressTable::RedressTable(const Programme& programme, const PlaneAxis& axis, size_t u_cells,
+RedressTable::RedressTable(const RedressProblem& problem, const PlaneAxis& axis, size_t u_cells,
                            size_t v_cells)
-    : u_cells_(u_cells), v_cells_(v_cells), count_(programme.view().count) {
+    : u_cells_(u_cells), v_cells_(v_cells), count_(problem.view().count) {
   const size_t groups = (count_ + kSourcesPerNode - 1) / kSourcesPerNode;
   nodes_.resize(index(groups * kSourcesPerNode, 0, 0));
   const StereoSpectra bins(1, u_cells);
@@ -70,7 +71,7 @@ RedressTable::RedressTable(const Programme& programme, const PlaneAxis& axis, si
       place_bin(4 * ratio(column, u_cells), ratio(row, v_cells), bins[0], column);
     }
     simd::dispatch_flushed([&](auto isa) {
-      kernels::redress_iterate(isa, programme.view(), axis.gains(), bins[0], u_cells,
+      kernels::redress_iterate(isa, problem.view(), axis.gains(), bins[0], u_cells,
                                {solved.data(), stride});
     });
     for (size_t j = 0; j < count_; ++j) {

@@ -4,7 +4,7 @@
 
 #include "dsp/buffer.hpp"
 #include "kernels/redress_lookup.hpp"
-#include "methods/programme.hpp"
+#include "methods/redress_problem.hpp"
 
 namespace unpan {
 
@@ -12,12 +12,13 @@ namespace unpan {
 class RedressTable {
  public:
   // Empty where no table of reasonable size follows the iteration, as with very few steps.
-  static std::optional<RedressTable> fit(const Programme& programme, const PlaneAxis& axis);
+  static std::optional<RedressTable> fit(const RedressProblem& problem, const PlaneAxis& axis);
 
   kernels::RedressGrid grid() const { return {nodes_.data(), u_cells_, v_cells_, count_}; }
 
  private:
-  RedressTable(const Programme& programme, const PlaneAxis& axis, size_t u_cells, size_t v_cells);
+  RedressTable(const RedressProblem& problem, const PlaneAxis& axis, size_t u_cells,
+               size_t v_cells);
 
   size_t index(size_t source, size_t row, size_t column) const;
 

@@ -16,14 +16,14 @@ constexpr double kDefaultSpan = 0.2;
 // A stem is the mix under its source's mask or, with a gain, the change that the gain makes there.
 class Sigmoid : public Estimator {
  public:
-  Sigmoid(const Layout& layout, const Options& options, std::optional<double> gain_db)
-      : Estimator({true, 2 * padded(layout.bins())}) {
+  Sigmoid(const MixingModel& mixing, const Options& options, std::optional<double> gain_db)
+      : Estimator({true, 2 * padded(mixing.bins())}) {
     const double span = options.span == 0 ? kDefaultSpan : options.span;
     require_range("span", span, kMinSpan, kMaxSpan);
     require_range("slope", options.slope, kMinSlope, kMaxSlope);
     const double steepness = options.slope / 2;  // the paper's axis is half as long as pan
-    for (const Position& position : layout.positions()) {
-      ranges_.push_back({static_cast<float>(position.pan), static_cast<float>(span / 2),
+    for (const Source& source : mixing.sources()) {
+      ranges_.push_back({static_cast<float>(source.pan), static_cast<float>(span / 2),
                          static_cast<float>(steepness)});
     }
     if (gain_db) {
@@ -54,12 +54,12 @@ class Sigmoid : public Estimator {
 
 }  // namespace
 
-std::unique_ptr<Estimator> make_sigmoid(const Layout& layout, const Options& options) {
-  return std::make_unique<Sigmoid>(layout, options, std::nullopt);
+std::unique_ptr<Estimator> make_sigmoid(const MixingModel& mixing, const Options& options) {
+  return std::make_unique<Sigmoid>(mixing, options, std::nullopt);
 }
 
-std::unique_ptr<Estimator> make_adjustment(const Layout& layout, const Options& options) {
-  return std::make_unique<Sigmoid>(layout, options, options.gain_db);
+std::unique_ptr<Estimator> make_adjustment(const MixingModel& mixing, const Options& options) {
+  return std::make_unique<Sigmoid>(mixing, options, options.gain_db);
 }
 
 }  // namespace unpan

@@ -12,7 +12,7 @@ from unpan._base.arrays import Complexes, Floats
 from unpan._base.errors import AudioError
 
 _CHANNELS = ("the left channel", "the right channel")
-_LAYOUTS = ("(samples, 2)", "(2, samples)")
+_SHAPES = ("(samples, 2)", "(2, samples)")
 # More channels than this are taken for samples in the wrong place.
 _MOST_CHANNELS = 64
 
@@ -23,7 +23,7 @@ def as_stereo(audio: ArrayLike, *, channels_first: bool = False, check: bool = T
     With ``check=False`` the caller sees to `check_samples`, block by block.
     """
     given = as_array(audio, "Audio")
-    _check_layout(given.shape, bool(channels_first))
+    _check_shape(given.shape, bool(channels_first))
     stereo = as_float32(given.T if channels_first else given)
     if check:
         check_samples(stereo)
@@ -117,8 +117,8 @@ def in_range(values: Floats, limit: float = limits.MAX_SAMPLE) -> bool:
     return _core.in_range(values.ravel("K"), -limit, limit)
 
 
-def _check_layout(shape: tuple[int, ...], channels_first: bool) -> None:
-    expected = _LAYOUTS[channels_first]
+def _check_shape(shape: tuple[int, ...], channels_first: bool) -> None:
+    expected = _SHAPES[channels_first]
     if len(shape) not in (1, 2):
         raise AudioError(f"Audio must have the shape {expected}, not {shape}: pass one recording.")
     samples, channels = (*shape, 1) if len(shape) == 1 else shape[:: -1 if channels_first else 1]
@@ -126,7 +126,7 @@ def _check_layout(shape: tuple[int, ...], channels_first: bool) -> None:
         return
     if samples == 2 and len(shape) == 2:
         raise AudioError(
-            f"Audio of shape {shape} looks like {_LAYOUTS[not channels_first]}: "
+            f"Audio of shape {shape} looks like {_SHAPES[not channels_first]}: "
             f"pass channels_first={not channels_first}, or transpose it."
         )
     if channels == 1 or (samples == 1 and channels > _MOST_CHANNELS):

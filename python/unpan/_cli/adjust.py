@@ -8,8 +8,8 @@ import click
 from unpan._base import defaults
 from unpan._cli import options, terminal
 from unpan._cli.settings import engine_options
-from unpan._files.excerpt import Excerpt
-from unpan._files.formats import FORMATS, OutputFormat
+from unpan._io.excerpt import Excerpt
+from unpan._io.formats import FORMATS, OutputFormat
 
 
 @click.command()
@@ -50,8 +50,8 @@ def adjust(
     \b
       unpan adjust song.flac --pan L40 --gain -9 -o quieter.wav
     """
-    from unpan._files.position import adjust_file
-    from unpan._files.reading import open_recording
+    from unpan._io.reading import open_recording
+    from unpan._jobs.position import adjust_file
 
     output = OutputFormat(_format_of(out, format), bits)
     recording = open_recording(file, Excerpt(start, duration, channels))

@@ -8,8 +8,8 @@ from unpan._base.defaults import NEIGHBOUR_SPAN
 from unpan._base.source import Source
 from unpan._cli import options, terminal
 from unpan._cli.settings import choose_settings, engine_options, set_option
-from unpan._files.excerpt import Excerpt
-from unpan._files.formats import OutputFormat
+from unpan._io.excerpt import Excerpt
+from unpan._io.formats import OutputFormat
 
 
 @click.command()
@@ -54,8 +54,8 @@ def extract(
       unpan extract song.flac --pan C --band 120:9000
     """
     from unpan._cli.results import show_track
-    from unpan._files.position import extract_file
-    from unpan._files.reading import open_recording
+    from unpan._io.reading import open_recording
+    from unpan._jobs.position import extract_file
 
     settings = choose_settings(
         method=method, assignments=assignments, backend=backend, threads=threads

@@ -6,15 +6,15 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from unpan._base.reports import Progress
 from unpan._cli import terminal
 from unpan._cli.results import summary, track_line
-from unpan._files.cluster import cluster_executor
-from unpan._files.job import Job
-from unpan._files.library import about, separate_tracks
-from unpan._files.reports import Progress
-from unpan._files.result import TrackResult
-from unpan._files.search import Track, find_tracks
-from unpan._files.track import SEPARATING
+from unpan._jobs.cluster import cluster_executor
+from unpan._jobs.job import Job
+from unpan._jobs.library import about, separate_tracks
+from unpan._jobs.result import TrackResult
+from unpan._jobs.search import Track, find_tracks
+from unpan._jobs.track import SEPARATING
 
 
 def separate_library(

@@ -45,21 +45,21 @@ def locate(
     Share is the part of the energy that lies nearest to a source. A confidence under 50% marks a
     guess. Sounds at one position count as one source.
     """
+    from unpan._analysis import text
+    from unpan._analysis.histograms import energy_by_pan, gather
+    from unpan._analysis.locate import decide
     from unpan._cli.locate_picture import Picture
-    from unpan._files.excerpt import Excerpt
-    from unpan._files.reading import open_recording
-    from unpan._location import text
-    from unpan._location.evidence import energy_by_pan, gather
-    from unpan._location.locate import decide
+    from unpan._io.excerpt import Excerpt
+    from unpan._io.reading import open_recording
 
     recording = open_recording(file, Excerpt(start, duration, channels))
     picture = plot and Picture(plot, file, recording.rate, max_delay, overwrite=overwrite)
     with terminal.progress_bar() as progress:
         blocks = recording.blocks(progress, "Locating")
-        evidence = gather(picture.watch(blocks) if picture else blocks, recording.rate, max_delay)
-    sources = decide(evidence, count, terminal.warn)
+        histograms = gather(picture.watch(blocks) if picture else blocks, recording.rate, max_delay)
+    sources = decide(histograms, count, terminal.warn)
     if picture:  # before the table, whose reader may close the pipe
-        picture.save(evidence, sources, start or 0)
+        picture.save(histograms, sources, start or 0)
         terminal.note(f"Wrote {plot}")
 
     if as_json:
@@ -68,6 +68,6 @@ def locate(
         terminal.say(json.dumps({"version": 1, "sources": listed}, indent=2))
     elif sources:
         table = text.table(sources, delays=max_delay > 0)
-        bars = text.histogram(energy_by_pan(evidence), sources)
+        bars = text.histogram(energy_by_pan(histograms), sources)
         for left, right in zip_longest(table, bars, fillvalue=""):
             terminal.say(f"{left:{len(table[0])}}   {right}".rstrip())

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from unpan import _core
+from unpan._analysis.drawing import draw_overview
+from unpan._analysis.panorama import Panorama
 from unpan._base.arrays import Floats
 from unpan._base.errors import SettingsError
 from unpan._base.extras import require
 from unpan._base.source import Source
-from unpan._files.staging import check_free, staged_file
-from unpan._location.drawing import draw_overview
-from unpan._location.panorama import Panorama
+from unpan._io.staging import check_free, staged_file
 
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 
@@ -39,9 +39,9 @@ class Picture:
             self._panorama.add(block)
             yield block
 
-    def save(self, evidence: _core.Evidence, sources: Sequence[Source], start: float) -> None:
+    def save(self, histograms: _core.Histograms, sources: Sequence[Source], start: float) -> None:
         """`start` is the time in the file at which the blocks began, in seconds."""
-        draw_overview(self._figure, evidence, self._panorama, sources, start)
+        draw_overview(self._figure, histograms, self._panorama, sources, start)
         with staged_file(self._path, overwrite=self._overwrite) as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")  # a title in a script that the font lacks
             self._figure.savefig(file, format=self._format)

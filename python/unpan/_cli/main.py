@@ -99,7 +99,7 @@ def _run(arguments: Sequence[str] | None) -> int:
         terminal.note("Interrupted.")
         return _FAILURE
     except Exception as error:
-        from unpan._files.reports import describe
+        from unpan._base.reports import describe
 
         terminal.note(f"Error: {describe(error)}")
         return _USAGE_ERROR if isinstance(error, SettingsError) else _FAILURE

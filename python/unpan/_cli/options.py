@@ -10,8 +10,8 @@ import click
 from unpan._base import limits
 from unpan._base.errors import SettingsError
 from unpan._base.pan import parse_pan
-from unpan._files.excerpt import parse_time
-from unpan._files.formats import BITS, FORMATS
+from unpan._io.excerpt import parse_time
+from unpan._io.formats import BITS, FORMATS
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

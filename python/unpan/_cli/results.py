@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from unpan._analysis.located import LocatedSource
+from unpan._analysis.text import table
 from unpan._base.pan import pan_label
 from unpan._base.source import Source
 from unpan._cli import terminal
-from unpan._files.result import TrackResult
-from unpan._location.located import LocatedSource
-from unpan._location.text import table
+from unpan._jobs.result import TrackResult
 
 
 def show_track(result: TrackResult) -> None:

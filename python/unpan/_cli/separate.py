@@ -14,7 +14,7 @@ from unpan._cli import options, terminal
 from unpan._cli.settings import choose_settings, settings_options
 
 if TYPE_CHECKING:
-    from unpan._files.job import Job
+    from unpan._jobs.job import Job
     from unpan._separation.settings import Settings
 
 
@@ -90,8 +90,8 @@ def separate(
 
 def _separate_one(path: Path, out: Path, job: Job) -> None:
     from unpan._cli.results import show_track
-    from unpan._files.search import track_name
-    from unpan._files.track import separate_track
+    from unpan._jobs.search import track_name
+    from unpan._jobs.track import separate_track
 
     with terminal.progress_bar() as progress:
         result = separate_track(path, out / track_name(path), job, progress)
@@ -116,9 +116,9 @@ def _job(
     overwrite: bool,
     **settings: Any,
 ) -> Job:
-    from unpan._files.excerpt import Excerpt
-    from unpan._files.formats import OutputFormat
-    from unpan._files.job import Job
+    from unpan._io.excerpt import Excerpt
+    from unpan._io.formats import OutputFormat
+    from unpan._jobs.job import Job
     from unpan._separation.request import check_request
 
     if pans and count:
@@ -138,7 +138,7 @@ def _job(
 
 
 def _restore(path: Path) -> tuple[list[Source], Settings]:
-    from unpan._files import manifest
+    from unpan._jobs import manifest
 
     restored = manifest.read(path)
     return restored.sources, restored.settings()

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from unpan._base.arrays import Floats
-from unpan._files.formats import OutputFormat
-from unpan._files.reports import file_errors
-from unpan._files.staging import check_free, staged_file
-from unpan._files.writing import Rendering, write_together
+from unpan._io.formats import OutputFormat
+from unpan._io.paths import file_errors
+from unpan._io.staging import check_free, staged_file
+from unpan._io.writing import Rendering, write_together
 
 # The checksum of each file that a demo wrote there, one a line.
 _LEDGER = ".unpan-demo"

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from unpan._analysis.locate import locate
 from unpan._base.arrays import Floats
 from unpan._base.mixing import place
 from unpan._base.pan import pan_label
@@ -14,7 +15,6 @@ from unpan._demo.folder import DemoFolder
 from unpan._demo.instruments import RATE
 from unpan._demo.piece import SOURCES, compose
 from unpan._evaluation.metrics import sdr
-from unpan._location.locate import locate
 from unpan._separation.separate import separate
 
 METHODS = ("adress", "redress", "pairwise", "learned")

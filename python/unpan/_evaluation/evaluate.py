@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from unpan._base.checks import check_float, check_rate
 from unpan._base.errors import MissingExtraError, SettingsError, UnpanWarning
+from unpan._base.reports import Warn
 from unpan._evaluation import metrics
 from unpan._evaluation.pairs import Pairs, from_arrays, from_folders
 from unpan._evaluation.result import Evaluation
-from unpan._files.reports import PathLike, Warn, as_path
+from unpan._io.paths import PathLike, as_path
 
 _WINDOWS = (0.1, 86_400)  # seconds; a window must be long against BSS Eval's 512-tap filters
 

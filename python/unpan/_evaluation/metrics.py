@@ -12,8 +12,8 @@ from unpan._base import limits
 from unpan._base.arrays import Doubles, Floats
 from unpan._base.errors import AudioError, MissingExtraError, SettingsError
 from unpan._base.extras import require
+from unpan._base.reports import Warn
 from unpan._evaluation.pairs import Pairs
-from unpan._files.reports import Warn
 
 _BSS_EVAL = ("bss_sdr", "isr", "sir", "sar")
 _PEASS = {"ops": "overall", "tps": "target", "ips": "interference", "aps": "artifact"}

@@ -11,10 +11,10 @@ from unpan._base import limits
 from unpan._base.arrays import Floats
 from unpan._base.audio import as_array, as_float32, in_range
 from unpan._base.errors import AudioError, FileError, SettingsError
-from unpan._files.names import RESIDUAL, folded
-from unpan._files.reading import read_any
-from unpan._files.reports import file_errors
-from unpan._files.search import is_audio
+from unpan._base.names import RESIDUAL, folded
+from unpan._io.paths import file_errors
+from unpan._io.reading import read_any
+from unpan._io.sniffing import is_audio
 
 # Files that data sets and separators keep beside their stems.
 _NOT_STEMS = ("mix", "mixture", RESIDUAL)

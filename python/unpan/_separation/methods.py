@@ -11,7 +11,7 @@ from unpan._base.checks import check_choice, check_float, check_int
 from unpan._base.defaults import SIGMOID_SLOPE, SIGMOID_SPAN
 from unpan._learned.weights import read_weights
 from unpan.reference import adress, duet, learned, pairwise, redress, sigmoid
-from unpan.reference.steering import Layout
+from unpan.reference.steering import MixingModel
 
 
 @dataclass(frozen=True)
@@ -22,12 +22,12 @@ class Method:
     _takes_delays: ClassVar[bool] = False
     _for_delays: ClassVar[str] = "'pairwise'"  # what to use if it does not
     _sums_to_mix: ClassVar[bool] = False
-    _needs_rivals: ClassVar[bool] = False  # a lone source gets imagined neighbours
+    _needs_neighbours: ClassVar[bool] = False  # a lone source gets imagined neighbours
 
     def _configure(self, options: _core.Options) -> None:
         """Hand this method's options to the core."""
 
-    def _reference(self, spectra: Complexes, layout: Layout) -> Complexes:
+    def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
         """(2, frames, bins) -> mono (sources, frames, bins) or (sources, 2, frames, bins)."""
         raise NotImplementedError
 
@@ -63,8 +63,8 @@ class Adress(Method):
     def _configure(self, options: _core.Options) -> None:
         options.steps, options.subspace = self.steps, self.subspace
 
-    def _reference(self, spectra: Complexes, layout: Layout) -> Complexes:
-        return adress.adress(spectra, layout, self.steps, self.subspace)
+    def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
+        return adress.adress(spectra, mixing, self.steps, self.subspace)
 
 
 @dataclass(frozen=True)
@@ -111,8 +111,8 @@ class Redress(Method):
         options.steps, options.iterations = self.steps, self.iterations
         options.table = self.solver == "table"
 
-    def _reference(self, spectra: Complexes, layout: Layout) -> Complexes:
-        return redress.redress(spectra, layout, self.steps, self.iterations, cancel_own=False)
+    def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
+        return redress.redress(spectra, mixing, self.steps, self.iterations, cancel_own=False)
 
 
 @dataclass(frozen=True)
@@ -140,8 +140,8 @@ class DRedressCancel(Redress):
         super()._configure(options)
         options.cancel_own = self.cancel == "own"
 
-    def _reference(self, spectra: Complexes, layout: Layout) -> Complexes:
-        return redress.redress(spectra, layout, self.steps, self.iterations, self.cancel == "own")
+    def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
+        return redress.redress(spectra, mixing, self.steps, self.iterations, self.cancel == "own")
 
 
 @dataclass(frozen=True)
@@ -157,8 +157,8 @@ class DRedressComplex(Redress):
     name = "d-redress-complex"
     _takes_delays = True
 
-    def _reference(self, spectra: Complexes, layout: Layout) -> Complexes:
-        return redress.redress_complex(spectra, layout, self.steps, self.iterations)
+    def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
+        return redress.redress_complex(spectra, mixing, self.steps, self.iterations)
 
 
 @dataclass(frozen=True)
@@ -187,8 +187,8 @@ class Sigmoid(Method):
     def _configure(self, options: _core.Options) -> None:
         options.span, options.slope = self.span, self.slope
 
-    def _reference(self, spectra: Complexes, layout: Layout) -> Complexes:
-        return sigmoid.sigmoid(spectra, layout, self.span, self.slope)
+    def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
+        return sigmoid.sigmoid(spectra, mixing, self.span, self.slope)
 
 
 @dataclass(frozen=True)
@@ -200,10 +200,10 @@ class Duet(Method):
     """
 
     name = "duet"
-    _takes_delays = _needs_rivals = True
+    _takes_delays = _needs_neighbours = True
 
-    def _reference(self, spectra: Complexes, layout: Layout) -> Complexes:
-        return duet.duet(spectra, layout)
+    def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
+        return duet.duet(spectra, mixing)
 
 
 @dataclass(frozen=True)
@@ -215,10 +215,10 @@ class Pairwise(Method):
     """
 
     name = "pairwise"
-    _takes_delays = _sums_to_mix = _needs_rivals = True
+    _takes_delays = _sums_to_mix = _needs_neighbours = True
 
-    def _reference(self, spectra: Complexes, layout: Layout) -> Complexes:
-        return pairwise.pairwise(spectra, layout)
+    def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
+        return pairwise.pairwise(spectra, mixing)
 
 
 @dataclass(frozen=True)
@@ -233,7 +233,7 @@ class Learned(Method):
     """
 
     name = "learned"
-    _takes_delays = _sums_to_mix = _needs_rivals = True
+    _takes_delays = _sums_to_mix = _needs_neighbours = True
 
     weights: str | os.PathLike[str] | None = None
 
@@ -247,8 +247,8 @@ class Learned(Method):
         if self.weights is not None:
             options.set_weights(read_weights(self.weights))
 
-    def _reference(self, spectra: Complexes, layout: Layout) -> Complexes:
-        return learned.learned(spectra, layout.steering, read_weights(self.weights), layout.bin_hz)
+    def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
+        return learned.learned(spectra, mixing.steering, read_weights(self.weights), mixing.bin_hz)
 
 
 METHODS: dict[str, type[Method]] = {

@@ -108,5 +108,5 @@ class Plan:
         signals = self.framing.istft(rows, last - start, "numpy")[:, first - start :]
         stems = signals.reshape(len(spectra), -1, last - first)
         if spectra.ndim == 3:
-            stems = stems * self.separator.layout.gains[: len(stems), :, None]
+            stems = stems * self.separator.mixing.gains[: len(stems), :, None]
         return stems.swapaxes(1, 2)

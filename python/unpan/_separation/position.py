@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from unpan import _core
+from unpan._analysis.channels import channel_warning
 from unpan._base import limits
 from unpan._base.arrays import Complexes, Floats
 from unpan._base.audio import as_stereo
@@ -14,13 +15,12 @@ from unpan._base.checks import check_float, check_rate
 from unpan._base.defaults import NEIGHBOUR_SPAN, SIGMOID_SLOPE, SIGMOID_SPAN
 from unpan._base.errors import SettingsError, UnpanWarning
 from unpan._base.source import SourceLike, as_source
-from unpan._location.channels import doubt_channels
 from unpan._separation.methods import METHODS, Method, Sigmoid
 from unpan._separation.plan import Plan
 from unpan._separation.separator import WHOLE_BAND, Band
 from unpan._separation.settings import Settings
 from unpan.reference import sigmoid
-from unpan.reference.steering import Layout
+from unpan.reference.steering import MixingModel
 
 
 def extract(
@@ -62,7 +62,7 @@ def extract(
     )
     stereo = as_stereo(audio, channels_first=channels_first, check=False)
     inside = plan.stems(stereo)[0]
-    if advice := doubt_channels(stereo, plan.sources):
+    if advice := channel_warning(stereo, plan.sources):
         warnings.warn(advice, UnpanWarning, stacklevel=2)
     outside = stereo - inside
     return (inside.T, outside.T) if channels_first else (inside, outside)
@@ -122,8 +122,8 @@ def extraction_plan(
 ) -> Plan:
     """Its one stem is what sits at the position."""
     settings = Settings(method, backend=backend, threads=threads)
-    if not settings.method._needs_rivals:
-        usable = ", ".join(repr(name) for name, row in METHODS.items() if row._needs_rivals)
+    if not settings.method._needs_neighbours:
+        usable = ", ".join(repr(name) for name, row in METHODS.items() if row._needs_neighbours)
         raise SettingsError(
             f"The method {settings.method.name!r} cannot set one position against the rest: "
             f"use one of {usable}."
@@ -161,8 +161,8 @@ class _Adjustment(Sigmoid):
         super()._configure(options)
         options.gain_db = self.gain_db
 
-    def _reference(self, spectra: Complexes, layout: Layout) -> Complexes:
-        return sigmoid.adjustment(spectra, layout.pans[0], self.gain_db, self.span, self.slope)
+    def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
+        return sigmoid.adjustment(spectra, mixing.pans[0], self.gain_db, self.span, self.slope)
 
 
 def _check_band(band: Band | None, rate: int) -> Band:

@@ -123,7 +123,7 @@ class Separation:
         ...     sorted(path.name for path in result.save(folder))
         ['C.wav', 'L60.wav', 'sources.json']
         """
-        from unpan._files.stems import save_separation
+        from unpan._jobs.stems import save_separation
 
         return save_separation(self, folder, format=format, bits=bits, overwrite=overwrite)
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from unpan._analysis.locate import locate
 from unpan._base.arrays import Doubles, Floats
 from unpan._base.audio import as_stereo, check_samples
 from unpan._base.checks import check_rate
 from unpan._base.mixing import place
 from unpan._base.source import SourceLike
-from unpan._location.locate import locate
 from unpan._separation.masking import Mask
 from unpan._separation.methods import Method
 from unpan._separation.plan import Plan
@@ -102,7 +102,7 @@ def _resynthesised(
     stems = np.empty((len(images), len(audio), 2), np.float32)
     distances: list[Doubles | None] = []
     for j, (left, right) in enumerate(images):
-        a, b = plan.separator.layout.steering[j]
+        a, b = plan.separator.mixing.steering[j]
         signal, distance = resynthesis._resynthesise(
             a * left + b.conj() * right, plan, len(audio), report
         )

@@ -15,7 +15,7 @@ from unpan._base.errors import SettingsError
 from unpan._base.source import Source
 from unpan._separation.masking import BinaryMask, Mask, exponent_of
 from unpan._separation.methods import Method
-from unpan.reference.steering import Layout
+from unpan.reference.steering import MixingModel
 
 Band = tuple[float, float]
 WHOLE_BAND = (0.0, math.inf)
@@ -45,7 +45,7 @@ class Separator:
                 f"A delay of {longest:g} samples is too long for frames of {fft_size}: "
                 f"use an fft_size of {1 << math.ceil(math.log2(needed))} or more."
             )
-        if self.mask and len(self.layout.pans) == 1:
+        if self.mask and len(self.mixing.pans) == 1:
             raise SettingsError(
                 "A mask shares the mix among sources, so one source would get it all: "
                 "give at least two, or no mask."
@@ -61,14 +61,14 @@ class Separator:
         return [(source.pan, source.delay) for source in self.sources]
 
     @cached_property
-    def layout(self) -> Layout:
+    def mixing(self) -> MixingModel:
         """The sources, then any imagined neighbours."""
         pans, delays = zip(*self.positions, strict=True)
-        if len(pans) == 1 and self.method._needs_rivals:
+        if len(pans) == 1 and self.method._needs_neighbours:
             near, far = self.span / 2, self.span / 2 + _OUTER_NEIGHBOUR_GAP
             pans = tuple(pans[0] + offset for offset in (0, -near, near, -far, far))
             delays *= len(pans)
-        return Layout(pans, delays, self.bins, self.rate)
+        return MixingModel(pans, delays, self.bins, self.rate)
 
     @property
     def options(self) -> _core.Options:
@@ -89,16 +89,16 @@ class Separator:
         if backend == "native":
             return self.native.separate_spectra(spectra)
         stems = self.reference(spectra)
-        return stems if stems.ndim == 4 else self.layout.pan(stems)
+        return stems if stems.ndim == 4 else self.mixing.pan(stems)
 
     def reference(self, spectra: Complexes) -> Complexes:
         """As `separate` in NumPy, but (sources, frames, bins) where gains alone would pan it."""
-        stems = self.method._reference(spectra, self.layout)
+        stems = self.method._reference(spectra, self.mixing)
         if self.mask:
             magnitudes = abs(stems) if stems.ndim == 3 else np.linalg.norm(stems, axis=1)
             stems = self.mask._reference(magnitudes)[:, None] * spectra
-        elif stems.ndim == 3 and any(self.layout.delays):
-            stems = self.layout.pan(stems)
-        hz = np.arange(self.bins) * self.layout.bin_hz
+        elif stems.ndim == 3 and any(self.mixing.delays):
+            stems = self.mixing.pan(stems)
+        hz = np.arange(self.bins) * self.mixing.bin_hz
         stems[..., (hz < self.band[0]) | (hz > self.band[1])] = 0
         return stems[: len(self.sources)]

@@ -10,10 +10,10 @@ from unpan import _core
 from unpan._base import limits
 from unpan._base.checks import Backend, check_backend, check_choice, check_int, check_rate
 from unpan._base.errors import AudioError, SettingsError
-from unpan._resynthesis.options import GriffinLim, Sinusoidal
 from unpan._separation.framing import WINDOWS, Framing, check_fft_size
 from unpan._separation.masking import MASKS, Mask, as_mask
 from unpan._separation.methods import METHODS, Method, as_method
+from unpan._separation.resynthesis.options import GriffinLim, Sinusoidal
 
 Resynthesis = GriffinLim | Sinusoidal
 RESYNTHESES: dict[str, Resynthesis | None] = {

@@ -93,7 +93,7 @@ class Stream:
     def set_sources(self, sources: Iterable[SourceLike]) -> None:
         """Move the sources, keeping their number. The stems cross-fade over one frame."""
         separator = self._checked(sources)
-        self._native.move_sources(separator.positions)
+        self._native.set_sources(separator.positions)
         self._sources = separator.sources
 
     def __repr__(self) -> str:

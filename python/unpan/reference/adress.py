@@ -3,7 +3,7 @@
 import numpy as np
 
 from unpan._base.arrays import Complexes, Floats
-from unpan.reference.steering import Layout
+from unpan.reference.steering import MixingModel
 
 
 def azimuth_plane(spectra: Complexes | Floats, steps: int) -> Floats:
@@ -22,9 +22,9 @@ def invert_nulls(plane: Floats) -> Floats:
     return peaks
 
 
-def adress(spectra: Complexes, layout: Layout, steps: int, subspace: int) -> Complexes:
+def adress(spectra: Complexes, mixing: MixingModel, steps: int, subspace: int) -> Complexes:
     """Eq. 4: (2, frames, bins) -> (sources, frames, bins), cancelling each source's own delay."""
-    a, b = layout.gains.T
+    a, b = mixing.gains.T
     step = np.rint(np.minimum(a, b) / np.maximum(a, b) * steps)
     own_column = np.where(a >= b, step, 2 * steps - step)
     inside = abs(np.arange(2 * steps + 1)[:, None] - own_column) <= subspace / 2
@@ -32,10 +32,10 @@ def adress(spectra: Complexes, layout: Layout, steps: int, subspace: int) -> Com
     gather = (inside / np.maximum(a, b)).astype(np.float32)  # (columns, sources)
 
     magnitudes = np.empty((len(a), *spectra.shape[1:]), np.float32)
-    for delay in set(layout.delays):
-        kept = np.array(layout.delays) == delay
-        aligned = layout.cancel(spectra, delay)
+    for delay in set(mixing.delays):
+        kept = np.array(mixing.delays) == delay
+        aligned = mixing.cancel(spectra, delay)
         for t in range(spectra.shape[1]):  # one frame's plane stays in cache
             peaks = invert_nulls(azimuth_plane(aligned[:, t], steps))
             magnitudes[kept, t] = (peaks @ gather[:, kept]).T
-    return layout.with_mixture_phase(magnitudes, spectra)
+    return mixing.with_mixture_phase(magnitudes, spectra)

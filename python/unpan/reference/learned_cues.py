@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unpan._base.arrays import Complexes, Floats
-from unpan.reference.smoothing import remember, smooth, spread
+from unpan.reference.smoothing import moving_sum, smooth, smooth_wide
 from unpan.reference.steering import TINY, power
 
 _MEMORY = 32  # frames
@@ -45,7 +45,7 @@ def _turn(z: Complexes, step: Complexes, floor: Floats) -> list[Floats]:
     return [turn.real, turn.imag]
 
 
-def _rivals(steering: Complexes) -> tuple[Floats, Complexes]:
+def _interferers(steering: Complexes) -> tuple[Floats, Complexes]:
     """|d|² to the nearest other source, and the way that the others pull U N̄, up to size 1."""
     U, N = np.stack([own_basis(other[None], steering) for other in steering], axis=1)
     pull = (U * N.conj()).sum(axis=0)
@@ -62,21 +62,23 @@ class Cues:
         P = power(U[0]) + null[0]
         self._N, self._null = N, smooth(null)
         self._local = local = smooth(P) + TINY
-        self._broad = spread(local)
+        self._broad = smooth_wide(local)
         # Memories weigh frames by amplitude, so that a loud one does not hide the rest.
         self._weight = weight = 1 / np.sqrt(local)
-        self._past = past = remember(local * weight, _MEMORY)
+        self._past = past = moving_sum(local * weight, _MEMORY)
 
         before = np.zeros_like(local)
         before[..., 1:, :] = local[..., :-1, :]
-        nearest, self._pull = _rivals(steering)
+        nearest, self._pull = _interferers(steering)
         cross = U * N.conj()
-        self._lean = lean = remember(cross * weight, _MEMORY) * (2 / past)
+        self._lean = lean = moving_sum(cross * weight, _MEMORY) * (2 / past)
         # A source alone leaves only rounding noise in N, which must not be magnified.
         self._floor = 1e-5 * local
         # The turn from bin to bin that a source's own delay gives.
         self._step = (steering[..., :1] * steering[..., 1:2].conj()).sum(axis=1)
-        unexplained = spread(remember(np.sqrt(self._null.min(axis=0)), _MEMORY)) / spread(past)
+        unexplained = smooth_wide(
+            moving_sum(np.sqrt(self._null.min(axis=0)), _MEMORY)
+        ) / smooth_wide(past)
         self._of_mixture = [
             _level(P / local, 1e-3, 1, 0),
             _level(local / self._broad, 1e-4, 0.5, 0),
@@ -87,7 +89,7 @@ class Cues:
             _level(nearest, 1e-4),
             _level(null / local),
             _level(self._null / local),
-            _level(remember(null * weight, _MEMORY) / past),
+            _level(moving_sum(null * weight, _MEMORY) / past),
             smooth(_dot(cross, self._pull)) * (2 / local),
             smooth(_dot(cross, lean)) * (2 / local),
             _dot(lean, self._pull),
@@ -109,8 +111,8 @@ class Cues:
             *self._of_mixture,
             _level(raw / self._local),
             _level(smoothed / self._local),
-            _level(spread(smoothed) / self._broad),
-            _level(remember(raw * self._weight, _MEMORY) / self._past),
+            _level(smooth_wide(smoothed) / self._broad),
+            _level(moving_sum(raw * self._weight, _MEMORY) / self._past),
             smooth(_dot(leakage, self._pull)) / scale,
             smooth(_dot(leakage, self._lean)) / scale,
             *_turn(estimates, self._step, self._floor),

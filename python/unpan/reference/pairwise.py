@@ -9,8 +9,8 @@ from itertools import combinations
 import numpy as np
 
 from unpan._base.arrays import Complexes, Floats
-from unpan.reference.smoothing import remember, smooth, spread
-from unpan.reference.steering import TINY, Layout, power
+from unpan.reference.smoothing import moving_sum, smooth, smooth_wide
+from unpan.reference.steering import TINY, MixingModel, power
 
 _MEMORY = 8  # frames: about as long as a note
 # No source counts as more than 60 dB below the others, which keeps the weights within float32.
@@ -19,11 +19,11 @@ _FLOOR = np.float32(1e-6)
 _PARALLEL = 1e-8
 
 
-def pairwise(spectra: Complexes, layout: Layout) -> Complexes:
+def pairwise(spectra: Complexes, mixing: MixingModel) -> Complexes:
     """(2, frames, bins) -> (sources, frames, bins), or (sources, 2, frames, bins) with delays."""
-    if any(layout.delays):
-        return pairwise_stems(spectra, layout.steering[:, :, None])
-    return _estimate(spectra, layout.gains[:, :, None, None], 0)[0]
+    if any(mixing.delays):
+        return pairwise_stems(spectra, mixing.steering[:, :, None])
+    return _estimate(spectra, mixing.gains[:, :, None, None], 0)[0]
 
 
 def pairwise_stems(spectra: Complexes, steering: Complexes) -> Complexes:
@@ -47,7 +47,7 @@ def _estimate(
     q: Floats = np.reciprocal(E**2)
     if len(N) > 2:  # two sources are one pair, and leave nothing to weigh
         level = smooth(abs(_average_pairs(N, q, steering, parallel)))
-        q = np.divide(_shares(remember(level, _MEMORY) * spread(level)), E)
+        q = np.divide(_shares(moving_sum(level, _MEMORY) * smooth_wide(level)), E)
     return _average_pairs(N, q, steering, parallel), q
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from unpan._base.arrays import Complexes, Floats
 from unpan.reference.adress import azimuth_plane
-from unpan.reference.steering import TINY, Layout
+from unpan.reference.steering import TINY, MixingModel
 
 
 def trajectories(gains: Floats | Complexes, steps: int) -> Floats:
@@ -29,27 +29,29 @@ def update(A: Floats, H: Floats, iterations: int) -> Floats:
 
 
 def redress(
-    spectra: Complexes, layout: Layout, steps: int, iterations: int, cancel_own: bool
+    spectra: Complexes, mixing: MixingModel, steps: int, iterations: int, cancel_own: bool
 ) -> Complexes:
     """(2, frames, bins) -> (sources, frames, bins), cancelling the median delay or each one."""
-    H = trajectories(layout.gains, steps)
-    cancelled = np.array(layout.delays if cancel_own else [np.median(layout.delays)] * len(H))
+    H = trajectories(mixing.gains, steps)
+    cancelled = np.array(mixing.delays if cancel_own else [np.median(mixing.delays)] * len(H))
     magnitudes = np.empty((len(H), *spectra.shape[1:]), np.float32)
     for delay in set(cancelled):
         kept = cancelled == delay
-        aligned = layout.cancel(spectra, delay)
+        aligned = mixing.cancel(spectra, delay)
         for t in range(spectra.shape[1]):  # one frame's plane stays in cache
             W = update(azimuth_plane(aligned[:, t], steps), H, iterations)
             magnitudes[kept, t] = W.T[kept]
-    return layout.with_mixture_phase(magnitudes, spectra)
+    return mixing.with_mixture_phase(magnitudes, spectra)
 
 
-def redress_complex(spectra: Complexes, layout: Layout, steps: int, iterations: int) -> Complexes:
+def redress_complex(
+    spectra: Complexes, mixing: MixingModel, steps: int, iterations: int
+) -> Complexes:
     """Eq. 12–13 give each frequency its own H; the paper spreads frequency along the gains."""
-    H = trajectories(layout.steering, steps).swapaxes(0, 1)  # (bins, sources, columns)
-    magnitudes = np.empty((len(layout.pans), *spectra.shape[1:]), np.float32)
+    H = trajectories(mixing.steering, steps).swapaxes(0, 1)  # (bins, sources, columns)
+    magnitudes = np.empty((len(mixing.pans), *spectra.shape[1:]), np.float32)
     band = 16  # of bins, whose planes over all frames stay in cache
-    for k in range(0, layout.bins, band):
+    for k in range(0, mixing.bins, band):
         A = azimuth_plane(spectra[:, :, k : k + band].swapaxes(1, 2), steps)
         magnitudes[:, :, k : k + band] = update(A, H[k : k + band], iterations).T
-    return layout.with_mixture_phase(magnitudes, spectra)
+    return mixing.with_mixture_phase(magnitudes, spectra)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from unpan._base.arrays import Complexes, Floats
-from unpan.reference.steering import Layout
+from unpan.reference.steering import MixingModel
 
 
 def panning_map(spectra: Complexes) -> Floats:
@@ -20,10 +20,10 @@ def mask(x: Floats, T: float, R: float, beta: float) -> Floats:
     return np.asarray(np.minimum(sigma_left, sigma_right), np.float32)
 
 
-def sigmoid(spectra: Complexes, layout: Layout, span: float, slope: float) -> Complexes:
+def sigmoid(spectra: Complexes, mixing: MixingModel, span: float, slope: float) -> Complexes:
     """(2, frames, bins) -> (sources, 2, frames, bins). Eq. 9–12 amount to masking both channels."""
     x = _position(spectra)
-    return np.stack([mask(x, (pan + 1) / 2, span / 2, slope) * spectra for pan in layout.pans])
+    return np.stack([mask(x, (pan + 1) / 2, span / 2, slope) * spectra for pan in mixing.pans])
 
 
 def adjustment(

@@ -16,12 +16,12 @@ def smooth(x: _Array, step: int = 1) -> _Array:
     return out
 
 
-def spread(x: _Array) -> _Array:
+def smooth_wide(x: _Array) -> _Array:
     """A mean over the 29 bins around."""
     return smooth(smooth(smooth(x, 2), 4), 8)
 
 
-def remember(x: _Array, frames: int) -> _Array:
+def moving_sum(x: _Array, frames: int) -> _Array:
     """The sum of the last `frames`, a power of two, by doubling."""
     total = x.copy()
     for octave in range(frames.bit_length() - 1):

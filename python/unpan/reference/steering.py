@@ -17,7 +17,7 @@ def power(z: Complexes) -> Floats:
 
 
 @dataclass(frozen=True)
-class Layout:
+class MixingModel:
     """Where the sources are, in the terms of one size of frame."""
 
     pans: tuple[float, ...]

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "dsp/buffer.hpp"
+#include "dsp/spectrum.hpp"
+
+namespace unpan {
+
+struct Source {
+  double pan;    // -1 (left) to +1 (right); an imagined source may lie beyond
+  double delay;  // in samples, positive when the right channel is late
+};
+
+// The pan law. Its `turn` points nowhere.
+Steering undelayed_steering(double pan);
+
+// Where the sources are, in the terms of one size of frame.
+class MixingModel {
+ public:
+  MixingModel(std::vector<Source> sources, int rate, size_t bins);
+  MixingModel(const MixingModel&) = delete;
+  MixingModel& operator=(const MixingModel&) = delete;
+
+  int rate() const { return rate_; }
+  size_t bins() const { return bins_; }
+  size_t fft_size() const { return 2 * (bins_ - 1); }
+  double bin_hz() const { return rate_ / static_cast<double>(fft_size()); }
+
+  size_t count() const { return sources_.size(); }
+  const std::vector<Source>& sources() const { return sources_; }
+  const std::vector<Steering>& steering() const { return steering_; }
+  bool delayed() const;
+
+ private:
+  std::vector<Source> sources_;
+  int rate_;
+  size_t bins_;
+  Buffer turns_;
+  std::vector<Steering> steering_;
+};
+
+}  // namespace unpan

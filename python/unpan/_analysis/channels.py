@@ -1,0 +1,55 @@
+"""Recordings that are stereo in name only: what each is, and what can be done with it."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from unpan import _core
+from unpan._base.arrays import Floats
+from unpan._base.source import Source
+
+_DEAD = (
+    "The {} channel is dead, so this is a mono recording on the {}, with nothing to tell apart by "
+    "position: use that channel as it is, or find a stereo copy."
+)
+# By the core's state. Ordinary stereo has no entry.
+ADVICE = {
+    "silent": (
+        "The recording is silent, so it has no sources to find or separate: "
+        "check the file, and the part and the channels that were chosen."
+    ),
+    "identical": (
+        "The two channels are identical, so this is a mono recording with everything at the "
+        "centre, which position cannot take apart: find a stereo copy."
+    ),
+    "left dead": _DEAD.format("left", "right"),
+    "right dead": _DEAD.format("right", "left"),
+    "inverted": (
+        "One channel seems to have inverted polarity, which no pan describes, so stems will be "
+        "poor: flip it first, with audio * [1.0, -1.0] or ffmpeg -af 'pan=stereo|c0=c0|c1=-1*c1' "
+        "(spaced microphones can look the same, and need their delays instead)."
+    ),
+}
+
+
+def watch_channels(
+    blocks: Iterable[Floats], sources: Iterable[Source], warn: Callable[[str], None]
+) -> Iterator[Floats]:
+    """Pass checked (samples, 2) blocks on, and after the last say if they were not real stereo."""
+    meter = _core.ChannelMeter()
+    for block in blocks:
+        meter.add(block)
+        yield block
+    if advice := _advice(meter, sources):
+        warn(advice)
+
+
+def channel_warning(audio: Floats, sources: Iterable[Source]) -> str | None:
+    """What is wrong with a checked array's channels. Silence passes: clips often are silent."""
+    meter = _core.ChannelMeter()
+    meter.add(audio)
+    return None if meter.state() == "silent" else _advice(meter, sources)
+
+
+def _advice(meter: _core.ChannelMeter, sources: Iterable[Source]) -> str | None:
+    if meter.state() == "inverted" and any(source.delay for source in sources):
+        return None  # delays can set the channels against each other too
+    return ADVICE.get(meter.state())

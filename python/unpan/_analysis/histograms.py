@@ -1,0 +1,69 @@
+"""Gathering the evidence that the core decides on, and reading it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unpan import _core
+from unpan._base import limits
+from unpan._base.arrays import Doubles, Floats, Indices
+from unpan._base.audio import as_stereo, check_samples
+from unpan._base.checks import check_float, check_rate
+from unpan.reference import locate as reference
+
+# The pans at which energy is counted.
+PANS = np.linspace(-1, 1, 2 * reference.COLUMNS_PER_PAN + 1)
+
+
+def gather(blocks: Iterable[ArrayLike], rate: int, max_delay: float) -> _core.Histograms:
+    """From (samples, 2) blocks of any lengths, in constant memory."""
+    locator = _core.Locator(*_checked(rate, max_delay))
+    start = 0
+    for block in blocks:
+        stereo = as_stereo(block, check=False)
+        if not locator.add(stereo):
+            check_samples(stereo, start)
+        start += len(stereo)
+    return locator.histograms()
+
+
+def gather_with_numpy(audio: Floats, rate: int, max_delay: float) -> _core.Histograms:
+    rate, max_delay = _checked(rate, max_delay)
+    check_samples(audio)
+    histograms = _core.Histograms(rate, max_delay)
+    histograms.length = len(audio)
+    histograms.channels.add(audio)
+    size = _core.default_fft_size(rate)
+    histograms.pan_tallies[:] = reference.pan_tallies(audio, rate, size)
+    if max_delay:
+        histograms.delay_tallies[:] = reference.delay_tallies(audio, rate, size)
+    return histograms
+
+
+def energy_by_pan(histograms: _core.Histograms) -> Doubles:
+    """The share of the energy at each of `PANS`, whatever its phase; all zero for silence."""
+    by_pan = np.bincount(_folded_columns(), histograms.pan_tallies[..., 0].sum(axis=(0, 1)))
+    return np.asarray(by_pan / (by_pan.sum() or 1))
+
+
+def salience_by_pan(histograms: _core.Histograms) -> Doubles:
+    """At each of `PANS`, the curve whose peaks are the sources, scaled to at most 1."""
+    if histograms.max_delay:
+        heights = np.maximum(histograms.delay_map()[1].max(axis=1), 0)
+    else:
+        heights = np.zeros(len(PANS))
+        np.maximum.at(heights, _folded_columns(), histograms.salience())
+    return np.asarray(heights / (heights.max() or 1))
+
+
+def _folded_columns() -> Indices:
+    """For each column around the circle of pans, the one of `PANS` with the same two levels."""
+    around = np.arange(reference.COLUMNS) - reference.COLUMNS_PER_PAN
+    return np.asarray(np.minimum(abs(around), reference.COLUMNS - around))
+
+
+def _checked(rate: int, max_delay: float) -> tuple[int, float]:
+    rate = check_rate(rate)
+    most = _core.default_fft_size(rate) / limits.FRAME_PER_DELAY
+    return rate, check_float(f"At {rate} Hz, max_delay in samples", max_delay, 0, most)

@@ -1,0 +1,29 @@
+"""How long work speaks to its caller."""
+
+import warnings
+from collections.abc import Callable
+
+from unpan._base.errors import UnpanError, UnpanWarning
+
+# Called often, with the stage's name and the part of it that is done. It may raise, to stop.
+Progress = Callable[[str, float], None]
+Warn = Callable[[str], None]
+
+
+def no_progress(stage: str, done: float) -> None:
+    """The `Progress` of a caller who does not watch."""
+
+
+def warn_caller(message: str) -> None:
+    warnings.warn(message, UnpanWarning, stacklevel=3)
+
+
+def describe(error: BaseException) -> str:
+    """Any error as one sentence."""
+    if isinstance(error, UnpanError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The memory ran out: close other programs, or work on a shorter part."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.strerror}: {error.filename}." if error.filename else f"{error.strerror}."
+    return f"Unexpected {type(error).__name__}: {error}"

@@ -1,0 +1,175 @@
+"""Where the samples of a WAV, W64, AIFF or CAF file really lie, whatever its header says."""
+
+import io
+import re
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from unpan._io.decoders import id3
+from unpan._io.decoders.base import Tags, UndecodableError
+from unpan._io.decoders.pcm import ByteOrder, Pcm
+
+# Writers that cannot go back to the header leave a size of 0, or one close to these.
+_PLACEHOLDERS = (0x7F00_0000, 2**31, 2**32, 2**63, 2**64)
+_NEAR = 0x1_0000
+# Some writers count their header in the size of the samples.
+_MISCOUNT = 64
+# Fewer unexplained bytes than this after the samples are taken for padding.
+_TRAILER = 1024
+_TRAILING_TAG = re.compile(rb"\0?(ID3|id3 |TAG|APETAGEX|LIST|JUNK|bext|iXML|cue |smpl|_PMX)")
+_NAME = re.compile(rb"[\w(][ -~]{3}")
+_WAV_KINDS = {1: "i", 3: "f"}
+_WAV_MPEG, _WAV_EXTENSIBLE = (0x50, 0x55), 0xFFFE
+_AIFF_FLOATS = {b"fl32": 4, b"fl64": 8}
+
+
+@dataclass(frozen=True)
+class _Syntax:
+    first: int  # where the chunks begin
+    order: ByteOrder
+    header: str  # a chunk's name and size, for `struct`
+    align: int
+    counts_header: bool = False
+
+
+_RIFF = _Syntax(12, "<", "4sI", 2)
+_IFF = _Syntax(12, ">", "4sI", 2)
+_SYNTAX = {
+    **dict.fromkeys((b"RIFF", b"RF64", b"BW64"), _RIFF),
+    **dict.fromkeys((b"RIFX", b"FORM"), _IFF),
+    b"riff": _Syntax(40, "<", "4s12xQ", 8, counts_header=True),
+    b"caff": _Syntax(8, ">", "4sQ", 1),
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    offset: int  # of the first sample
+    size: int  # bytes of samples that are there
+    declared: int | None  # bytes of samples by the header, if it says
+    pcm: Pcm | None  # None for compressed samples
+    is_mpeg: bool
+    tags: Tags
+
+    @property
+    def is_cut_short(self) -> bool:
+        return (self.declared or 0) > self.size + _MISCOUNT
+
+
+def survey(file: BinaryIO) -> Layout:
+    """Lay out the file that begins where `file` stands."""
+    try:
+        return _Chunks(file).layout()
+    except (struct.error, KeyError, OverflowError, ValueError, ZeroDivisionError) as error:
+        raise UndecodableError from error
+
+
+class _Chunks:
+    def __init__(self, file: BinaryIO) -> None:
+        self.file = file
+        base = file.tell()
+        self.magic = file.read(4)
+        self.syntax = _SYNTAX[self.magic]
+        self.end = file.seek(0, io.SEEK_END)
+        self.found: dict[bytes, tuple[int, int]] = {}
+        for name, offset, size in self._walk(base + self.syntax.first):
+            self.found.setdefault(name.lower(), (offset, size))
+
+    def layout(self) -> Layout:
+        offset, declared = self._declared_samples()
+        size = max(0, self.end - offset)
+        if declared is not None and (declared >= size or self._only_trailers(offset, declared)):
+            size = min(size, declared)
+        elif declared == 0:
+            declared = None
+        pcm = self._pcm()
+        return Layout(
+            offset,
+            size,
+            declared,
+            pcm if pcm and pcm.is_valid else None,
+            is_mpeg=b"fmt " in self.found and self._unpack(b"fmt ", "H")[0] in _WAV_MPEG,
+            tags=id3.read(self.file, self.found[b"id3 "][0]) if b"id3 " in self.found else {},
+        )
+
+    def _walk(self, position: int) -> Iterator[tuple[bytes, int, int]]:
+        """Each chunk's name, offset and size, for as long as the names look like names."""
+        header = struct.Struct(self.syntax.order + self.syntax.header)
+        while position + header.size <= self.end:
+            name, size = header.unpack(self._read(position, header.size))
+            if not _NAME.fullmatch(name):
+                return
+            size = max(0, size - header.size * self.syntax.counts_header)
+            if name == b"data" and b"ds64" in self.found:
+                size = self._unpack(b"ds64", "8xQ")[0]
+            yield name, position + header.size, size
+            position += header.size + size + -size % self.syntax.align
+
+    def _declared_samples(self) -> tuple[int, int | None]:
+        if self.magic == b"FORM":
+            (offset, size), lead = self.found[b"ssnd"], 8 + self._unpack(b"ssnd", "I")[0]
+        else:
+            (offset, size), lead = self.found[b"data"], 4 * (self.magic == b"caff")
+        unknown = any(abs(size - placeholder) <= _NEAR for placeholder in _PLACEHOLDERS)
+        if unknown and not (offset + size <= self.end and self._only_trailers(offset, size)):
+            return offset + lead, None
+        return offset + lead, max(0, size - lead)
+
+    def _only_trailers(self, offset: int, size: int) -> bool:
+        """Whether chunks, tags or padding follow the declared samples, and not more samples."""
+        position = offset + size
+        if _TRAILING_TAG.match(self._read(position, 16)):
+            return True
+        for _, start, length in self._walk(position + -size % self.syntax.align):
+            if start + length <= self.end:
+                position = start + length
+        if position >= self.end - 1 or _TRAILING_TAG.match(self._read(position, 16)):
+            return True
+        return size > 0 and (self.end - position < _TRAILER or self._only_zeros(position))
+
+    def _only_zeros(self, position: int) -> bool:
+        self.file.seek(position)
+        return not any(part.strip(b"\0") for part in iter(lambda: self.file.read(_NEAR), b""))
+
+    def _pcm(self) -> Pcm | None:
+        if self.magic == b"FORM":
+            return self._aiff_pcm()
+        return self._caf_pcm() if self.magic == b"caff" else self._wav_pcm()
+
+    def _wav_pcm(self) -> Pcm | None:
+        code, channels, rate, frame_bytes = self._unpack(b"fmt ", "HHI4xH")
+        if code == _WAV_EXTENSIBLE:
+            code = self._unpack(b"fmt ", "24xI")[0]
+        if code not in _WAV_KINDS:
+            return None
+        width = frame_bytes // channels
+        kind = "u" if width == 1 else _WAV_KINDS[code]
+        return Pcm(rate, channels, kind, width, self.syntax.order)
+
+    def _aiff_pcm(self) -> Pcm | None:
+        channels, bits, exponent, mantissa = self._unpack(b"comm", "H4xHHQ")
+        rate = round(mantissa * 2.0 ** (exponent - 16383 - 63))  # an 80-bit float
+        offset, size = self.found[b"comm"]
+        code = self._read(offset + 18, 4).lower() if size >= 22 else b"none"
+        if code in _AIFF_FLOATS:
+            return Pcm(rate, channels, "f", _AIFF_FLOATS[code], ">")
+        if code in (b"none", b"twos", b"sowt"):
+            return Pcm(rate, channels, "i", -(-bits // 8), "<" if code == b"sowt" else ">")
+        return None
+
+    def _caf_pcm(self) -> Pcm | None:
+        rate, code, flags, frame_bytes, channels = self._unpack(b"desc", "dIII4xI")
+        if code != int.from_bytes(b"lpcm", "big"):
+            return None
+        kind = "f" if flags & 1 else "i"
+        return Pcm(round(rate), channels, kind, frame_bytes // channels, "<" if flags & 2 else ">")
+
+    def _unpack(self, name: bytes, fields: str) -> tuple[int, ...]:
+        form = struct.Struct(self.syntax.order + fields)
+        return form.unpack(self._read(self.found[name][0], form.size))
+
+    def _read(self, position: int, count: int) -> bytes:
+        self.file.seek(position)
+        return self.file.read(count)

@@ -1,0 +1,31 @@
+"""Paths as callers give them, and the system's errors as ours."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from unpan._base.errors import FileError, SettingsError, UnpanError
+
+PathLike = str | os.PathLike[str]
+
+
+def as_path(path: PathLike) -> Path:
+    try:
+        if "\0" not in str(converted := Path(path)):
+            return converted
+    except TypeError:
+        pass
+    raise SettingsError(f"A path must be text or a pathlib.Path, not {path!r:.80}.")
+
+
+@contextmanager
+def file_errors(action: str, path: PathLike) -> Iterator[None]:
+    """Turn the system's errors into a FileError that says what was being done to which file."""
+    try:
+        yield
+    except UnpanError:
+        raise
+    except OSError as error:
+        cause = error.strerror or str(error)
+        raise FileError(f"Cannot {action} {path}: {cause[:1].lower()}{cause[1:]}.") from error

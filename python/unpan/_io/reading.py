@@ -1,0 +1,203 @@
+"""Audio files, read whole or in blocks."""
+
+import stat
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from unpan._base import limits
+from unpan._base.arrays import Floats
+from unpan._base.audio import in_range
+from unpan._base.errors import AudioError, FileError
+from unpan._base.reports import Progress, Warn, no_progress, warn_caller
+from unpan._io.decoders import find_decoder
+from unpan._io.decoders.base import BLOCK, Blocks, Decoder, FormatChangeError, UndecodableError
+from unpan._io.excerpt import Excerpt, Time, clock
+from unpan._io.paths import PathLike, as_path, file_errors
+
+
+def read(
+    path: PathLike,
+    *,
+    start: Time = 0.0,
+    duration: Time | None = None,
+    channels: Sequence[int] | None = None,
+    channels_first: bool = False,
+) -> tuple[Floats, int]:
+    """Read a stereo recording, whatever its name says and whatever length it declares.
+
+    Args:
+        path: an audio or video file. M4A, Matroska, WavPack and video need the extra `formats`.
+        start, duration: the part to read, in seconds or as "m:ss".
+        channels: the left and the right channel, counted from 1, of a file with more than two.
+        channels_first: return (2, samples), as librosa does.
+
+    Returns:
+        The audio, float32 (samples, 2) with full scale at ±1, and its rate in Hz.
+
+    Raises:
+        FileError: the file is missing, damaged or not audio.
+        AudioError: it is mono or empty, holds NaN, or ends before `start`.
+
+    >>> import soundfile, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     soundfile.write(f"{folder}/song.flac", np.zeros((24000, 2)), 8000)
+    ...     audio, rate = read(f"{folder}/song.flac", start="0:01")
+    >>> audio.shape, rate
+    ((16000, 2), 8000)
+    """
+    recording = open_recording(path, Excerpt(start, duration, channels))
+    audio = gather(recording.blocks())
+    return np.ascontiguousarray(audio.T) if channels_first else audio, recording.rate
+
+
+def read_any(path: PathLike) -> tuple[Floats, int]:
+    """All the channels of a file, be it mono, as (samples, channels), and its rate."""
+    recording = _open(path, Excerpt(), warn_caller)
+    return gather(recording.blocks()), recording.rate
+
+
+@dataclass(frozen=True)
+class Recording:
+    """An excerpt of a file. It holds nothing open, and each call of `blocks` reads it afresh."""
+
+    path: Path
+    excerpt: Excerpt
+    decoder: Decoder
+    warn: Warn
+
+    @property
+    def rate(self) -> int:
+        return self.decoder.rate
+
+    @property
+    def expected_length(self) -> int:
+        """The likely number of samples, or 0 if there is no telling."""
+        first, end = self.excerpt.sample_range(self.rate)
+        return max(0, min(self.decoder.length, end or self.decoder.length) - first)
+
+    def blocks(self, progress: Progress = no_progress, stage: str = "Reading") -> Iterator[Floats]:
+        """Checked float32 blocks of (samples, 2), or (samples, channels) for `read_any`."""
+        pair = self.excerpt.channels
+        first = self.excerpt.sample_range(self.rate)[0]
+        done, expected = 0, self.expected_length
+        for block in self._excerpt():
+            if len(block):
+                block = np.ascontiguousarray(block[:, np.subtract(pair, 1)] if pair else block)
+                self._check_samples(block, first + done)
+                yield block
+            done += len(block)
+            progress(stage, min(1.0, done / expected) if expected else 0.0)
+
+    def _excerpt(self) -> Iterator[Floats]:
+        first, end = self.excerpt.sample_range(self.rate)
+        reached = 0
+        try:
+            with file_errors("read", self.path), closing(self.decoder.decode(first)) as blocks:
+                for position, block in self._without_gaps(blocks):
+                    skip = max(first, reached, position) - position
+                    yield block[skip : None if end is None else end - position]
+                    reached = max(reached, position + len(block))
+                    if end is not None and reached >= end:
+                        return
+        except FormatChangeError as error:
+            raise self._broken("changes its rate or its channels", reached) from error
+        except UndecodableError as error:
+            raise self._broken("is damaged: its audio ends", reached) from error
+        if reached < self.decoder.promised:
+            raise self._broken("is damaged or cut short: its audio ends", reached)
+        if reached == 0:
+            raise AudioError(f"{self.path} is empty: it has a header but no samples.")
+        if reached <= first:
+            raise AudioError(
+                f"The start, {clock(first, self.rate)}, is past the end of {self.path}, "
+                f"which lasts {clock(reached, self.rate)}: give an earlier one."
+            )
+
+    def _without_gaps(self, blocks: Blocks) -> Blocks:
+        """Silence in place of lost audio keeps the rest in time."""
+        first = self.excerpt.sample_range(self.rate)[0]
+        due = None
+        for position, block in blocks:
+            if due is not None and due < position and first < position:
+                self.warn(
+                    f"{self.path} has no audio from {clock(due, self.rate)} to "
+                    f"{clock(position, self.rate)}, so it may be damaged; silence stands there."
+                )
+                for at in range(due, position, BLOCK):
+                    yield at, np.zeros((min(BLOCK, position - at), block.shape[1]), np.float32)
+            yield position, block
+            due = position + len(block)
+
+    def _broken(self, fault: str, reached: int) -> FileError:
+        # One sample less, since the start and the duration are each rounded to a sample.
+        usable = clock(reached - self.excerpt.sample_range(self.rate)[0] - 1, self.rate)
+        salvage = "" if usable == "0:00" else f", or pass --duration {usable} for the part before"
+        return FileError(
+            f"{self.path} {fault} at {clock(reached, self.rate)} ({reached / self.rate:.2f} s); "
+            f"fetch or export it again{salvage}."
+        )
+
+    def _check_samples(self, block: Floats, position: int) -> None:
+        if in_range(block):
+            return
+        sample, channel = np.argwhere(~(np.abs(block) <= limits.MAX_SAMPLE))[0]
+        value = block[sample, channel]
+        what = "NaN" if np.isnan(value) else "infinity" if np.isinf(value) else f"{value:g}"
+        raise AudioError(
+            f"{self.path} holds {what} at {clock(position + sample, self.rate)} "
+            f"(sample {position + sample}), which is not sound: repair it or export it again."
+        )
+
+
+def open_recording(path: PathLike, excerpt: Excerpt, warn: Warn = warn_caller) -> Recording:
+    """Check that a file is, or with the excerpt's channels gives, stereo at a usable rate."""
+    recording = _open(path, excerpt, warn)
+    count, rate = recording.decoder.channels, recording.rate
+    if count == 1:
+        raise AudioError(
+            f"{path} is mono, so its sounds have no positions to tell them apart: "
+            "use a stereo recording."
+        )
+    if excerpt.channels is None and count > 2:
+        raise AudioError(
+            f"{path} has {count} channels: pick a left and a right one with --channels 1,2 "
+            "(in Python, channels=(1, 2))."
+        )
+    if excerpt.channels and max(excerpt.channels) > count:
+        raise AudioError(f"{path} has only {count} channels: pick two from 1 to {count}.")
+    if not limits.MIN_RATE <= rate <= limits.MAX_RATE:
+        raise AudioError(
+            f"{path} has a sample rate of {rate} Hz: resample it to a rate from "
+            f"{limits.MIN_RATE} to {limits.MAX_RATE} Hz."
+        )
+    return recording
+
+
+def gather(blocks: Iterable[Floats]) -> Floats:
+    """Join blocks of unknown number in one growing buffer, which spares a second copy."""
+    joined = bytearray()
+    channels = 2
+    for block in blocks:
+        joined += block.data.cast("B")
+        channels = block.shape[1]
+    return np.frombuffer(joined, np.float32).reshape(-1, channels)
+
+
+def _open(path: PathLike, excerpt: Excerpt, warn: Warn) -> Recording:
+    path = as_path(path)
+    with file_errors("read", path):
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise FileError(f"{path} is a folder: name a file in it.")
+        if not stat.S_ISREG(status.st_mode):
+            raise FileError(f"{path} is a pipe or a device: save its audio to a file first.")
+        if status.st_size == 0:
+            raise AudioError(f"{path} is empty (0 bytes): fetch or export it again.")
+        decoder = find_decoder(path)
+    if decoder.warning:
+        warn(decoder.warning)
+    return Recording(path, excerpt, decoder, warn)

@@ -1,0 +1,91 @@
+"""Files get their names only once they are whole, and replace nothing unasked."""
+
+import os
+import secrets
+import shutil
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from unpan._base.errors import FileError
+from unpan._io.paths import file_errors
+
+REPLACE = "write elsewhere, or replace it with --overwrite (in Python, overwrite=True)"
+_PREFIX, _SUFFIX = ".unpan-", ".part"
+
+
+def is_unfinished(name: str) -> bool:
+    return name.startswith(_PREFIX) and name.endswith(_SUFFIX)
+
+
+def check_free(paths: Iterable[Path], *, overwrite: bool, source: Path | None = None) -> None:
+    """Refuse to replace `source` at all, and anything else without `overwrite`."""
+    for path in filter(os.path.lexists, paths):
+        if is_same_file(path, source):
+            raise FileError(f"{path} is the input, which is never replaced: write elsewhere.")
+        if path.exists() and not path.is_file():
+            raise FileError(f"{path} exists and is not a plain file: write elsewhere.")
+        if not overwrite:
+            raise FileError(f"{path} exists already: {REPLACE}.")
+
+
+def is_same_file(path: Path, other: Path | None) -> bool:
+    return other is not None and path.exists() and other.exists() and path.samefile(other)
+
+
+@contextmanager
+def staged_file(path: Path, *, overwrite: bool, source: Path | None = None) -> Iterator[Path]:
+    """Give a temporary path, whose file becomes `path` if the block ends well."""
+    with file_errors("write", path):
+        check_free([path], overwrite=overwrite, source=source)
+        target = Path(os.path.realpath(path))
+        with staged_files(target.parent, [target.name], overwrite=overwrite) as (temporary,):
+            yield temporary
+
+
+@contextmanager
+def staged_files(
+    folder: Path, names: Sequence[str], *, overwrite: bool, obsolete: Iterable[Path] = ()
+) -> Iterator[list[Path]]:
+    """Give a temporary path for each name in `folder`; if the block ends well, move them in.
+
+    A new folder appears at one stroke. In an old one the last name marks the set as finished:
+    it goes first, with the `obsolete` files, and comes last. A temporary file that the block
+    deletes leaves its name as it is.
+    """
+    stage = _make_stage(folder, names[-1])
+    try:
+        temporaries = [stage / f"{number}{_SUFFIX}" for number in range(len(names))]
+        yield temporaries
+        moves = {name: one for name, one in zip(names, temporaries, strict=True) if one.exists()}
+        if not stage.is_dir():
+            raise FileError(f"Another run has taken over {folder}: wait for it to finish.")
+        if not os.path.lexists(folder):
+            moves = {name: one.rename(stage / name) for name, one in moves.items()}
+            with suppress(OSError):  # another track may have made the folder just now
+                stage.rename(folder)
+                return
+        check_free((folder / name for name in moves), overwrite=overwrite)
+        if overwrite and len(names) > 1:
+            for path in (folder / names[-1], *obsolete):
+                path.unlink(missing_ok=True)
+        for name, temporary in moves.items():
+            temporary.replace(folder / name)
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+def _make_stage(folder: Path, mark: str) -> Path:
+    """A hidden folder on the same file system, in place of any that a killed run left."""
+    for place in (folder, *folder.parents):
+        if place.exists() and not place.is_dir():
+            raise FileError(f"{place} is a file, where a folder is needed: write elsewhere.")
+    home = folder if folder.is_dir() else folder.parent
+    home.mkdir(parents=True, exist_ok=True)
+    prefix = f"{_PREFIX}{zlib.crc32(os.fsencode(f'{folder.name}/{mark}')):08x}-"
+    for stale in home.glob(f"{prefix}*{_SUFFIX}"):
+        shutil.rmtree(stale, ignore_errors=True)
+    stage = home / f"{prefix}{secrets.token_hex(4)}{_SUFFIX}"
+    stage.mkdir()
+    return stage

@@ -1,0 +1,102 @@
+"""Sets of audio files that keep their balance and never clip."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from unpan._base.arrays import Floats
+from unpan._io.decoders import sndfile
+from unpan._io.decoders.base import BLOCK, Tags, UndecodableError
+from unpan._io.encoder import Encoder
+from unpan._io.formats import OutputFormat
+
+_MOST_PASSES = 6
+
+
+@dataclass(frozen=True)
+class Rendering:
+    """Stereo signals of one length, which can be made again."""
+
+    # Each call starts anew. An item holds the next (samples, 2) of every signal.
+    blocks: Callable[[], Iterable[Sequence[Floats]]]
+    rate: int
+    expected_length: int
+    tags: Tags = field(default_factory=dict)
+
+    @classmethod
+    def of_arrays(cls, signals: Sequence[Floats], rate: int) -> "Rendering":
+        length = len(signals[0])
+        starts = range(0, length, BLOCK)
+        return cls(
+            lambda: ([one[at : at + BLOCK] for one in signals] for at in starts), rate, length
+        )
+
+
+def write_together(paths: Sequence[Path], rendering: Rendering, output: OutputFormat) -> float:
+    """Write each signal to its path, and return the gain in dB that kept them all from clipping.
+
+    The signals are made again if they prove too loud, which needs neither the memory nor the disk
+    to hold them as floats. A lossy coder moves the peaks, so it gets a dB to spare, and a check.
+    """
+    output.check_rate(rendering.rate)
+    hundredths = 0  # of a dB
+    for _ in range(_MOST_PASSES):
+        excess = _write_until_too_loud(paths, rendering, output, 10 ** (hundredths / 2000))
+        if excess <= 1 and output.is_lossy:
+            excess = max(_excess_when_decoded(path, output) for path in paths)
+        if excess <= 1:
+            return hundredths / 100
+        hundredths -= math.ceil(2000 * math.log10(excess) + (100 if output.is_lossy else 0.1))
+    raise OSError("the input changed while it was being read")
+
+
+def lowered_warning(gain_db: float, output: OutputFormat) -> str:
+    return (
+        f"The output would clip as {f'{output.bits}-bit ' if output.bits else ''}"
+        f"{output.name.upper()}, so all of it was lowered by one gain of {gain_db:.2f} dB; "
+        "float WAV keeps the level."
+    )
+
+
+def _write_until_too_loud(
+    paths: Sequence[Path], rendering: Rendering, output: OutputFormat, gain: float
+) -> float:
+    """Return the peak over what the format holds. Past 1, the files are left unfinished."""
+    excess = 0.0
+    with ExitStack() as cleanup:
+        encoders = []
+        for path in paths:
+            encoders.append(
+                Encoder(path, rendering.rate, output, rendering.tags, rendering.expected_length)
+            )
+            cleanup.callback(encoders[-1].abandon)
+        for blocks in rendering.blocks():
+            for encoder, block in zip(encoders, blocks, strict=True):
+                scaled = block if gain == 1 else block * np.float32(gain)
+                excess = max(excess, _excess(scaled, output))
+                if excess <= 1:
+                    encoder.write(scaled)
+        for encoder in encoders if excess <= 1 else ():
+            encoder.finish()
+    return excess
+
+
+def _excess_when_decoded(path: Path, output: OutputFormat) -> float:
+    try:
+        blocks = sndfile.probe(path).decode(0)
+    except UndecodableError:  # a file of no samples
+        return 0.0
+    return max((_excess(block, output) for _, block in blocks), default=0.0)
+
+
+def _excess(block: Floats, output: OutputFormat) -> float:
+    if output.bits == "float" or not len(block):
+        return 0.0
+    # Integers reach from −1 to one step under +1, and half a step more rounds to those.
+    # Lossy formats are mostly played through 16 bits.
+    half_step = 2.0 ** -(output.integer_bits or 16)
+    return max(float(block.max()) / (1 - half_step), -float(block.min()) / (1 + half_step))

@@ -1,0 +1,153 @@
+"""A folder of stems, with the manifest that marks it as finished."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from unpan._base.arrays import Floats
+from unpan._base.errors import FileError
+from unpan._base.names import stem_names
+from unpan._base.reports import Warn, warn_caller
+from unpan._base.source import Source
+from unpan._io.formats import Bits, OutputFormat
+from unpan._io.names import check_stem_name
+from unpan._io.paths import PathLike, as_path, file_errors
+from unpan._io.staging import REPLACE, check_free, is_same_file, staged_files
+from unpan._io.writing import Rendering, lowered_warning, write_together
+from unpan._jobs import manifest
+from unpan._jobs.manifest import Manifest
+from unpan._jobs.origin import Origin
+
+if TYPE_CHECKING:
+    from unpan._separation.result import Separation
+
+
+class Written(NamedTuple):
+    sources: tuple[Source, ...]
+    files: tuple[Path, ...]
+    gain_db: float
+
+
+@dataclass(frozen=True)
+class StemFolder:
+    path: Path
+    output: OutputFormat
+    overwrite: bool
+    origin: Origin | None = None
+    manifest_name: str = manifest.SOURCES
+
+    def finished(self) -> Written | None:
+        """The same work, if it stands here whole. Other work in the way is refused."""
+        earlier = self._earlier_run()
+        if earlier is None:
+            return None
+        files = self._paths(earlier.files)
+        whole = all(path.is_file() for path in files)
+        return Written(tuple(earlier.sources), files, earlier.gain_db) if whole else None
+
+    def write(
+        self,
+        names: Sequence[str],
+        rendering: Rendering,
+        sources: Sequence[Source],
+        settings: dict[str, Any],
+        warn: Warn,
+    ) -> Written:
+        """Write a file for each name, and the manifest.
+
+        Where the same work was done before, only the files that have gone since are put back.
+        """
+        stems = [f"{check_stem_name(name)}.{self.output.name}" for name in names]
+        paths = self._paths(stems)
+        with file_errors("write", self.path), self._staged(paths) as temporaries:
+            gain_db = write_together(temporaries[:-1], rendering, self.output)
+            manifest.write(
+                temporaries[-1],
+                sources,
+                settings=settings,
+                input=self.origin.details if self.origin else None,
+                output=self._describe(stems, gain_db),
+            )
+        if gain_db:
+            warn(lowered_warning(gain_db, self.output))
+        return Written(tuple(sources), paths, gain_db)
+
+    @contextmanager
+    def _staged(self, paths: Sequence[Path]) -> Iterator[list[Path]]:
+        kept = [path for path in paths if path.is_file()] if self._earlier_run() else []
+        new = [path for path in paths if path not in kept]
+        check_free(new, overwrite=self.overwrite, source=self._input)
+        names, obsolete = [path.name for path in paths], self._obsolete()
+        with staged_files(self.path, names, overwrite=self.overwrite, obsolete=obsolete) as staged:
+            yield staged
+            for path in kept:
+                staged[paths.index(path)].unlink()
+
+    def _earlier_run(self) -> Manifest | None:
+        path = self.path / self.manifest_name
+        with file_errors("write", self.path):
+            if self.overwrite or not (self.origin and path.is_file()):
+                check_free([path], overwrite=self.overwrite, source=self._input)
+                return None
+        try:
+            earlier = manifest.read(path)
+        except FileError as fault:
+            raise FileError(f"{fault} Or {REPLACE}.") from fault
+        if earlier.fingerprint == self.origin.fingerprint:
+            return earlier
+        cause = (
+            "from other settings or before the input changed"
+            if earlier.input_name in (None, self.origin.details["name"])
+            else f"for another file, {earlier.input_name}"
+        )
+        raise FileError(f"{path} exists already, {cause}: {REPLACE}.")
+
+    def _paths(self, stems: Sequence[str]) -> tuple[Path, ...]:
+        return tuple(self.path / name for name in (*stems, self.manifest_name))
+
+    @property
+    def _input(self) -> Path | None:
+        return self.origin.path if self.origin else None
+
+    def _obsolete(self) -> list[Path]:
+        """The stems of the work that is being replaced, lest they pass for part of the new."""
+        earlier = manifest.try_read(self.path / self.manifest_name)
+        paths = [self.path / name for name in earlier.files] if earlier else []
+        return [path for path in paths if path.is_file() and not is_same_file(path, self._input)]
+
+    def _describe(self, stems: list[str], gain_db: float) -> dict[str, Any]:
+        return {
+            "format": self.output.name,
+            "bits": self.output.integer_bits or self.output.bits,
+            "gain_db": gain_db,
+            "files": stems,
+            **({"fingerprint": self.origin.fingerprint} if self.origin else {}),
+        }
+
+
+def with_rest(audio: Floats, stems: Floats, wanted: bool = True) -> list[Floats]:
+    """The stems, and if `wanted` what they leave of the audio."""
+    return [*stems, audio - stems.sum(axis=0)] if wanted else list(stems)
+
+
+def render_separation(result: Separation) -> Rendering:
+    signals = with_rest(result._audio, result._stems, not result.sums_to_mix)
+    return Rendering.of_arrays(signals, result.rate)
+
+
+def save_separation(
+    result: Separation, folder: PathLike, *, format: str, bits: Bits | None, overwrite: bool
+) -> list[Path]:
+    """Write the stems, the residual if they need one, and sources.json straight into `folder`."""
+    written = StemFolder(as_path(folder), OutputFormat(format, bits), overwrite).write(
+        stem_names(result.sources, residual=not result.sums_to_mix),
+        render_separation(result),
+        result.sources,
+        result._settings.to_json(),
+        warn_caller,
+    )
+    return list(written.files)
