@@ -1,6 +1,7 @@
 ruff check .
 ruff format --check .
 mypy
+lint-imports --no-cache
 git ls-files '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
 
 tidy() { xargs -P "$(nproc)" -I FILE clang-tidy --quiet --config-file=.clang-tidy FILE -- -Icpp/include "$@"; }

@@ -7,5 +7,5 @@ if grep -E 'training|tests|\.cpp' wheel.txt; then exit 1; fi
 
 # With the oldest dependencies that the package declares.
 python -m venv wheel
-wheel/bin/pip install -q dist/*.whl 'numpy==1.24.*' soundfile==0.12.1 'click==8.1.*'
+wheel/bin/pip install -q dist/*.whl 'numpy==1.24.*' soundfile==0.12.1 'click==8.1.*' tinytag==2.3.0
 wheel/bin/unpan demo -o demo

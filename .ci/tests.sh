@@ -10,5 +10,6 @@ CMAKE_ARGS=-DUNPAN_WERROR=ON bash -c "$command"
 from importlib.metadata import requires
 print(*(line.split(";")[0] for line in requires("unpan")), sep="\n")
 PYTHON
-.venv-test/bin/pip install -q -r "$WORK/extras.txt" ruff==0.17.8 mypy==2.5.0 build cmake ninja pybind11
+.venv-test/bin/pip install -q -r "$WORK/extras.txt" ruff==0.17.8 mypy==2.5.0 \
+  'import-linter==2.*' build cmake ninja pybind11
 .venv-test/bin/python -m pytest -q

@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "quick",
-    max_examples=12,
+    max_examples=100,
     derandomize=True,
     database=None,
     deadline=None,

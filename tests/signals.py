@@ -12,7 +12,7 @@ MASK_NAMES = ["binary", "wiener", "kl", "is"]
 
 
 def takes_delays(method):
-    return METHODS[method]._takes_delays
+    return METHODS[method]()._traits.takes_delays
 
 
 def agreement(expected, actual):

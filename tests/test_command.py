@@ -274,7 +274,7 @@ def test_progress_shows_on_a_terminal_alone(capsys, monkeypatch, on_terminal):
     "line", ["separate song.wav", "extract song.wav --pan C", "adjust song.wav --pan C --gain 3"]
 )
 def test_memory_does_not_grow_with_length(tmp_path, monkeypatch, line):
-    monkeypatch.setattr("unpan._separation.plan._BATCH", 2**16)  # so that short files fill it
+    monkeypatch.setattr("unpan._separation.renderer._BATCH", 2**16)  # so that short files fill it
 
     def peak(seconds):
         save(tmp_path / "song.wav", np.tile(song(rate=8000), (seconds, 1)), 8000)

@@ -5,7 +5,9 @@ from hypothesis import strategies as st
 
 import unpan
 from signals import RATE, agreement, noise, scene, three_sources
-from unpan._separation.plan import Plan
+from unpan._analysis.scene import Scene
+from unpan._base.reports import no_progress
+from unpan._separation.by_position import PositionRenderer
 from unpan._separation.settings import Settings
 
 BACKENDS = ["native", "numpy"]
@@ -45,11 +47,11 @@ def test_the_default_frame_is_a_duration(rate, size):
 @pytest.mark.parametrize("method", ["pairwise", "learned"])
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_blocks_equal_the_whole(method, backend, monkeypatch):
-    monkeypatch.setattr("unpan._separation.plan._BATCH", 1)  # many short batches
+    monkeypatch.setattr("unpan._separation.renderer._BATCH", 1)  # many short batches
     audio, _ = scene(three_sources(), 30_011)
-    plan = Plan(Settings(method, fft_size=64, hop=25, backend=backend), RATE, three_sources())
+    settings = Settings(method, fft_size=64, hop=25, backend=backend)
+    renderer = PositionRenderer(settings, RATE, Scene(tuple(three_sources())))
     cuts = np.sort(np.random.default_rng(0).integers(0, len(audio), 9))
-    pieces, stems = zip(*plan.blocks(np.split(audio, cuts)), strict=True)
+    pieces = list(renderer.blocks(lambda stage: np.split(audio, cuts), no_progress))
     assert len(pieces) > 2
-    assert np.array_equal(np.concatenate(pieces), audio)
-    assert agreement(plan.stems(audio), np.concatenate(stems, axis=1)) > 100
+    assert agreement(renderer.render(audio, no_progress), np.concatenate(pieces, axis=1)) > 100

@@ -11,8 +11,8 @@ from click.testing import CliRunner
 
 import unpan
 from unpan._analysis.channels import watch_channels
-from unpan._analysis.histograms import gather, gather_with_numpy
-from unpan._analysis.locate import locate_blocks
+from unpan._analysis.histograms import gather
+from unpan._analysis.locate import decide
 from unpan._cli.locate import locate as command
 
 RATE = 16000
@@ -198,7 +198,7 @@ def test_no_samples_are_silence():
 def test_blocks_of_any_length_give_the_same_result(max_delay):
     audio = mixture([-0.5, 0.1, 0.8], seconds=12)
     cuts = np.sort([0, 1, 3, *np.random.default_rng(0).integers(0, len(audio), 150)])
-    in_blocks = locate_blocks(np.split(audio, cuts), RATE, None, max_delay)
+    in_blocks = decide(gather(np.split(audio, cuts), RATE, max_delay), None)
     assert in_blocks == unpan.locate(audio, RATE, None, max_delay)
 
 
@@ -209,7 +209,8 @@ def test_native_evidence_equals_the_reference(rate, seconds, max_delay):
     audio += 1e-3 * np.random.default_rng(0).normal(size=audio.shape).astype(np.float32)
     tallies = "delay_tallies" if max_delay else "pan_tallies"
     native = getattr(gather([audio], rate, max_delay), tallies)
-    reference = getattr(gather_with_numpy(audio, rate, max_delay), tallies)
+    blocks = np.split(audio, [1, 700, 700, 30_000, 57_000])
+    reference = getattr(gather(blocks, rate, max_delay, "numpy"), tallies)
     # Rounding tips a few votes in ten thousand over the border into the next cell.
     cells = tuple(range(native.ndim - 1))
     assert np.all(abs(native - reference).sum(cells) < 3e-3 * abs(reference).sum(cells))
@@ -243,7 +244,7 @@ def test_a_bad_sample_is_pointed_to():
     audio = mixture([0.5])
     audio[50_001, 1] = np.nan
     with pytest.raises(unpan.AudioError, match="NaN at sample 50001 of the right"):
-        locate_blocks(np.split(audio, 8), RATE)
+        unpan.locate(audio, RATE)
 
 
 def test_located_sources_pickle():

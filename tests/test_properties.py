@@ -12,6 +12,20 @@ from signals import METHOD_NAMES, RATE, agreement, noise, scene, takes_delays, t
 
 pytestmark = pytest.mark.parametrize("method", METHOD_NAMES)
 
+# SDR in dB, about half a dB under what each reaches: of the worst of three stems, and of the
+# residual where one of two sources is asked for.
+FLOORS = {
+    "pairwise": (21.9, 11.3),
+    "learned": (21.6, 19.5),
+    "adress": (13.3, 15.2),
+    "redress": (17.2, 3.5),
+    "sigmoid": (9.9, 9.9),
+    "d-adress": (11.7, 15.2),
+    "d-redress-cancel": (3.1, 3.5),  # it cancels one of the three delays
+    "d-redress-complex": (8.0, 3.5),
+    "duet": (19.0, 16.3),
+}
+
 SEEDS = st.integers(0, 1000)
 PANS = st.lists(st.integers(-5, 5).map(lambda n: n / 5), min_size=1, max_size=4, unique=True)
 
@@ -73,8 +87,13 @@ def test_it_separates(method):
     sources = three_sources(method)
     audio, truth = scene(sources, 8000)
     found = unpan.separate(audio, RATE, sources, method=method).stems
-    assert min(map(agreement, truth, found)) > 3
-    assert max(agreement(stem, audio / 3) for stem in truth) < 3  # so sharing equally would fail
+    assert min(map(agreement, truth, found)) > FLOORS[method][0]
+
+
+def test_the_residual_holds_a_sound_that_no_stem_claims(method):
+    audio, truth = scene([-0.9, 0.9], 8000)
+    result = unpan.separate(audio, RATE, [-0.9], method=method)
+    assert agreement(truth[1], result.residual) > FLOORS[method][1]
 
 
 def test_stems_come_in_the_order_given(method):
@@ -98,5 +117,5 @@ def test_the_input_is_left_alone_and_the_result_pickles(method):
     again = pickle.loads(pickle.dumps(result))
     assert np.array_equal(audio, noise(500, 2))
     assert np.array_equal(again.stems, result.stems)
-    assert np.array_equal(again.residual, audio - result.stems.sum(axis=0))
+    assert np.array_equal(again.residual, result.residual)
     assert again.sources == result.sources

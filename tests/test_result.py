@@ -78,3 +78,15 @@ def test_a_label_that_two_stems_share_is_refused():
     result = unpan.separate(noise(2000, 2), RATE, [Source(0, -4), Source(0, 4)])
     with pytest.raises(unpan.SettingsError, match="Several stems are labelled C"):
         result.remix({"C": -6})
+
+
+def test_stems_are_found_by_the_names_of_their_files(tmp_path):
+    sources = [unpan.Source(-0.6, name="keys"), unpan.Source(0.001), unpan.Source(0.004)]
+    audio, _ = scene(sources)
+    result = unpan.separate(audio.T, RATE, sources, channels_first=True)
+    assert result.names == tuple(result) == ("keys", "C", "C-2")
+    assert np.array_equal(result["C-2"], result.stems[2])
+    assert tuple(path.stem for path in result.save(tmp_path)[:-1]) == result.names
+    assert np.array_equal(result.remix({"C-2": -6}), result.remix([None, None, -6]))
+    with pytest.raises(KeyError, match="no stem 'voice': use keys, C, C-2"):
+        result["voice"]

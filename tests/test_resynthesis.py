@@ -5,9 +5,9 @@ import pytest
 
 import unpan
 from unpan import GriffinLim, Sinusoidal
+from unpan._analysis.scene import Scene
 from unpan._separation.framing import Framing
-from unpan._separation.plan import Plan
-from unpan._separation.separate import separate_by
+from unpan._separation.resynthesised import ResynthesisRenderer
 from unpan._separation.settings import Settings
 
 RATE = 44_100
@@ -17,11 +17,7 @@ SMALL = Framing(256, 64, "hann")
 
 
 def with_distances(resynthesis, spectrum, framing, length):
-    settings = Settings(
-        fft_size=framing.fft_size, hop=framing.hop, window=framing.window, backend="numpy"
-    )
-    plan = Plan(settings, RATE, ["C"])
-    return resynthesis._resynthesise(spectrum, plan, length, lambda done: None)
+    return resynthesis._resynthesise(spectrum, framing, RATE, length, "numpy", lambda done: None)
 
 
 def resynthesise(resynthesis, signal, framing=DEFAULT):
@@ -201,6 +197,8 @@ def test_bad_options_are_named(kind, option, value):
 @pytest.mark.parametrize(("how", "reports"), [(GriffinLim(3), 6), (Sinusoidal(), 2)])
 def test_progress_is_reported_in_even_steps(how, reports):
     seen = []
-    plan = Plan(Settings(resynthesis=how), RATE, ["L50", "R50"])
-    separate_by(plan, np.ones((5000, 2), np.float32), seen.append)
+    renderer = ResynthesisRenderer(
+        how, Settings(), RATE, Scene((unpan.Source(-0.5), unpan.Source(0.5)))
+    )
+    renderer.render(np.ones((5000, 2), np.float32), lambda stage, done: seen.append(done))
     assert seen == pytest.approx(np.arange(1, reports + 1) / reports)

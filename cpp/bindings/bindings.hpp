@@ -4,6 +4,7 @@
 
 namespace unpan::bindings {
 
+void bind_rules(pybind11::module_& module);
 void bind_framing(pybind11::module_& module);
 void bind_kernels(pybind11::module_& module);
 void bind_separator(pybind11::module_& module);

@@ -1,4 +1,3 @@
-#include <stdexcept>
 #include <tuple>
 
 #include "arrays.hpp"
@@ -18,17 +17,11 @@ constexpr const char* kChannelStates[] = {"stereo",    "silent",     "identical"
 
 const char* name_of(ChannelState state) { return kChannelStates[static_cast<size_t>(state)]; }
 
-// False if the block holds an unusable sample, which Python can then point to.
-template <class Listener>
-bool add_block(Listener& listener, const Floats& block) {
+template <class Sink>
+void add_block(Sink& sink, const Floats& block) {
   require_shape(block, "block", {kAny, 2});
   const py::gil_scoped_release release;
-  try {
-    listener.add(block.data(), extent(block, 0));
-  } catch (const std::invalid_argument&) {
-    return false;
-  }
-  return true;
+  sink.add(block.data(), extent(block, 0));
 }
 
 // A view, which the NumPy reference writes and the pictures read.

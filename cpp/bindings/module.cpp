@@ -34,6 +34,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("__version__") = UNPAN_VERSION;
   py::register_local_exception_translator(raise_settings_error);
   module.def("simd", &unpan::simd::active_name, kSimdDoc);
+  bind_rules(module);
   bind_framing(module);
   bind_kernels(module);
   bind_separator(module);

@@ -17,7 +17,7 @@ std::unique_ptr<Separator> make_separator(const Options& options, const PansAndD
 }
 
 // Fills samples [begin, end) of `stems`, whose first sample is sample `origin` of the audio.
-bool render_block(const Separator& separator, const Framing& framing, const Floats& audio,
+void render_block(const Separator& separator, const Framing& framing, const Floats& audio,
                   size_t begin, size_t end, Floats& stems, size_t origin) {
   require_shape(audio, "audio", {kAny, 2});
   require_shape(stems, "stems", {as_extent(separator.count()), kAny, 2});
@@ -26,7 +26,7 @@ bool render_block(const Separator& separator, const Framing& framing, const Floa
           "The block lies outside the arrays.");
   const StemBuffer out{stems.mutable_data() + 2 * (begin - origin), 2 * extent(stems, 1)};
   const py::gil_scoped_release release;
-  return render(framing, separator, audio.data(), length, begin, end, out);
+  render(framing, separator, audio.data(), length, begin, end, out);
 }
 
 Complexes separate_spectra(const Separator& separator, const Complexes& spectra) {
@@ -37,33 +37,10 @@ Complexes separate_spectra(const Separator& separator, const Complexes& spectra)
   return stems;
 }
 
-void bind_options(py::module_& module) {
-  const auto set_weights = [](Options& options, std::string_view bytes) {
-    options.weights.assign(bytes.begin(), bytes.end());
-  };
-  py::class_<Options>(module, "Options")
-      .def(py::init<>())
-      .def_readwrite("method", &Options::method)
-      .def_readwrite("steps", &Options::steps)
-      .def_readwrite("subspace", &Options::subspace)
-      .def_readwrite("iterations", &Options::iterations)
-      .def_readwrite("table", &Options::table)
-      .def_readwrite("cancel_own", &Options::cancel_own)
-      .def_readwrite("span", &Options::span)
-      .def_readwrite("slope", &Options::slope)
-      .def_readwrite("gain_db", &Options::gain_db)
-      .def_readwrite("mask", &Options::mask)
-      .def_readwrite("mask_exponent", &Options::mask_exponent)
-      .def_readwrite("low_hz", &Options::low_hz)
-      .def_readwrite("high_hz", &Options::high_hz)
-      .def("set_weights", set_weights);
-}
-
 }  // namespace
 
 void bind_separator(py::module_& module) {
   using namespace py::literals;
-  bind_options(module);
   py::class_<Separator>(module, "Separator")
       .def(py::init(&make_separator))
       .def_property_readonly("lookahead", &Separator::lookahead)

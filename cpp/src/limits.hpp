@@ -1,4 +1,4 @@
-// The stated limits, and the checks that hold arguments to them.
+// The stated limits, and the checks that hold arguments to them. Python reads them from here.
 #pragma once
 
 #include <cstddef>
@@ -15,8 +15,6 @@ constexpr int kMaxSteps = 10000;
 constexpr int kMaxIterations = 10000;
 constexpr double kMinSpan = 0.01;
 constexpr double kMaxSpan = 2;
-constexpr double kMinSlope = 0.01;
-constexpr double kMaxSlope = 1e6;
 constexpr double kMinExponent = 0.01;
 constexpr double kMaxExponent = 100;
 constexpr double kMaxGainDb = 120;
@@ -30,10 +28,10 @@ constexpr float kMaxPlane = 4 * kMaxBin;
 constexpr float kMaxPath = 1e6F;
 
 // All throw std::invalid_argument. NaN is outside every range.
-[[noreturn]] void refuse(const char* message);
+[[noreturn, gnu::format(printf, 1, 2)]] void refuse(const char* format, ...);
 void require_range(const char* name, double value, double low, double high);
 inline void require(bool condition, const char* message) {
-  if (!condition) refuse(message);
+  if (!condition) refuse("%s", message);
 }
 
 }  // namespace unpan

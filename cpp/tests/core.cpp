@@ -75,7 +75,7 @@ Samples render_in_parts(const char* method, bool table, size_t part) {
   const Samples audio = noise(2 * kLength);
   Options options;
   options.method = method;
-  options.table = table;
+  options.values["solver"] = !table;
   const Framing framing(128, 48, "sine");
   const Separator separator(options, {{-0.6, 0}, {0, 0}, {0.3, 0}}, kRate, framing.bins());
   Samples stems(kLength * 2 * 3);

@@ -9,31 +9,30 @@ from importlib import import_module as _import_module
 # Names load on first use, so that `unpan --help` does not wait for NumPy.
 # __init__.pyi lists them again for type checkers.
 _HOMES = {
+    "_analysis.located": "LocatedSource",
+    "_api.files": "separate_file separate_files",
+    "_api.locate": "locate",
+    "_api.position": "adjust extract",
+    "_api.results": "Separation Stems",
+    "_api.separate": "separate",
+    "_api.spectra": "istft separate_spectra stft",
+    "_api.stream": "Stream",
     "_base.errors": (
-        "AudioError FileError MissingExtraError SettingsError StreamBusyError UnpanError "
-        "UnpanWarning"
+        "AudioError FileError MissingExtraError SettingsError StreamBusyError "
+        "UnknownStemError UnpanError UnpanWarning"
     ),
     "_base.mixing": "mix",
     "_base.source": "Source",
     "_core": "__version__ simd",
     "_evaluation.evaluate": "evaluate",
     "_evaluation.result": "Evaluation",
-    "_jobs.library": "separate_files",
     "_io.reading": "read",
     "_jobs.result": "TrackResult",
-    "_jobs.track": "separate_file",
-    "_analysis.locate": "locate",
-    "_analysis.located": "LocatedSource",
-    "_separation.resynthesis.options": "GriffinLim Sinusoidal",
     "_separation.masking": "BinaryMask DivergenceMask WienerMask",
     "_separation.methods": (
         "Adress DAdress DRedressCancel DRedressComplex Duet Learned Pairwise Redress Sigmoid"
     ),
-    "_separation.position": "adjust extract",
-    "_separation.result": "Separation",
-    "_separation.separate": "separate",
-    "_separation.spectra": "istft separate_spectra stft",
-    "_separation.stream": "Stream",
+    "_separation.resynthesis.options": "GriffinLim Sinusoidal",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 _SUBMODULES = ("kernels", "masks", "plot")

@@ -3,11 +3,33 @@ from typing import final
 
 from unpan._base.arrays import Complexes, Doubles, Floats
 
-_Positions = Sequence[tuple[float, float]]  # (pan, delay)
+_Sources = Sequence[tuple[float, float]]  # (pan, delay)
 
 __version__: str
 CONFIDENT: float
+MIN_RATE: int
+MAX_RATE: int
+MAX_SOURCES: int
+MIN_FFT_SIZE: int
+MAX_FFT_SIZE: int
+MAX_OVERLAP: int
+MAX_STEPS: int
+MAX_ITERATIONS: int
+MAX_WEIGHTS_BYTES: int
+MAX_GAIN_DB: float
+MAX_SAMPLE: float
+MAX_BIN: float
+MAX_PLANE: float
+MAX_PATH: float
+FRAME_PER_DELAY: float
+NEIGHBOUR_SPAN: float
+EXPONENT_RANGE: tuple[float, float]
 
+def find_option(name: str, /) -> OptionSpec: ...
+def find_method(name: str, /) -> Method: ...
+def modelled_sources(options: Options, sources: _Sources, bins: int, /) -> _Sources: ...
+def find_shared_position(sources: _Sources, /) -> int | None: ...
+def check_weights(weights: bytes, /) -> None: ...
 def simd() -> str: ...
 def default_fft_size(rate: int, /) -> int: ...
 def in_range(values: Floats, low: float, high: float, /) -> bool: ...
@@ -25,16 +47,24 @@ class Framing:
     def repeat_transforms(self, frame: Floats, times: int, /) -> None: ...
 
 @final
+class OptionSpec:
+    default: float
+    low: float
+    high: float
+    whole: bool
+    choices: list[str]
+
+@final
+class Method:
+    sums_to_mix: bool
+    needs_neighbours: bool
+    takes_delays: bool
+
+@final
 class Options:
     method: str
-    steps: int
-    subspace: int
-    iterations: int
-    table: bool
-    cancel_own: bool
-    span: float
-    slope: float
-    gain_db: float
+    values: dict[str, float]
+    neighbour_span: float
     mask: str
     mask_exponent: float
     low_hz: float
@@ -43,32 +73,32 @@ class Options:
 
 @final
 class Separator:
-    def __init__(self, options: Options, sources: _Positions, rate: int, bins: int, /) -> None: ...
+    def __init__(self, options: Options, sources: _Sources, rate: int, bins: int, /) -> None: ...
     @property
     def lookahead(self) -> int: ...
     @property
     def history(self) -> int: ...
     def render(
         self, framing: Framing, audio: Floats, begin: int, end: int, stems: Floats, origin: int
-    ) -> bool: ...
+    ) -> None: ...
     def separate_spectra(self, spectra: Complexes, /) -> Complexes: ...
 
 @final
 class Stream:
     def __init__(
-        self, framing: Framing, options: Options, sources: _Positions, rate: int, /
+        self, framing: Framing, options: Options, sources: _Sources, rate: int, /
     ) -> None: ...
     @property
     def latency(self) -> int: ...
     def process(self, block: Floats, /) -> Floats: ...
     def flush(self) -> Floats: ...
     def reset(self) -> None: ...
-    def set_sources(self, sources: _Positions, /) -> None: ...
+    def set_sources(self, sources: _Sources, /) -> None: ...
 
 @final
 class ChannelMeter:
     def __init__(self) -> None: ...
-    def add(self, block: Floats, /) -> bool: ...
+    def add(self, block: Floats, /) -> None: ...
     def state(self) -> str: ...
 
 @final
@@ -90,5 +120,5 @@ class Histograms:
 @final
 class Locator:
     def __init__(self, rate: int, max_delay: float, /) -> None: ...
-    def add(self, block: Floats, /) -> bool: ...
+    def add(self, block: Floats, /) -> None: ...
     def histograms(self) -> Histograms: ...

@@ -21,8 +21,6 @@ from unpan.reference import adress, redress, sigmoid
 __all__ = ["azimuth_plane", "invert_nulls", "panning_map", "redress_update", "trajectories"]
 
 _MAX_COLUMNS = 2 * limits.MAX_STEPS + 1
-_MAX_PLANE = 4 * limits.MAX_BIN
-_MAX_PATH = 1e6
 
 
 def azimuth_plane(spectra: ArrayLike, steps: int = 100, *, backend: str = "native") -> Floats:
@@ -86,7 +84,7 @@ def redress_update(
     """
     kernel = _core.redress_update if check_backend(backend) == "native" else redress.update
     iterations = check_int("iterations", iterations, 1, limits.MAX_ITERATIONS)
-    checked, fitted = _as_plane(plane), as_magnitudes(paths, "paths", _MAX_PATH)
+    checked, fitted = _as_plane(plane), as_magnitudes(paths, "paths", limits.MAX_PATH)
     *bins, columns = checked.shape
     if fitted.shape[1:] != (columns,) or not 1 <= len(fitted) <= limits.MAX_SOURCES:
         raise AudioError(
@@ -107,7 +105,7 @@ def panning_map(spectra: ArrayLike, *, backend: str = "native") -> Floats:
 
 
 def _as_plane(plane: ArrayLike) -> Floats:
-    checked = as_magnitudes(plane, "plane", _MAX_PLANE)
+    checked = as_magnitudes(plane, "plane", limits.MAX_PLANE)
     if not 1 <= checked.shape[-1] <= _MAX_COLUMNS:
         raise AudioError(
             f"plane must have from 1 to {_MAX_COLUMNS} columns on its last axis, "

@@ -124,7 +124,7 @@ def _study(
             f"The first argument must be a matplotlib axis, not {type(ax).__name__}: "
             "make one with figure, ax = matplotlib.pyplot.subplots()."
         )
-    stereo = as_stereo(audio, channels_first=channels_first, check=False)
+    stereo = as_stereo(audio, channels_first=channels_first)
     histograms = gather([stereo], rate, max_delay)
     if sources is None:
         return stereo, histograms, [*decide(histograms, None)]

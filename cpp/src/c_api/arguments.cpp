@@ -28,10 +28,10 @@ unpan_config default_config() {
   unpan_config config{};
   config.method = options.method.c_str();
   config.window = "sine";
-  config.steps = options.steps;
-  config.subspace = options.subspace;
-  config.iterations = options.iterations;
-  config.slope = options.slope;
+  config.steps = options.whole("steps");
+  config.subspace = options.whole("subspace");
+  config.iterations = options.whole("iterations");
+  config.slope = options.number("slope");
   config.mask_exponent = options.mask_exponent;
   config.high_hz = options.high_hz;
   return config;
@@ -59,14 +59,14 @@ Options read_options(const unpan_config& config) {
   Options options;
   options.method = config.method;
   options.mask = config.mask ? config.mask : "";
-  options.steps = config.steps;
-  options.subspace = config.subspace;
-  options.iterations = config.iterations;
-  options.table = !config.iterative;
-  options.cancel_own = config.cancel_own != 0;
-  options.span = config.span;
-  options.slope = config.slope;
-  options.gain_db = config.gain_db;
+  options.values = {{"steps", config.steps},
+                    {"subspace", config.subspace},
+                    {"iterations", config.iterations},
+                    {"solver", config.iterative != 0},
+                    {"cancel", config.cancel_own != 0},
+                    {"slope", config.slope},
+                    {"gain_db", config.gain_db}};
+  if (config.span != 0) options.values["span"] = options.neighbour_span = config.span;
   options.mask_exponent = config.mask_exponent;
   options.low_hz = config.low_hz;
   options.high_hz = config.high_hz;

@@ -16,9 +16,8 @@ unpan_status unpan_separate(const unpan_config* config, int rate, const unpan_so
     const Setup setup = read_config(config, rate);
     const Separator separator(setup.options, read_sources(sources, count), rate,
                               setup.framing.bins());
-    if (!render(setup.framing, separator, input, length, 0, length, {stems, 2 * length})) {
-      throw UnusableSample();
-    }
+    if (!usable(input, 2 * length)) throw UnusableSample();
+    render(setup.framing, separator, input, length, 0, length, {stems, 2 * length});
   });
 }
 

@@ -3,15 +3,14 @@
 #include <algorithm>
 #include <vector>
 
-#include "dsp/samples.hpp"
 #include "dsp/spectra.hpp"
 #include "simd/denormals.hpp"
 
 namespace unpan {
 
-bool render(const Framing& framing, const Separator& separator, const float* audio, size_t length,
+void render(const Framing& framing, const Separator& separator, const float* audio, size_t length,
             size_t begin, size_t end, StemBuffer out) {
-  if (begin >= end) return true;
+  if (begin >= end) return;
   FrameEngine engine(framing, separator);
   Buffer spare_frame(2 * framing.size());
   Buffer spare_hops(separator.count() * 2 * framing.hop());
@@ -24,10 +23,8 @@ bool render(const Framing& framing, const Separator& separator, const float* aud
   const auto history = static_cast<ptrdiff_t>(separator.history());
   for (ptrdiff_t index = std::max<ptrdiff_t>(wanted_from / hop - history, 0);; ++index) {
     const ptrdiff_t start = framing.frame_start(index - lookahead);  // of the hop that comes out
-    if (start >= wanted_to) return true;
+    if (start >= wanted_to) return;
     const float* frame = framing.frame(audio, length, index, spare_frame.data());
-    // Checking each frame's newest hop here spares the recording a second trip through the cache.
-    if (!usable(frame + 2 * (framing.size() - framing.hop()), 2 * framing.hop())) return false;
 
     const ptrdiff_t from = std::max(start, wanted_from);
     const ptrdiff_t to = std::min(start + hop, wanted_to);

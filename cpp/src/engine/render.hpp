@@ -11,9 +11,9 @@ namespace unpan {
 
 // Separates samples [begin, end) of a whole interleaved recording; `out` receives sample `begin`
 // first. It starts as many frames early as the method remembers, so the result does not depend on
-// how a recording is divided among calls or threads. Returns false on meeting an unusable sample.
-[[nodiscard]] bool render(const Framing& framing, const Separator& separator, const float* audio,
-                          size_t length, size_t begin, size_t end, StemBuffer out);
+// how a recording is divided among calls or threads. The caller has checked the samples.
+void render(const Framing& framing, const Separator& separator, const float* audio, size_t length,
+            size_t begin, size_t end, StemBuffer out);
 
 // The same for a caller's own spectra: [2][frames][bins] to [sources][2][frames][bins].
 void render_spectra(const Separator& separator, const std::complex<float>* spectra, size_t frames,

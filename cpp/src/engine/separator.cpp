@@ -7,62 +7,16 @@
 #include "limits.hpp"
 #include "methods/masks.hpp"
 #include "methods/methods.hpp"
+#include "methods/sources.hpp"
 
 namespace unpan {
-namespace {
-
-constexpr double kDefaultNeighbourSpan = 0.7;
-
-// The near neighbours alone explain a distant sound badly, and part of it lands in the stem.
-// A second pair, this much further out, takes it instead.
-constexpr double kOuterNeighbourGap = 0.65;
-
-void check_sources(const std::vector<Source>& sources, const Method& method, size_t bins) {
-  require_range("The number of sources", static_cast<double>(sources.size()), 1, kMaxSources);
-  const double longest = 2 * static_cast<double>(bins - 1) / kFramePerDelay;
-  for (auto one = sources.begin(); one != sources.end(); ++one) {
-    require_range("pan", one->pan, -1, 1);
-    require_range("At this fft_size, a delay", one->delay, -longest, longest);
-    require(one->delay == 0 || method.takes_delays,
-            "This method ignores delays: use pairwise, learned, duet or one of the d- methods.");
-    for (auto other = sources.begin(); other != one; ++other) {
-      // At either edge a source is in one channel alone, where a delay cannot show.
-      const double delay_apart = std::abs(one->pan) < 1 ? std::abs(one->delay - other->delay) : 0;
-      const double distance = std::max(std::abs(one->pan - other->pan), delay_apart);
-      require(distance >= kMinDistance, "Two sources share a position: give that position once.");
-    }
-  }
-}
-
-std::vector<Source> with_neighbours(std::vector<Source> sources, const Options& options, int rate,
-                                    size_t bins) {
-  require_range("The sample rate in Hz", rate, kMinRate, kMaxRate);
-  require_range("The number of bins", static_cast<double>(bins), 2, kMaxFftSize / 2.0 + 1);
-  const Method& method = find_method(options.method);
-  check_sources(sources, method, bins);
-  if (sources.size() == 1 && method.needs_neighbours) {
-    const double span = options.span == 0 ? kDefaultNeighbourSpan : options.span;
-    require_range("span", span, kMinSpan, kMaxSpan);
-    const Source lone = sources[0];
-    for (const double distance : {span / 2, span / 2 + kOuterNeighbourGap}) {
-      sources.push_back({lone.pan - distance, lone.delay});
-      sources.push_back({lone.pan + distance, lone.delay});
-    }
-  }
-  return sources;
-}
-
-}  // namespace
 
 Separator::Separator(const Options& options, const std::vector<Source>& sources, int rate,
                      size_t bins)
     : count_(sources.size()),
-      mixing_(with_neighbours(sources, options, rate, bins), rate, bins),
+      mixing_(modelled_sources(options, sources, bins), rate, bins),
       estimator_(find_method(options.method).make(mixing_, options)) {
-  if (!options.mask.empty()) {
-    require(mixing_.count() > 1, "A mask shares the mix among sources: give at least two.");
-    mask_ = find_mask(options.mask, options.mask_exponent);
-  }
+  if (!options.mask.empty()) mask_ = find_mask(options.mask, options.mask_exponent);
   require(0 <= options.low_hz && options.low_hz < options.high_hz,
           "A band must run from a lower frequency, 0 Hz or more, to a higher one.");
   const auto bounded = [&](double bin) {

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <vector>
 
-#include "limits.hpp"
 #include "methods/methods.hpp"
 
 namespace unpan {
@@ -12,15 +11,13 @@ namespace {
 class Adress : public Estimator {
  public:
   Adress(const MixingModel& mixing, const Options& options) : Estimator({}) {
-    require_range("steps", options.steps, 1, kMaxSteps);
-    require_range("subspace", options.subspace, 0, 4 * kMaxSteps);
-    const auto steps = static_cast<float>(options.steps);
+    const auto steps = static_cast<float>(options.number("steps"));
     for (const Steering& source : mixing.steering()) {
       centres_.push_back(source.left >= source.right
                              ? std::rint(source.right / source.left * steps)
                              : 2 * steps - std::rint(source.left / source.right * steps));
     }
-    subspaces_ = {steps, static_cast<float>(options.subspace) / 2, centres_.data()};
+    subspaces_ = {steps, static_cast<float>(options.number("subspace")) / 2, centres_.data()};
   }
 
   void estimate(const Frame& frame, const StereoSpectrum&, float*) const override {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <memory>
-#include <string_view>
+#include <string>
 
 #include "methods/estimator.hpp"
 #include "methods/mixing_model.hpp"
@@ -13,13 +13,16 @@ namespace unpan {
 using MakeEstimator = std::unique_ptr<Estimator>(const MixingModel&, const Options&);
 
 struct Method {
-  std::string_view name;
+  const char* name;
   MakeEstimator* make;
-  bool takes_delays;
-  bool needs_neighbours;  // it shares the mix out, so a lone source gets imagined neighbours
+  bool sums_to_mix;        // its stems do, given two or more sources
+  bool needs_neighbours;   // it shares each bin out, so a lone source gets imagined neighbours
+  const char* for_delays;  // what to use for delayed sources; null if this method takes them
+
+  bool takes_delays() const { return for_delays == nullptr; }
 };
 
-const Method& find_method(std::string_view name);
+const Method& find_method(const std::string& name);
 
 MakeEstimator make_adress, make_redress, make_redress_complex, make_sigmoid, make_adjustment,
     make_duet, make_pairwise, make_learned;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "dsp/constants.hpp"
+#include "limits.hpp"
 
 namespace unpan {
 
@@ -16,6 +17,7 @@ Steering undelayed_steering(double pan) {
 
 MixingModel::MixingModel(std::vector<Source> sources, int rate, size_t bins)
     : sources_(std::move(sources)), rate_(rate), bins_(bins), turns_(2 * count() * padded(bins)) {
+  require_range("The sample rate in Hz", rate, kMinRate, kMaxRate);
   float* row = turns_.data();
   for (const auto& [pan, delay] : sources_) {
     const Spectrum turn{row, row + padded(bins)};

@@ -1,26 +1,37 @@
 #pragma once
 
 #include <limits>
+#include <map>
 #include <string>
 #include <vector>
 
 namespace unpan {
 
-// All that can be chosen about the work on a frame. A method checks and reads only its own.
+// An option of one or more methods: a number within a range, or the index of a choice.
+struct OptionSpec {
+  const char* name;
+  double fallback, low, high;
+  bool whole;
+  std::vector<std::string> choices = {};
+};
+
+const std::vector<OptionSpec>& option_specs();
+const OptionSpec& find_option(const std::string& name);
+
+constexpr double kDefaultNeighbourSpan = 0.7;
+
+// All that can be chosen about the work on a frame.
 struct Options {
+  // A method asks for its own options, so only those are checked.
+  double number(const char* name) const;
+  int whole(const char* name) const { return static_cast<int>(number(name)); }
+  const std::string& choice(const char* name) const;
+
   std::string method = "pairwise";
+  std::map<std::string, double> values;  // those left out take their defaults
+  std::vector<unsigned char> weights;    // empty for the built-in ones
 
-  int steps = 100;  // ADRess and Redress: gains in each half of the plane
-  int subspace = 20;
-  int iterations = 100;
-  bool table = true;        // Redress: interpolate, rather than iterate in every bin
-  bool cancel_own = false;  // D-Redress: each source's own delay, rather than the median
-
-  double span = 0;  // in pan: the sigmoid's range, or the distance between imagined neighbours
-  double slope = 30;
-  double gain_db = 0;
-
-  std::vector<unsigned char> weights;  // empty for the built-in ones
+  double neighbour_span = kDefaultNeighbourSpan;  // in pan, between a lone source's two nearest
 
   std::string mask;  // empty for none
   double mask_exponent = 2;

@@ -43,11 +43,13 @@ class Redress : public Estimator {
  public:
   Redress(const MixingModel& mixing, const Options& options)
       : Estimator(redress_traits(mixing)),
-        axis_(options.steps),
-        problem_(axis_.trajectories(mixing.steering()), mixing.count(), options.iterations),
-        table_(options.table ? RedressTable::fit(problem_, axis_) : std::nullopt),
+        axis_(options.whole("steps")),
+        problem_(axis_.trajectories(mixing.steering()), mixing.count(),
+                 options.whole("iterations")),
+        table_(options.choice("solver") == "table" ? RedressTable::fit(problem_, axis_)
+                                                   : std::nullopt),
         median_({{0, median_delay(mixing)}}, mixing.rate(), mixing.bins()),
-        cancel_own_(options.cancel_own && mixing.delayed()) {}
+        cancel_own_(options.choice("cancel") == "own" && mixing.delayed()) {}
 
   void estimate(const Frame& frame, const StereoSpectrum&, float* workspace) const override {
     const size_t row = padded(frame.bins);
@@ -92,9 +94,9 @@ class Redress : public Estimator {
 class ComplexRedress : public Estimator {
  public:
   ComplexRedress(const MixingModel& mixing, const Options& options)
-      : Estimator(redress_traits(mixing)), axis_(options.steps), iterations_(options.iterations) {
-    require_range("iterations", iterations_, 1, kMaxIterations);
-  }
+      : Estimator(redress_traits(mixing)),
+        axis_(options.whole("steps")),
+        iterations_(options.whole("iterations")) {}
 
   void estimate(const Frame& frame, const StereoSpectrum&, float* workspace) const override {
     const Rows magnitudes{workspace, padded(frame.bins)};
@@ -112,7 +114,7 @@ class ComplexRedress : public Estimator {
 }  // namespace
 
 std::unique_ptr<Estimator> make_redress(const MixingModel& mixing, const Options& options) {
-  if (!options.cancel_own) require_distinct_pans(mixing.sources());
+  if (options.choice("cancel") == "median") require_distinct_pans(mixing.sources());
   return std::make_unique<Redress>(mixing, options);
 }
 

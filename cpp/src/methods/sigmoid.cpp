@@ -5,29 +5,24 @@
 #include <vector>
 
 #include "kernels/spectral.hpp"
-#include "limits.hpp"
 #include "methods/methods.hpp"
 
 namespace unpan {
 namespace {
-
-constexpr double kDefaultSpan = 0.2;
 
 // A stem is the mix under its source's mask or, with a gain, the change that the gain makes there.
 class Sigmoid : public Estimator {
  public:
   Sigmoid(const MixingModel& mixing, const Options& options, std::optional<double> gain_db)
       : Estimator({true, 2 * padded(mixing.bins())}) {
-    const double span = options.span == 0 ? kDefaultSpan : options.span;
-    require_range("span", span, kMinSpan, kMaxSpan);
-    require_range("slope", options.slope, kMinSlope, kMaxSlope);
-    const double steepness = options.slope / 2;  // the paper's axis is half as long as pan
+    const double span = options.number("span");
+    const double steepness =
+        options.number("slope") / 2;  // the paper's axis is half as long as pan
     for (const Source& source : mixing.sources()) {
       ranges_.push_back({static_cast<float>(source.pan), static_cast<float>(span / 2),
                          static_cast<float>(steepness)});
     }
     if (gain_db) {
-      require_range("gain_db", *gain_db, -kMaxGainDb, kMaxGainDb);
       // A narrow, gentle mask never reaches 1, yet its centre must get the whole gain.
       const double peak = 1 / (1 + std::exp(-steepness * span / 2));
       nepers_ = static_cast<float>(*gain_db * std::log(10.0) / 20 / peak);
@@ -59,7 +54,7 @@ std::unique_ptr<Estimator> make_sigmoid(const MixingModel& mixing, const Options
 }
 
 std::unique_ptr<Estimator> make_adjustment(const MixingModel& mixing, const Options& options) {
-  return std::make_unique<Sigmoid>(mixing, options, options.gain_db);
+  return std::make_unique<Sigmoid>(mixing, options, options.number("gain_db"));
 }
 
 }  // namespace unpan

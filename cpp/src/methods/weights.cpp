@@ -17,13 +17,16 @@ using kernels::kOutputBlock;
 constexpr char kMagic[] = {'u', 'n', 'p', 'a', 'n', '-', 'n', 'n'};
 constexpr size_t kWord = 4;
 constexpr uint32_t kVersion = 1;
-constexpr size_t kMaxBytes = size_t{1} << 22;
 constexpr size_t kMaxStages = 4;
 constexpr size_t kMaxChannels = 64;
 constexpr size_t kMaxLayers = 12;
 constexpr size_t kMaxDilation = simd::kMaxLanes;  // the zeros between rows
-constexpr char kWrongCount[] =
-    "The weights do not fit their layers: give a file that the training command wrote.";
+constexpr char kWrongCount[] = "has the wrong number of weights for its layers";
+
+// `fault` continues a sentence whose subject is the file.
+void expect(bool condition, const char* fault) {
+  if (!condition) throw WeightsError(fault);
+}
 
 uint32_t word_at(const unsigned char* at) {
   return uint32_t{at[0]} | uint32_t{at[1]} << 8 | uint32_t{at[2]} << 16 | uint32_t{at[3]} << 24;
@@ -48,9 +51,8 @@ class Reader {
   // One of low, low + step, ... high.
   size_t number(size_t low, size_t high, size_t step = 1) {
     const size_t value = word();
-    require(low <= value && value <= high && (value - low) % step == 0,
-            "The weights describe a network outside the limits: give a file that the training "
-            "command wrote.");
+    expect(low <= value && value <= high && (value - low) % step == 0,
+           "describes a network outside the limits");
     return value;
   }
 
@@ -67,7 +69,7 @@ class Reader {
 
  private:
   uint32_t word() {
-    require(static_cast<size_t>(end_ - at_) >= kWord, kWrongCount);
+    expect(static_cast<size_t>(end_ - at_) >= kWord, kWrongCount);
     at_ += kWord;
     return word_at(at_ - kWord);
   }
@@ -76,7 +78,7 @@ class Reader {
     const uint32_t bits = word();
     float value;
     std::memcpy(&value, &bits, sizeof value);
-    require(std::isfinite(value), "The weights are not all finite: train them again.");
+    expect(std::isfinite(value), "has weights that are not finite");
     return value;
   }
 
@@ -113,19 +115,22 @@ void read_arrays(Reader& reader, std::vector<StageWeights>& stages) {
     stage.head = reader.dense(kernels::kControls, size);
     inherited = size;
   }
-  require(reader.finished(), kWrongCount);
+  expect(reader.finished(), kWrongCount);
 }
 
 }  // namespace
 
 std::vector<StageWeights> parse_weights(const unsigned char* bytes, size_t size) {
-  require(sizeof kMagic + 2 * kWord <= size && size <= kMaxBytes &&
-              std::memcmp(bytes, kMagic, sizeof kMagic) == 0,
-          "These are not unpan's weights: give a file that the training command wrote.");
-  require(word_at(bytes + sizeof kMagic) == kVersion,
-          "The weights have another format: give a file that this version's training wrote.");
-  require(word_at(bytes + size - kWord) == crc32(bytes, size - kWord),
-          "The weights are damaged or cut short: copy the file again.");
+  expect(sizeof kMagic + 2 * kWord <= size && size <= kMaxWeightsBytes &&
+             std::memcmp(bytes, kMagic, sizeof kMagic) == 0,
+         "does not hold unpan's weights");
+  const uint32_t version = word_at(bytes + sizeof kMagic);
+  if (version != kVersion) {
+    throw WeightsError("has format " + std::to_string(version) + ", not " +
+                       std::to_string(kVersion));
+  }
+  expect(size % kWord == 0 && word_at(bytes + size - kWord) == crc32(bytes, size - kWord),
+         "is damaged or cut short");
   Reader reader(bytes + sizeof kMagic + kWord, bytes + size - kWord);
   std::vector<StageWeights> stages = read_sizes(reader);
   read_arrays(reader, stages);

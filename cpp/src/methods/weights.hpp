@@ -3,6 +3,8 @@
 
 #include <cstddef>
 #include <optional>
+#include <stdexcept>
+#include <string>
 #include <vector>
 
 namespace unpan {
@@ -27,7 +29,15 @@ struct StageWeights {
   Dense head;
 };
 
-// Takes any bytes at all; throws std::invalid_argument unless they are a whole, sound file.
+constexpr size_t kMaxWeightsBytes = size_t{1} << 22;
+
+struct WeightsError : std::invalid_argument {
+  explicit WeightsError(const std::string& fault)
+      : std::invalid_argument("The weights file " + fault +
+                              ": give a file that this version's training command wrote.") {}
+};
+
+// Takes any bytes at all; throws WeightsError unless they are a whole, valid file.
 std::vector<StageWeights> parse_weights(const unsigned char* bytes, size_t size);
 
 }  // namespace unpan

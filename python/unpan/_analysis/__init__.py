@@ -1,1 +1,1 @@
-"""Finding the sources: where they are, how many, and what a recording looks like."""
+"""Fit: blocks of audio in, a scene out, and pictures of it. Nothing here knows a file."""

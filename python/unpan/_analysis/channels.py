@@ -1,9 +1,10 @@
 """Recordings that are stereo in name only: what each is, and what can be done with it."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from unpan import _core
 from unpan._base.arrays import Floats
+from unpan._base.reports import Warn
 from unpan._base.source import Source
 
 _DEAD = (
@@ -31,25 +32,14 @@ ADVICE = {
 
 
 def watch_channels(
-    blocks: Iterable[Floats], sources: Iterable[Source], warn: Callable[[str], None]
+    blocks: Iterable[Floats], sources: Iterable[Source], warn: Warn
 ) -> Iterator[Floats]:
     """Pass checked (samples, 2) blocks on, and after the last say if they were not real stereo."""
     meter = _core.ChannelMeter()
     for block in blocks:
         meter.add(block)
         yield block
-    if advice := _advice(meter, sources):
-        warn(advice)
-
-
-def channel_warning(audio: Floats, sources: Iterable[Source]) -> str | None:
-    """What is wrong with a checked array's channels. Silence passes: clips often are silent."""
-    meter = _core.ChannelMeter()
-    meter.add(audio)
-    return None if meter.state() == "silent" else _advice(meter, sources)
-
-
-def _advice(meter: _core.ChannelMeter, sources: Iterable[Source]) -> str | None:
-    if meter.state() == "inverted" and any(source.delay for source in sources):
-        return None  # delays can set the channels against each other too
-    return ADVICE.get(meter.state())
+    # Delays can set the channels against each other too.
+    explained = meter.state() == "inverted" and any(source.delay for source in sources)
+    if meter.state() in ADVICE and not explained:
+        warn(ADVICE[meter.state()])

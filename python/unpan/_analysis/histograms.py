@@ -1,43 +1,46 @@
-"""Gathering the evidence that the core decides on, and reading it."""
+"""Gathering the histograms that the core decides on, and reading them."""
 
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from unpan import _core
 from unpan._base import limits
 from unpan._base.arrays import Doubles, Floats, Indices
-from unpan._base.audio import as_stereo, check_samples
-from unpan._base.checks import check_float, check_rate
+from unpan._base.checks import Backend, check_float, check_rate
 from unpan.reference import locate as reference
 
 # The pans at which energy is counted.
 PANS = np.linspace(-1, 1, 2 * reference.COLUMNS_PER_PAN + 1)
 
 
-def gather(blocks: Iterable[ArrayLike], rate: int, max_delay: float) -> _core.Histograms:
-    """From (samples, 2) blocks of any lengths, in constant memory."""
-    locator = _core.Locator(*_checked(rate, max_delay))
-    start = 0
+def gather(
+    blocks: Iterable[Floats], rate: int, max_delay: float, backend: Backend = "native"
+) -> _core.Histograms:
+    """From checked (samples, 2) blocks of any lengths, in constant memory."""
+    rate = check_rate(rate)
+    most = _core.default_fft_size(rate) / limits.FRAME_PER_DELAY
+    max_delay = check_float(f"At {rate} Hz, max_delay in samples", max_delay, 0, most)
+    if backend == "numpy":
+        return _gather_with_numpy(blocks, rate, max_delay)
+    locator = _core.Locator(rate, max_delay)
     for block in blocks:
-        stereo = as_stereo(block, check=False)
-        if not locator.add(stereo):
-            check_samples(stereo, start)
-        start += len(stereo)
+        locator.add(block)
     return locator.histograms()
 
 
-def gather_with_numpy(audio: Floats, rate: int, max_delay: float) -> _core.Histograms:
-    rate, max_delay = _checked(rate, max_delay)
-    check_samples(audio)
+def _gather_with_numpy(blocks: Iterable[Floats], rate: int, max_delay: float) -> _core.Histograms:
     histograms = _core.Histograms(rate, max_delay)
-    histograms.length = len(audio)
-    histograms.channels.add(audio)
-    size = _core.default_fft_size(rate)
-    histograms.pan_tallies[:] = reference.pan_tallies(audio, rate, size)
-    if max_delay:
-        histograms.delay_tallies[:] = reference.delay_tallies(audio, rate, size)
+
+    def measured(block: Floats) -> Floats:
+        histograms.length += len(block)
+        histograms.channels.add(block)
+        return block
+
+    for frames in reference.cut_frames(map(measured, blocks), _core.default_fft_size(rate)):
+        histograms.pan_tallies[:] += reference.pan_tallies(frames, rate)
+        if max_delay:
+            histograms.delay_tallies[:] += reference.delay_tallies(frames, rate)
     return histograms
 
 
@@ -61,9 +64,3 @@ def _folded_columns() -> Indices:
     """For each column around the circle of pans, the one of `PANS` with the same two levels."""
     around = np.arange(reference.COLUMNS) - reference.COLUMNS_PER_PAN
     return np.asarray(np.minimum(abs(around), reference.COLUMNS - around))
-
-
-def _checked(rate: int, max_delay: float) -> tuple[int, float]:
-    rate = check_rate(rate)
-    most = _core.default_fft_size(rate) / limits.FRAME_PER_DELAY
-    return rate, check_float(f"At {rate} Hz, max_delay in samples", max_delay, 0, most)

@@ -1,4 +1,6 @@
-"""Names for the array types."""
+"""Names for the array types, and blocks joined into an array."""
+
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,3 +9,13 @@ Floats = NDArray[np.float32]
 Complexes = NDArray[np.complex64]
 Doubles = NDArray[np.float64]
 Indices = NDArray[np.intp]
+
+
+def join_blocks(blocks: Iterable[Floats]) -> Floats:
+    """Join blocks of unknown number in one growing buffer, which spares a second copy."""
+    joined = bytearray()
+    channels = 2
+    for block in blocks:
+        joined += block.data.cast("B")
+        channels = block.shape[1]
+    return np.frombuffer(joined, np.float32).reshape(-1, channels)

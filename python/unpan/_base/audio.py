@@ -17,17 +17,18 @@ _SHAPES = ("(samples, 2)", "(2, samples)")
 _MOST_CHANNELS = 64
 
 
-def as_stereo(audio: ArrayLike, *, channels_first: bool = False, check: bool = True) -> Floats:
-    """Return `audio` as contiguous (samples, 2) float32, which may be the caller's own memory.
+def as_stereo(audio: ArrayLike, *, channels_first: bool = False) -> Floats:
+    """Return `audio` checked, as contiguous (samples, 2) float32. It may be the caller's memory."""
+    stereo = convert_stereo(audio, channels_first=channels_first)
+    check_samples(stereo)
+    return stereo
 
-    With ``check=False`` the caller sees to `check_samples`, block by block.
-    """
+
+def convert_stereo(audio: ArrayLike, *, channels_first: bool = False) -> Floats:
+    """As `as_stereo`, for a caller who has the samples checked in a pass that it makes anyway."""
     given = as_array(audio, "Audio")
     _check_shape(given.shape, bool(channels_first))
-    stereo = as_float32(given.T if channels_first else given)
-    if check:
-        check_samples(stereo)
-    return stereo
+    return as_float32(given.T if channels_first else given)
 
 
 def as_array(values: ArrayLike, what: str) -> NDArray[Any]:

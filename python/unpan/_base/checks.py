@@ -3,8 +3,9 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Literal, cast
+from typing import Any, Literal, cast
 
+from unpan import _core
 from unpan._base import limits
 from unpan._base.errors import SettingsError
 
@@ -32,6 +33,26 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> str:
         raise SettingsError(f"{name} must be a name or an object: write {value.__name__}().")
     listed = ", ".join(repr(choice) for choice in choices)
     raise SettingsError(f"{name} must be one of {listed}, not {value!r}.")
+
+
+def check_option(name: str, value: object) -> float | str:
+    """A method's option, by its row in the core's table."""
+    spec = _core.find_option(name)
+    if spec.choices:
+        return check_choice(name, value, spec.choices)
+    if spec.whole:
+        return check_int(name, value, int(spec.low), int(spec.high))
+    return check_float(name, value, spec.low, spec.high)
+
+
+def default_of(option: str) -> Any:
+    spec = _core.find_option(option)
+    number = int(spec.default) if spec.default.is_integer() else spec.default
+    return spec.choices[int(number)] if spec.choices else number
+
+
+def check_threads(threads: object) -> int | None:
+    return None if threads is None else check_int("threads", threads, 1, limits.MAX_THREADS)
 
 
 def check_backend(backend: object) -> Backend:

@@ -13,6 +13,12 @@ class SettingsError(UnpanError, ValueError):
     """An argument is out of range, or does not go with another."""
 
 
+class UnknownStemError(SettingsError, KeyError):
+    """A result has no stem of that name."""
+
+    __str__ = Exception.__str__  # KeyError's would put the sentence in quotes
+
+
 class FileError(UnpanError, OSError):
     """A file cannot be read or written."""
 

@@ -12,7 +12,7 @@ RESIDUAL = "residual"
 
 
 def stem_names(sources: Iterable[Source], *, residual: bool) -> list[str]:
-    """Their labels, with a number after any that would share a file; then perhaps the residual."""
+    """Their labels, with a number after any that would share a file, or the residual's."""
     labels = [source.label for source in sources]
     wanted = {folded(label) for label in labels}
     taken = {RESIDUAL} if residual else set()
@@ -20,7 +20,7 @@ def stem_names(sources: Iterable[Source], *, residual: bool) -> list[str]:
     for label in labels:
         names.append(first_free(label, taken | wanted) if folded(label) in taken else label)
         taken.add(folded(names[-1]))
-    return [*names, RESIDUAL] if residual else names
+    return names
 
 
 def first_free(name: str, taken: set[str]) -> str:

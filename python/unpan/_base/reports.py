@@ -1,5 +1,6 @@
 """How long work speaks to its caller."""
 
+import sys
 import warnings
 from collections.abc import Callable
 
@@ -8,6 +9,8 @@ from unpan._base.errors import UnpanError, UnpanWarning
 # Called often, with the stage's name and the part of it that is done. It may raise, to stop.
 Progress = Callable[[str, float], None]
 Warn = Callable[[str], None]
+# The stage that takes most of a track's time.
+SEPARATING = "Separating"
 
 
 def no_progress(stage: str, done: float) -> None:
@@ -15,7 +18,11 @@ def no_progress(stage: str, done: float) -> None:
 
 
 def warn_caller(message: str) -> None:
-    warnings.warn(message, UnpanWarning, stacklevel=3)
+    """Warn at the line that called into the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("unpan."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UnpanWarning, stacklevel=level)
 
 
 def describe(error: BaseException) -> str:

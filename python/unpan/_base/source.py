@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import combinations
 
+from unpan import _core
 from unpan._base import limits
 from unpan._base.checks import check_float
 from unpan._base.errors import SettingsError
@@ -75,6 +75,11 @@ def pan_gains(pan: float) -> tuple[float, float]:
     return math.sin((1 - pan) * math.pi / 4), math.sin((1 + pan) * math.pi / 4)
 
 
+def pans_and_delays(sources: Iterable[Source]) -> list[tuple[float, float]]:
+    """Sources as the core takes them."""
+    return [(source.pan, source.delay) for source in sources]
+
+
 def as_source(source: SourceLike) -> Source:
     return source if isinstance(source, Source) else Source(source)
 
@@ -92,12 +97,10 @@ def as_sources(sources: Iterable[SourceLike], *, distinct: bool = True) -> list[
     if not given or (distinct and len(given) > limits.MAX_SOURCES):
         raise SettingsError(f"Give from 1 to {limits.MAX_SOURCES} sources, not {len(given)}.")
     checked = [as_source(source) for source in given]
-    for one, other in combinations(checked if distinct else [], 2):
-        # At either edge a source is in one channel alone, where a delay cannot show.
-        delay_apart = abs(one.delay - other.delay) if abs(one.pan) < 1 else 0
-        if max(abs(one.pan - other.pan), delay_apart) < limits.MIN_DISTANCE:
-            raise SettingsError(
-                f"Two sources share the position {pan_label(one.pan)}, where they cannot be told "
-                "apart: give that position once."
-            )
+    shared = _core.find_shared_position(pans_and_delays(checked)) if distinct else None
+    if shared is not None:
+        raise SettingsError(
+            f"Two sources share the position {pan_label(checked[shared].pan)}, where they cannot "
+            "be told apart: give that position once."
+        )
     return checked

@@ -5,23 +5,26 @@ from typing import Any
 
 import click
 
-from unpan._base import defaults
+from unpan._base.checks import default_of
+from unpan._base.reports import warn_caller
+from unpan._base.source import Source
 from unpan._cli import options, terminal
+from unpan._cli.jobs import make_job
 from unpan._cli.settings import engine_options
-from unpan._io.excerpt import Excerpt
-from unpan._io.formats import FORMATS, OutputFormat
+from unpan._io.formats import FORMATS
 
 
 @click.command()
 @click.argument("file", type=options.PATH)
-@options.position_options(defaults.SIGMOID_SPAN)
+@options.position_options(default_of("span"))
 @click.option(
     "--gain", "gain_db", type=float, required=True, metavar="DB", help="The change, such as -9."
 )
 @click.option(
     "--slope",
     type=float,
-    help=f"How steep the position's edges are.  [default: {defaults.SIGMOID_SLOPE}]",
+    default=default_of("slope"),
+    help=f"How steep the position's edges are.  [default: {default_of('slope')}]",
 )
 @engine_options
 @click.option(
@@ -37,27 +40,30 @@ from unpan._io.formats import FORMATS, OutputFormat
 def adjust(
     file: Path,
     out: Path,
-    start: float | None,
-    duration: float | None,
-    channels: list[int] | None,
+    pan: float,
+    span: float,
+    band: tuple[float, float] | None,
+    gain_db: float,
+    slope: float,
+    backend: str,
+    threads: int | None,
     format: str | None,
-    bits: str | None,
-    overwrite: bool,
-    **position: Any,
+    **file_flags: Any,
 ) -> None:
     """Change the level of what sits at one position, and leave the rest alone.
 
     \b
       unpan adjust song.flac --pan L40 --gain -9 -o quieter.wav
     """
-    from unpan._io.reading import open_recording
-    from unpan._jobs.position import adjust_file
+    from unpan._jobs.track import run_to_file
+    from unpan._separation.position import Adjustment, AdjustRecipe
+    from unpan._separation.settings import Settings
 
-    output = OutputFormat(_format_of(out, format), bits)
-    recording = open_recording(file, Excerpt(start, duration, channels))
-    position = options.given(**position)
+    settings = Settings(Adjustment(span, slope, gain_db), backend=backend, threads=threads)
+    recipe = AdjustRecipe(Source(pan), settings, band)
+    job = make_job(recipe, format=_format_of(out, format), **file_flags)
     with terminal.progress_bar() as progress:
-        adjust_file(recording, position, out, output, overwrite=overwrite, progress=progress)
+        run_to_file(file, out, job, progress, warn_caller)
     terminal.say(f"Wrote {out}")
 
 

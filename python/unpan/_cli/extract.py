@@ -1,15 +1,15 @@
 """`unpan extract`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from unpan._base.defaults import NEIGHBOUR_SPAN
+from unpan._base.limits import NEIGHBOUR_SPAN
 from unpan._base.source import Source
-from unpan._cli import options, terminal
+from unpan._cli import options
+from unpan._cli.jobs import make_job, run_one
 from unpan._cli.settings import choose_settings, engine_options, set_option
-from unpan._io.excerpt import Excerpt
-from unpan._io.formats import OutputFormat
 
 
 @click.command()
@@ -31,7 +31,7 @@ from unpan._io.formats import OutputFormat
 def extract(
     file: Path,
     pan: float,
-    span: float | None,
+    span: float,
     band: tuple[float, float] | None,
     delay: float,
     method: str | None,
@@ -39,12 +39,7 @@ def extract(
     backend: str,
     threads: int | None,
     out: Path,
-    start: float | None,
-    duration: float | None,
-    channels: list[int] | None,
-    format: str | None,
-    bits: str | None,
-    overwrite: bool,
+    **file_flags: Any,
 ) -> None:
     """Write what sits at one position to FOLDER/<track>/inside.wav, and the rest to outside.wav.
 
@@ -53,24 +48,10 @@ def extract(
     \b
       unpan extract song.flac --pan C --band 120:9000
     """
-    from unpan._cli.results import show_track
-    from unpan._io.reading import open_recording
-    from unpan._jobs.position import extract_file
+    from unpan._separation.position import ExtractRecipe
 
     settings = choose_settings(
         method=method, assignments=assignments, backend=backend, threads=threads
     )
-    position = options.given(
-        pan=Source(pan, delay),
-        span=span,
-        band=band,
-        method=settings.method,
-        backend=backend,
-        threads=threads,
-    )
-    output = OutputFormat(format or "wav", bits)
-    recording = open_recording(file, Excerpt(start, duration, channels))
-    with terminal.progress_bar() as progress:
-        show_track(
-            extract_file(recording, position, out, output, overwrite=overwrite, progress=progress)
-        )
+    recipe = ExtractRecipe(Source(pan, delay), settings, band, span)
+    run_one(file, out, make_job(recipe, **file_flags))

@@ -1,4 +1,4 @@
-"""`unpan separate` on many tracks: a line for each, one bar for all, and a summary."""
+"""Many tracks: a line for each, one bar for all, and a summary."""
 
 import threading
 from collections.abc import Iterator, Sequence
@@ -6,18 +6,17 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from unpan._base.reports import Progress
+from unpan._base.reports import SEPARATING, Progress
 from unpan._cli import terminal
 from unpan._cli.results import summary, track_line
 from unpan._jobs.cluster import cluster_executor
 from unpan._jobs.job import Job
-from unpan._jobs.library import about, separate_tracks
+from unpan._jobs.library import about, run_tracks
 from unpan._jobs.result import TrackResult
 from unpan._jobs.search import Track, find_tracks
-from unpan._jobs.track import SEPARATING
 
 
-def separate_library(
+def run_library(
     paths: Sequence[Path], out: Path, job: Job, jobs: int, scheduler: str | None
 ) -> int:
     """Return the exit status."""
@@ -26,7 +25,7 @@ def separate_library(
     tracks = find_tracks(paths, out)
     with terminal.progress_bar() as progress, _executor(jobs, scheduler) as executor:
         tally = _Tally(len(tracks), progress)
-        finishing = separate_tracks(tracks, job, executor, None if scheduler else tally.watch)
+        finishing = run_tracks(tracks, job, executor, None if scheduler else tally.watch)
         with closing(tally), closing(finishing):
             for result in finishing:
                 _show(result)

@@ -59,11 +59,6 @@ def together(*options: Callable[[Any], Any]) -> Callable[[_Function], _Function]
     return decorate
 
 
-def given(**values: Any) -> dict[str, Any]:
-    """The values whose flags were given, so that each default stands in one place."""
-    return {name: value for name, value in values.items() if value is not None}
-
-
 def _parse_band(text: str) -> tuple[float, float]:
     low, high = text.split(":")
     return float(low), float(high)
@@ -142,6 +137,7 @@ def position_options(default_span: float) -> Callable[[_Function], _Function]:
         click.option(
             "--span",
             type=float,
+            default=default_span,
             help=f"How wide the position is, where the field is 2 wide.  [default: {default_span}]",
         ),
         click.option(

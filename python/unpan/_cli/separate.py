@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from unpan._base import limits
 from unpan._base.pan import parse_pan
 from unpan._base.source import Source
-from unpan._cli import options, terminal
+from unpan._cli import options
+from unpan._cli.jobs import library_options, make_job, run, take_file_flags, threads_per_track
 from unpan._cli.settings import choose_settings, settings_options
 
 if TYPE_CHECKING:
-    from unpan._jobs.job import Job
+    from unpan._separation.recipe import Recipe
     from unpan._separation.settings import Settings
 
 
@@ -53,15 +53,7 @@ if TYPE_CHECKING:
 @settings_options
 @options.excerpt_options
 @options.output_options()
-@click.option(
-    "-j",
-    "--jobs",
-    type=click.IntRange(1, limits.MAX_THREADS),
-    default=1,
-    metavar="N",
-    help="Work on this many tracks side by side.",
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@library_options
 def separate(
     paths: tuple[Path, ...], out: Path, jobs: int, scheduler: str | None, **flags: Any
 ) -> int:
@@ -76,31 +68,12 @@ def separate(
       unpan separate song.flac --method redress --mask wiener --set exponent=1
       unpan separate music/ -o stems --format flac -j 4
     """
-    if scheduler and jobs > 1:
-        raise click.UsageError("The cluster sets how many tracks run at once: leave -j out.")
-    if len(paths) == 1 and not paths[0].is_dir() and not scheduler:
-        _separate_one(paths[0], out, _job(**flags))
-        return 0
-    from unpan._cli.library import separate_library
-
-    if scheduler or jobs > 1:
-        flags["threads"] = flags["threads"] or 1
-    return separate_library(paths, out, _job(**flags), jobs, scheduler)
+    flags["threads"] = threads_per_track(flags["threads"], jobs, scheduler)
+    file_flags = take_file_flags(flags)
+    return run(paths, out, make_job(_recipe(**flags), **file_flags), jobs, scheduler)
 
 
-def _separate_one(path: Path, out: Path, job: Job) -> None:
-    from unpan._cli.results import show_track
-    from unpan._jobs.search import track_name
-    from unpan._jobs.track import separate_track
-
-    with terminal.progress_bar() as progress:
-        result = separate_track(path, out / track_name(path), job, progress)
-    for warning in result.warnings:
-        terminal.warn(warning)
-    show_track(result)
-
-
-def _job(
+def _recipe(
     *,
     pans: list[float] | None,
     count: int | None,
@@ -108,33 +81,20 @@ def _job(
     delays: list[float] | None,
     names: list[str | None] | None,
     max_delay: float,
-    start: float | None,
-    duration: float | None,
-    channels: list[int] | None,
-    format: str | None,
-    bits: str | None,
-    overwrite: bool,
     **settings: Any,
-) -> Job:
-    from unpan._io.excerpt import Excerpt
-    from unpan._io.formats import OutputFormat
-    from unpan._jobs.job import Job
-    from unpan._separation.request import check_request
+) -> Recipe:
+    from unpan._analysis.scene import SceneRequest
+    from unpan._jobs.job import check_names
+    from unpan._separation.separate import SeparateRecipe
 
     if pans and count:
         raise click.UsageError("--pan gives the sources and --count finds them: choose one.")
     given, restored = _restore(sources_file) if sources_file else ([], None)
     if pans or count:
         given = [Source(pan) for pan in pans or ()]
-    return Job(
-        check_request(_sources(given, count, delays, names, max_delay), max_delay),
-        max_delay,
-        choose_settings(restored, **settings),
-        Excerpt(start, duration, channels),
-        OutputFormat(format or "wav", bits),
-        overwrite,
-        names=() if given else names or (),
-    )
+    sources = _sources(given, count, delays, names, max_delay)
+    scene = check_names(SceneRequest.of(sources, max_delay, names or ()))
+    return SeparateRecipe(scene, choose_settings(restored, **settings))
 
 
 def _restore(path: Path) -> tuple[list[Source], Settings]:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from unpan._analysis.locate import locate
+from unpan._api.locate import locate
+from unpan._api.separate import separate
 from unpan._base.arrays import Floats
 from unpan._base.mixing import place
 from unpan._base.pan import pan_label
@@ -15,7 +16,6 @@ from unpan._demo.folder import DemoFolder
 from unpan._demo.instruments import RATE
 from unpan._demo.piece import SOURCES, compose
 from unpan._evaluation.metrics import sdr
-from unpan._separation.separate import separate
 
 METHODS = ("adress", "redress", "pairwise", "learned")
 _MIX, _TRUTH = "mix.wav", "truth"

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from unpan._analysis.scene import Scene
 from unpan._base.errors import SettingsError
 from unpan._base.source import Source, as_sources
 from unpan._io import jsonfile
@@ -18,8 +18,7 @@ from unpan._io.names import check_stem_name, is_plain
 from unpan._separation.settings import Settings
 
 VERSION = 1
-# `extract` keeps its own, so that it can share a folder with the stems.
-SOURCES, EXTRACT = "sources.json", "extract.json"
+_NAMES = ("sources.json", "extract.json")
 
 _KEYS = ("version", "sources", "settings", "input", "output")
 _SOURCE_KEYS = ("pan", "delay", "name")
@@ -63,8 +62,8 @@ class Manifest:
         return self.table.get("output", {}).get("fingerprint")
 
 
-def write(path: Path, sources: Sequence[Source], **sections: dict[str, Any] | None) -> None:
-    listed = [{key: getattr(source, key) for key in _SOURCE_KEYS} for source in sources]
+def write(path: Path, scene: Scene, **sections: dict[str, Any] | None) -> None:
+    listed = [{key: getattr(source, key) for key in _SOURCE_KEYS} for source in scene.sources]
     present = {key: section for key, section in sections.items() if section is not None}
     jsonfile.dump({"version": VERSION, "sources": listed, **present}, path)
 
@@ -93,7 +92,7 @@ def try_read(path: Path) -> Manifest | None:
 
 def written_in(folder: Path) -> set[str]:
     """The names of the audio files in `folder` that unpan wrote."""
-    return {name for file in (SOURCES, EXTRACT) for name in _listed_in(folder / file)}
+    return {name for file in _NAMES for name in _listed_in(folder / file)}
 
 
 def _listed_in(path: Path) -> list[str]:

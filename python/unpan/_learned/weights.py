@@ -1,4 +1,4 @@
-"""The weights file. docs/learned.md gives its layout; cpp/src/methods/weights.cpp reads it too."""
+"""The weights file. docs/learned.md gives its layout; the core checks it."""
 
 import os
 import struct
@@ -6,10 +6,13 @@ import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
 from importlib import resources
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from unpan import _core
+from unpan._base import limits
 from unpan._base.arrays import Floats
 from unpan._base.errors import FileError, SettingsError
 
@@ -18,12 +21,6 @@ CONTROLS = 2  # its outputs: level and width
 
 _MAGIC = b"unpan-nn"
 _VERSION = 1
-_MAX_BYTES = 1 << 22
-_MAX_TOP_HZ = 96000
-_MAX_STAGES = 4
-_MAX_CHANNELS = 64
-_MAX_LAYERS = 12
-_MAX_DILATION = 16
 
 
 @dataclass(frozen=True)
@@ -73,14 +70,19 @@ def encode(stages: Sequence[Stage], arrays: Sequence[Floats]) -> bytes:
     return body + struct.pack("<I", zlib.crc32(body))
 
 
-def decode(data: bytes, name: str = "The weights file") -> tuple[list[Stage], list[Floats]]:
-    """The inverse of `encode`. Raises SettingsError for anything else."""
-    try:
-        return _decode(data)
-    except ValueError as error:
-        raise SettingsError(
-            f"{name} {error}: give a file that this version's training command wrote."
-        ) from None
+def decode(data: bytes) -> tuple[list[Stage], list[Floats]]:
+    """The inverse of `encode`, for bytes that `read_weights` gave."""
+    words = iter(np.frombuffer(data[len(_MAGIC) + 4 : -4], "<u4").tolist())
+    stages = []
+    for _ in range(next(words)):
+        top_hz, channels, count = islice(words, 3)
+        rows = [islice(words, 4) for _ in range(count)]
+        layers = tuple(Layer(t, f, dilation, bool(shared)) for t, f, dilation, shared in rows)
+        stages.append(Stage(top_hz, channels, layers))
+    values = np.array(list(words), np.uint32).view(np.float32)
+    ends = np.cumsum([np.prod(shape) for shape in shapes(stages)])
+    parts = zip(np.split(values, ends[:-1]), shapes(stages), strict=True)
+    return stages, [part.reshape(shape) for part, shape in parts]
 
 
 def read_weights(path: str | os.PathLike[str] | None) -> bytes:
@@ -91,47 +93,12 @@ def read_weights(path: str | os.PathLike[str] | None) -> bytes:
         raise SettingsError(f"weights must be the path of a file, not {type(path).__name__}.")
     try:
         with Path(path).open("rb") as file:
-            data = file.read(_MAX_BYTES + 1)
+            data = file.read(limits.MAX_WEIGHTS_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise FileError(f"Cannot read the weights {path} ({reason}): check the path.") from error
-    decode(data, os.fspath(path))
+    try:
+        _core.check_weights(data)
+    except SettingsError as error:
+        raise SettingsError(str(error).replace("The weights file", os.fspath(path), 1)) from None
     return data
-
-
-def _decode(data: bytes) -> tuple[list[Stage], list[Floats]]:
-    if not data.startswith(_MAGIC) or not len(_MAGIC) + 8 <= len(data) <= _MAX_BYTES:
-        raise ValueError("does not hold unpan's weights")
-    (version,) = struct.unpack_from("<I", data, len(_MAGIC))
-    if version != _VERSION:
-        raise ValueError(f"has format {version}, not {_VERSION}")
-    if len(data) % 4 or struct.pack("<I", zlib.crc32(data[:-4])) != data[-4:]:
-        raise ValueError("is damaged or cut short")
-    words = iter(np.frombuffer(data[len(_MAGIC) + 4 : -4], "<u4").tolist())
-    stages = _read_stages(words)
-    values = np.array(list(words), np.uint32).view(np.float32)
-    ends = np.cumsum([np.prod(shape) for shape in shapes(stages)])
-    if len(values) != ends[-1]:
-        raise ValueError("has the wrong number of weights for its layers")
-    if not np.isfinite(values).all():
-        raise ValueError("has weights that are not finite")
-    parts = zip(np.split(values, ends[:-1]), shapes(stages), strict=True)
-    return stages, [part.reshape(shape) for part, shape in parts]
-
-
-def _read_stages(words: Iterator[int]) -> list[Stage]:
-    def take(low: int, high: int, step: int = 1) -> int:
-        word = next(words, -1)
-        if word not in range(low, high + 1, step):
-            raise ValueError("describes a network outside the limits")
-        return word
-
-    stages, top_hz = [], _MAX_TOP_HZ
-    for _ in range(take(1, _MAX_STAGES)):
-        top_hz, channels = take(1, top_hz), take(4, _MAX_CHANNELS, 4)
-        layers = tuple(
-            Layer(take(1, 3, 2), take(1, 3, 2), take(1, _MAX_DILATION), bool(take(0, 1)))
-            for _ in range(take(1, _MAX_LAYERS))
-        )
-        stages.append(Stage(top_hz, channels, layers))
-    return stages

@@ -1,1 +1,1 @@
-"""Audio in, stems out: framing, the choice of method and mask, blocks and threads."""
+"""Render: a scene and blocks of audio in, named stems out. Nothing here knows a file."""

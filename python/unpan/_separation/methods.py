@@ -1,14 +1,12 @@
-"""The table of methods: for each, its options, its native settings and its NumPy twin."""
+"""The table of methods: for each, its options and its NumPy twin."""
 
 import os
 from dataclasses import dataclass
 from typing import ClassVar
 
 from unpan import _core
-from unpan._base import limits
 from unpan._base.arrays import Complexes
-from unpan._base.checks import check_choice, check_float, check_int
-from unpan._base.defaults import SIGMOID_SLOPE, SIGMOID_SPAN
+from unpan._base.checks import check_choice, check_option, default_of
 from unpan._learned.weights import read_weights
 from unpan.reference import adress, duet, learned, pairwise, redress, sigmoid
 from unpan.reference.steering import MixingModel
@@ -16,24 +14,26 @@ from unpan.reference.steering import MixingModel
 
 @dataclass(frozen=True)
 class Method:
-    """What every method says of itself."""
+    """A method's fields are its options, which the core's table describes."""
 
     name: ClassVar[str]
-    _takes_delays: ClassVar[bool] = False
-    _for_delays: ClassVar[str] = "'pairwise'"  # what to use if it does not
-    _sums_to_mix: ClassVar[bool] = False
-    _needs_neighbours: ClassVar[bool] = False  # a lone source gets imagined neighbours
+
+    def __post_init__(self) -> None:
+        vars(self).update({name: check_option(name, value) for name, value in vars(self).items()})
+
+    @property
+    def _traits(self) -> _core.Method:
+        return _core.find_method(self.name)
 
     def _configure(self, options: _core.Options) -> None:
-        """Hand this method's options to the core."""
+        options.values = {
+            name: _core.find_option(name).choices.index(value) if isinstance(value, str) else value
+            for name, value in vars(self).items()
+        }
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
         """(2, frames, bins) -> mono (sources, frames, bins) or (sources, 2, frames, bins)."""
         raise NotImplementedError
-
-    def _keep(self, **checked: object) -> None:
-        for option, value in checked.items():
-            object.__setattr__(self, option, value)
 
 
 @dataclass(frozen=True)
@@ -49,19 +49,9 @@ class Adress(Method):
     """
 
     name = "adress"
-    _for_delays = "'d-adress' or 'pairwise'"
 
-    steps: int = 100
-    subspace: int = 20
-
-    def __post_init__(self) -> None:
-        self._keep(
-            steps=check_int("steps", self.steps, 1, limits.MAX_STEPS),
-            subspace=check_int("subspace", self.subspace, 0, 4 * limits.MAX_STEPS),
-        )
-
-    def _configure(self, options: _core.Options) -> None:
-        options.steps, options.subspace = self.steps, self.subspace
+    steps: int = default_of("steps")
+    subspace: int = default_of("subspace")
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
         return adress.adress(spectra, mixing, self.steps, self.subspace)
@@ -76,7 +66,6 @@ class DAdress(Adress):
     """
 
     name = "d-adress"
-    _takes_delays = True
 
 
 @dataclass(frozen=True)
@@ -94,25 +83,13 @@ class Redress(Method):
     """
 
     name = "redress"
-    _for_delays = "'d-redress-cancel', 'd-redress-complex' or 'pairwise'"
 
-    steps: int = 100
-    iterations: int = 100
-    solver: str = "table"
-
-    def __post_init__(self) -> None:
-        self._keep(
-            steps=check_int("steps", self.steps, 1, limits.MAX_STEPS),
-            iterations=check_int("iterations", self.iterations, 1, limits.MAX_ITERATIONS),
-            solver=check_choice("solver", self.solver, ("table", "iterative")),
-        )
-
-    def _configure(self, options: _core.Options) -> None:
-        options.steps, options.iterations = self.steps, self.iterations
-        options.table = self.solver == "table"
+    steps: int = default_of("steps")
+    iterations: int = default_of("iterations")
+    solver: str = default_of("solver")
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
-        return redress.redress(spectra, mixing, self.steps, self.iterations, cancel_own=False)
+        return redress.redress(spectra, mixing, self.steps, self.iterations, "median")
 
 
 @dataclass(frozen=True)
@@ -128,20 +105,11 @@ class DRedressCancel(Redress):
     """
 
     name = "d-redress-cancel"
-    _takes_delays = True
 
-    cancel: str = "median"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_choice("cancel", self.cancel, ("median", "own"))
-
-    def _configure(self, options: _core.Options) -> None:
-        super()._configure(options)
-        options.cancel_own = self.cancel == "own"
+    cancel: str = default_of("cancel")
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
-        return redress.redress(spectra, mixing, self.steps, self.iterations, self.cancel == "own")
+        return redress.redress(spectra, mixing, self.steps, self.iterations, self.cancel)
 
 
 @dataclass(frozen=True)
@@ -155,7 +123,6 @@ class DRedressComplex(Redress):
     """
 
     name = "d-redress-complex"
-    _takes_delays = True
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
         return redress.redress_complex(spectra, mixing, self.steps, self.iterations)
@@ -175,17 +142,8 @@ class Sigmoid(Method):
 
     name = "sigmoid"
 
-    span: float = SIGMOID_SPAN
-    slope: float = SIGMOID_SLOPE
-
-    def __post_init__(self) -> None:
-        self._keep(
-            span=check_float("span", self.span, *limits.SPAN_RANGE),
-            slope=check_float("slope", self.slope, *limits.SLOPE_RANGE),
-        )
-
-    def _configure(self, options: _core.Options) -> None:
-        options.span, options.slope = self.span, self.slope
+    span: float = default_of("span")
+    slope: float = default_of("slope")
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
         return sigmoid.sigmoid(spectra, mixing, self.span, self.slope)
@@ -200,7 +158,6 @@ class Duet(Method):
     """
 
     name = "duet"
-    _takes_delays = _needs_neighbours = True
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
         return duet.duet(spectra, mixing)
@@ -215,7 +172,6 @@ class Pairwise(Method):
     """
 
     name = "pairwise"
-    _takes_delays = _sums_to_mix = _needs_neighbours = True
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
         return pairwise.pairwise(spectra, mixing)
@@ -233,7 +189,6 @@ class Learned(Method):
     """
 
     name = "learned"
-    _takes_delays = _sums_to_mix = _needs_neighbours = True
 
     weights: str | os.PathLike[str] | None = None
 
@@ -241,7 +196,7 @@ class Learned(Method):
         if self.weights is not None:
             read_weights(self.weights)
             # Absolute, so that it holds in a worker process and in sources.json.
-            self._keep(weights=os.path.abspath(self.weights))  # noqa: PTH100
+            vars(self).update(weights=os.path.abspath(self.weights))  # noqa: PTH100
 
     def _configure(self, options: _core.Options) -> None:
         if self.weights is not None:

@@ -1,174 +1,114 @@
-"""Work on one position, with no need to know the others."""
+"""The recipes of `extract` and `adjust`, which work on one position."""
 
 import math
-import warnings
-from dataclasses import dataclass
-
-from numpy.typing import ArrayLike
+from dataclasses import astuple, dataclass, replace
+from typing import Any
 
 from unpan import _core
-from unpan._analysis.channels import channel_warning
+from unpan._analysis.scene import Read, Scene
 from unpan._base import limits
 from unpan._base.arrays import Complexes, Floats
-from unpan._base.audio import as_stereo
-from unpan._base.checks import check_float, check_rate
-from unpan._base.defaults import NEIGHBOUR_SPAN, SIGMOID_SLOPE, SIGMOID_SPAN
-from unpan._base.errors import SettingsError, UnpanWarning
-from unpan._base.source import SourceLike, as_source
-from unpan._separation.methods import METHODS, Method, Sigmoid
-from unpan._separation.plan import Plan
+from unpan._base.checks import check_option, default_of
+from unpan._base.errors import SettingsError
+from unpan._base.reports import Warn
+from unpan._base.source import Source
+from unpan._separation.by_position import PositionRenderer
+from unpan._separation.methods import METHODS, Sigmoid
+from unpan._separation.recipe import Recipe
+from unpan._separation.renderer import Renderer
 from unpan._separation.separator import WHOLE_BAND, Band
 from unpan._separation.settings import Settings
 from unpan.reference import sigmoid
 from unpan.reference.steering import MixingModel
 
 
-def extract(
-    audio: ArrayLike,
-    rate: int,
-    pan: SourceLike,
-    span: float = NEIGHBOUR_SPAN,
-    band: Band | None = None,
-    *,
-    method: str | Method = "pairwise",
-    backend: str = "native",
-    threads: int | None = None,
-    channels_first: bool = False,
-) -> tuple[Floats, Floats]:
-    """Split a recording into what sits at one position and the rest, which sum to the input.
+@dataclass(frozen=True)
+class _OnePosition(Recipe):
+    source: Source
+    settings: Settings
+    band: Band | None
 
-    Identical channels, or one that is dead or inverted, give an `UnpanWarning`.
+    @property
+    def threads(self) -> int | None:
+        return self.settings.threads
 
-    Args:
-        audio: (samples, 2).
-        rate: samples per second.
-        pan: the position, or a `Source` if it has a delay.
-        span: in units of pan. Sounds half of this from `pan`, or further, are the rest. Below
-            about 0.4, they begin to leak in, by up to −18 dB at 0.1.
-        band: (low, high) in Hz. What lies outside it stays in the rest.
-        method: "pairwise", "learned" or "duet".
-        backend, threads, channels_first: as for `separate`.
+    def check(self, rate: int, length: int) -> None:
+        _check_band(self.band, rate)
 
-    Returns:
-        (inside, outside), each (samples, 2) float32.
+    def request(self, rate: int) -> dict[str, Any]:
+        return {"sources": astuple(self.source), "settings": self._described(rate)}
 
-    >>> import numpy as np
-    >>> voice, karaoke = extract(np.zeros((44100, 2)), 44100, "C", band=(120, 9000))
-    >>> karaoke.shape
-    (44100, 2)
-    """
-    plan = extraction_plan(
-        rate, pan, span=span, band=band, method=method, backend=backend, threads=threads
-    )
-    stereo = as_stereo(audio, channels_first=channels_first, check=False)
-    inside = plan.stems(stereo)[0]
-    if advice := channel_warning(stereo, plan.sources):
-        warnings.warn(advice, UnpanWarning, stacklevel=2)
-    outside = stereo - inside
-    return (inside.T, outside.T) if channels_first else (inside, outside)
-
-
-def adjust(
-    audio: ArrayLike,
-    rate: int,
-    pan: SourceLike,
-    gain_db: float,
-    span: float = SIGMOID_SPAN,
-    slope: float = SIGMOID_SLOPE,
-    band: Band | None = None,
-    *,
-    backend: str = "native",
-    threads: int | None = None,
-    channels_first: bool = False,
-) -> Floats:
-    """Make one position louder or quieter, and leave the rest alone (Marinelli and Kirchhoff).
-
-    Args:
-        audio: (samples, 2).
-        rate: samples per second.
-        pan: the position.
-        gain_db: the change there. Zero returns the input.
-        span: the width of the range around `pan`, in units of pan.
-        slope: the steepness of the range's edges, the paper's β.
-        band: (low, high) in Hz. What lies outside it does not change.
-        backend, threads, channels_first: as for `separate`.
-
-    Returns:
-        (samples, 2) float32.
-
-    >>> import numpy as np, unpan
-    >>> guitar = unpan.mix([np.sin(np.arange(8000))], ["L40"])
-    >>> round(float(adjust(guitar, 8000, "L40", -20).std() / guitar.std()), 3)
-    0.1
-    """
-    plan = adjustment_plan(
-        rate, pan, gain_db, span=span, slope=slope, band=band, backend=backend, threads=threads
-    )
-    stereo = as_stereo(audio, channels_first=channels_first, check=False)
-    adjusted: Floats = plan.stems(stereo)[0]
-    adjusted += stereo
-    return adjusted.T if channels_first else adjusted
-
-
-def extraction_plan(
-    rate: int,
-    pan: SourceLike,
-    *,
-    span: float = NEIGHBOUR_SPAN,
-    band: Band | None = None,
-    method: str | Method = "pairwise",
-    backend: str = "native",
-    threads: int | None = None,
-) -> Plan:
-    """Its one stem is what sits at the position."""
-    settings = Settings(method, backend=backend, threads=threads)
-    if not settings.method._needs_neighbours:
-        usable = ", ".join(repr(name) for name, row in METHODS.items() if row._needs_neighbours)
-        raise SettingsError(
-            f"The method {settings.method.name!r} cannot set one position against the rest: "
-            f"use one of {usable}."
-        )
-    span = check_float("span", span, *limits.SPAN_RANGE)
-    return Plan(settings, rate, [pan], span=span, band=_check_band(band, rate))
-
-
-def adjustment_plan(
-    rate: int,
-    pan: SourceLike,
-    gain_db: float,
-    *,
-    span: float = SIGMOID_SPAN,
-    slope: float = SIGMOID_SLOPE,
-    band: Band | None = None,
-    backend: str = "native",
-    threads: int | None = None,
-) -> Plan:
-    """Its one stem is the change, to be added to the audio."""
-    gain_db = check_float("gain_db", gain_db, -limits.MAX_GAIN_DB, limits.MAX_GAIN_DB)
-    if as_source(pan).delay:
-        raise SettingsError("adjust goes by pan alone: leave the delay out, or use extract.")
-    settings = Settings(_Adjustment(span, slope, gain_db), backend=backend, threads=threads)
-    return Plan(settings, rate, [pan], band=_check_band(band, rate))
+    def _described(self, rate: int) -> dict[str, Any]:
+        return self.settings.resolved(rate).to_json() | {"band": self.band}
 
 
 @dataclass(frozen=True)
-class _Adjustment(Sigmoid):
+class ExtractRecipe(_OnePosition):
+    name = "extract"
+
+    neighbour_span: float = limits.NEIGHBOUR_SPAN
+
+    def __post_init__(self) -> None:
+        if not self.settings.method._traits.needs_neighbours:
+            usable = (repr(name) for name in METHODS if _core.find_method(name).needs_neighbours)
+            raise SettingsError(
+                f"The method {self.settings.method.name!r} cannot set one position against the "
+                f"rest: use one of {', '.join(usable)}."
+            )
+        vars(self).update(neighbour_span=check_option("span", self.neighbour_span))
+
+    def fit(self, read: Read, rate: int, warn: Warn) -> Renderer:
+        scene, band = Scene((self.source,)), _check_band(self.band, rate)
+        renderer = PositionRenderer(
+            self.settings, rate, scene, neighbour_span=self.neighbour_span, band=band
+        )
+        renderer.plan = replace(
+            renderer.plan, names=("inside",), rest="outside", settings=self._described(rate)
+        )
+        return renderer
+
+    def _described(self, rate: int) -> dict[str, Any]:
+        shape = {"span": self.neighbour_span, "band": self.band}
+        return self.settings.resolved(rate).to_json() | shape
+
+
+@dataclass(frozen=True)
+class Adjustment(Sigmoid):
+    """The method of `AdjustRecipe`. Its stem is the change, to be added to the mix."""
+
     name = "adjust"
 
-    gain_db: float = 0
-
-    def _configure(self, options: _core.Options) -> None:
-        super()._configure(options)
-        options.gain_db = self.gain_db
+    gain_db: float = default_of("gain_db")
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
         return sigmoid.adjustment(spectra, mixing.pans[0], self.gain_db, self.span, self.slope)
 
 
+@dataclass(frozen=True)
+class AdjustRecipe(_OnePosition):
+    name = "adjust"
+
+    def __post_init__(self) -> None:
+        if self.source.delay:
+            raise SettingsError("adjust goes by pan alone: leave the delay out, or use extract.")
+
+    def fit(self, read: Read, rate: int, warn: Warn) -> Renderer:
+        scene, band = Scene((self.source,)), _check_band(self.band, rate)
+        renderer = _AdjustedMix(self.settings, rate, scene, band=band)
+        renderer.plan = replace(renderer.plan, names=("adjusted",), rest=None)
+        return renderer
+
+
+class _AdjustedMix(PositionRenderer):
+    def fill(self, audio: Floats, first: int, last: int, stems: Floats, origin: int) -> None:
+        super().fill(audio, first, last, stems, origin)
+        stems[0, first - origin : last - origin] += audio[first:last]
+
+
 def _check_band(band: Band | None, rate: int) -> Band:
     if band is None:
         return WHOLE_BAND
-    top = check_rate(rate) / 2
+    top = rate / 2
     try:
         low, high = band
         if 0 <= low < min(high, top) and not math.isnan(high):

@@ -8,7 +8,14 @@ from typing import Any
 
 from unpan import _core
 from unpan._base import limits
-from unpan._base.checks import Backend, check_backend, check_choice, check_int, check_rate
+from unpan._base.checks import (
+    Backend,
+    check_backend,
+    check_choice,
+    check_int,
+    check_rate,
+    check_threads,
+)
 from unpan._base.errors import AudioError, SettingsError
 from unpan._separation.framing import WINDOWS, Framing, check_fft_size
 from unpan._separation.masking import MASKS, Mask, as_mask
@@ -57,18 +64,17 @@ class Settings:
             hop=None if hop is None else check_int("hop", hop, 1, limits.MAX_FFT_SIZE),
             window=None if window is None else check_choice("window", window, WINDOWS),
             backend=check_backend(backend),
-            threads=None
-            if threads is None
-            else check_int("threads", threads, 1, limits.MAX_THREADS),
+            threads=check_threads(threads),
         )
 
     def framing(self, rate: int) -> Framing:
         size = self.fft_size or _core.default_fft_size(check_rate(rate))
         return Framing.choose(size, self.hop, self.window)
 
-    @property
-    def needs_whole_signal(self) -> bool:
-        return self.resynthesis is not None
+    def resolved(self, rate: int) -> Settings:
+        """With the framing's defaults filled in."""
+        framing = self.framing(rate)
+        return replace(self, fft_size=framing.fft_size, hop=framing.hop, window=framing.window)
 
     def check_length(self, samples: int, rate: int) -> None:
         """Refuse more audio than an option that needs all of it at once can take."""

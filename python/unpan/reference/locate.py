@@ -5,7 +5,9 @@ a pan, and an impurity λ₂ / (λ₁ + λ₂), which is near zero where one sou
 decides on these tallies whichever backend gathered them.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,7 +25,12 @@ _TOP_HZ = 12_000
 _EMPHASIS_HZ = 200
 _PURE_ENOUGH = 3e-3
 _OVERLAPPING_FRAMES = 216
-_END_FRAME_WORTH = 1e-6
+_END_FRAME_WEIGHT = 1e-6
+
+
+class Frames(NamedTuple):
+    samples: Floats  # (2, frames, size)
+    weights: Doubles  # of each frame's patches with the frame before
 
 
 class _Patches(NamedTuple):
@@ -36,11 +43,11 @@ class _Patches(NamedTuple):
     cross_im: Doubles
 
 
-def pan_tallies(audio: Floats, rate: int, size: int) -> Doubles:
-    """(samples, 2) -> (bands, levels, columns, 3): energy, weight, and weight × offset."""
-    energy, weight, tilt, cross, _ = _patches(audio, rate, size)
+def pan_tallies(frames: Frames, rate: int) -> Doubles:
+    """(bands, levels, columns, 3): energy, weight, and weight × offset."""
+    energy, weight, tilt, cross, _ = _patches(frames, rate)
     pan, impurity = _main_axis(tilt, cross)
-    bins = np.arange(energy.shape[1])
+    bins, size = np.arange(energy.shape[1]), frames.samples.shape[-1]
     knee = _EMPHASIS_HZ * size // rate
     weight = weight * np.sqrt(knee / np.maximum(bins, knee))
     band = np.digitize(bins, [hz * size // rate for hz in _BAND_EDGES_HZ])
@@ -52,9 +59,9 @@ def pan_tallies(audio: Floats, rate: int, size: int) -> Doubles:
     return _tally(cell.astype(np.intp), shape, energy, weight, weight * (place - np.rint(place)))
 
 
-def delay_tallies(audio: Floats, rate: int, size: int) -> Doubles:
-    """(samples, 2) -> (columns in phase, bins, 4): energy, weight, and weight × phasor."""
-    energy, weight, tilt, re, im = _patches(audio, rate, size)
+def delay_tallies(frames: Frames, rate: int) -> Doubles:
+    """(columns in phase, bins, 4): energy, weight, and weight × phasor."""
+    energy, weight, tilt, re, im = _patches(frames, rate)
     cross = np.hypot(re, im)
     pan, impurity = _main_axis(tilt, cross)
     weight = weight / (impurity + _PURE_ENOUGH) ** 2
@@ -65,11 +72,10 @@ def delay_tallies(audio: Floats, rate: int, size: int) -> Doubles:
     return _tally(cell.astype(np.intp), shape, energy, weight, scale * re, scale * im)
 
 
-def _patches(audio: Floats, rate: int, size: int) -> _Patches:
-    starts, worth = _schedule(len(audio), size)
-    frames = np.pad(audio.T, ((0, 0), (0, size)))[:, starts[:, None] + np.arange(size)]
+def _patches(frames: Frames, rate: int) -> _Patches:
+    size, weight = frames.samples.shape[-1], frames.weights[:, None]
     bins = min(size // 2, _TOP_HZ * size // rate)
-    left, right = np.fft.rfft(frames * window("hann", size).astype(float))[..., : bins + 1]
+    left, right = np.fft.rfft(frames.samples * window("hann", size).astype(float))[..., : bins + 1]
     cross = 2 * left * right.conj()
     values = np.stack([abs(left) ** 2, abs(right) ** 2, cross.real, cross.imag])
     values[:, 1:] = values[:, 1:] + values[:, :-1]
@@ -77,20 +83,31 @@ def _patches(audio: Floats, rate: int, size: int) -> _Patches:
     values[..., :_FIRST_BIN] = 0
     power = values[0] + values[1]
     tilt, re, im = np.stack([values[1] - values[0], values[2], values[3]]) / (power + 1e-30)
-    return _Patches(worth[:, None] * power, worth[:, None] * _loudness(power), tilt, re, im)
+    return _Patches(weight * power, weight * _loudness(power), tilt, re, im)
 
 
-def _schedule(length: int, size: int) -> tuple[Indices, Doubles]:
-    """Where each frame starts, and what its patches with the frame before are worth.
+def cut_frames(blocks: Iterable[Floats], size: int) -> Iterator[Frames]:
+    """The first frames overlap by half. The rest do not, and vote in pairs. The last is cut off."""
 
-    The first frames overlap by half. The rest do not, and vote in pairs. The last is cut off.
-    """
-    index = np.arange(2 * length // size + 1)
-    starts = index * size - np.minimum(index, _OVERLAPPING_FRAMES) * size // 2
-    worth = np.where(index < _OVERLAPPING_FRAMES, 0.5, 2.0 * (index % 2))
-    last = np.count_nonzero(starts + size <= length)
-    worth[0] = worth[last] = _END_FRAME_WORTH
-    return starts[: last + 1], worth[: last + 1]
+    def start(index: Any) -> Any:
+        return index * size - np.minimum(index, _OVERLAPPING_FRAMES) * size // 2
+
+    held, first = np.zeros((0, 2), np.float32), 0  # the samples from frame `first` on
+    done = 0  # frames that have voted
+    for block in chain(blocks, [None]):
+        held = np.concatenate([held, np.zeros((0, 2), np.float32) if block is None else block])
+        index = first + np.arange(2 * len(held) // size + 1)
+        starts = start(index) - start(first)
+        count = int(np.sum(starts + size <= len(held))) + (block is None)
+        if first + count == done:
+            continue
+        weights = np.where(index < _OVERLAPPING_FRAMES, 0.5, 2.0 * (index % 2))[:count]
+        weights[0] = 0 if done else _END_FRAME_WEIGHT
+        if block is None:
+            weights[-1] = _END_FRAME_WEIGHT
+        padded = np.pad(held.T, ((0, 0), (0, size)))
+        yield Frames(padded[:, starts[:count, None] + np.arange(size)], weights)
+        held, first, done = held[starts[count - 1] :], first + count - 1, first + count
 
 
 def _loudness(power: Doubles) -> Doubles:

@@ -29,11 +29,12 @@ def update(A: Floats, H: Floats, iterations: int) -> Floats:
 
 
 def redress(
-    spectra: Complexes, mixing: MixingModel, steps: int, iterations: int, cancel_own: bool
+    spectra: Complexes, mixing: MixingModel, steps: int, iterations: int, cancel: str
 ) -> Complexes:
     """(2, frames, bins) -> (sources, frames, bins), cancelling the median delay or each one."""
     H = trajectories(mixing.gains, steps)
-    cancelled = np.array(mixing.delays if cancel_own else [np.median(mixing.delays)] * len(H))
+    own = cancel == "own"
+    cancelled = np.array(mixing.delays if own else [np.median(mixing.delays)] * len(H))
     magnitudes = np.empty((len(H), *spectra.shape[1:]), np.float32)
     for delay in set(cancelled):
         kept = cancelled == delay

@@ -1,17 +1,12 @@
 """Magnitude-only reconstruction (Barry, Lawlor and Coyle 2005, section 3)."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from unpan._base.arrays import Complexes, Doubles, Floats
 from unpan._base.checks import Backend
-
-if TYPE_CHECKING:
-    from unpan._separation.framing import Framing
+from unpan._separation.framing import Framing
 
 
 def with_random_phases(spectrum: Complexes, seed: int) -> Complexes:

@@ -1,20 +1,16 @@
 """The resyntheses that `separate` takes, with their options."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from unpan._base import limits
 from unpan._base.arrays import Complexes, Doubles, Floats
-from unpan._base.checks import check_choice, check_float, check_int
+from unpan._base.checks import Backend, check_choice, check_float, check_int
+from unpan._separation.framing import Framing
 from unpan._separation.resynthesis import griffin_lim, oscillators, peaks, tracks
-
-if TYPE_CHECKING:
-    from unpan._separation.plan import Plan
 
 _MAX_PEAKS = 1_000
 _MAX_TRACK_FRAMES = 10_000
@@ -51,13 +47,19 @@ class GriffinLim:
         )
 
     def _resynthesise(
-        self, spectrum: Complexes, plan: Plan, length: int, progress: Callable[[float], None]
+        self,
+        spectrum: Complexes,
+        framing: Framing,
+        rate: int,
+        length: int,
+        backend: Backend,
+        progress: Callable[[float], None],
     ) -> tuple[Floats, Doubles | None]:
         """One stem's (frames, bins) estimate as (length,) samples and (iterations,) distances."""
         if self.start == "random":
             spectrum = griffin_lim.with_random_phases(spectrum, self.seed)
         return griffin_lim.reconstruct(
-            spectrum, plan.framing, length, self.iterations, plan.settings.backend, progress
+            spectrum, framing, length, self.iterations, backend, progress
         )
 
 
@@ -95,16 +97,21 @@ class Sinusoidal:
         )
 
     def _resynthesise(
-        self, spectrum: Complexes, plan: Plan, length: int, progress: Callable[[float], None]
+        self,
+        spectrum: Complexes,
+        framing: Framing,
+        rate: int,
+        length: int,
+        backend: Backend,
+        progress: Callable[[float], None],
     ) -> tuple[Floats, Doubles | None]:
         """One stem's (frames, bins) estimate as (length,) samples; there are no distances."""
         if length == 0:
             return np.zeros(0, np.float32), None
-        framing = plan.framing
         found = peaks.find(spectrum, framing.analysis_window, self.max_peaks, self.floor_db)
         successor = tracks.successors(
             found,
-            semitones=self.max_glide * framing.hop / plan.rate,
+            semitones=self.max_glide * framing.hop / rate,
             bin_width=2 * np.pi / framing.fft_size,
         )
         lasting = np.flatnonzero(tracks.lengths(successor) >= self.min_frames)

@@ -1,29 +1,23 @@
 """A folder of stems, with the manifest that marks it as finished."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from unpan._base.arrays import Floats
 from unpan._base.errors import FileError
-from unpan._base.names import stem_names
-from unpan._base.reports import Warn, warn_caller
+from unpan._base.reports import Warn
 from unpan._base.source import Source
-from unpan._io.formats import Bits, OutputFormat
+from unpan._io.formats import OutputFormat
 from unpan._io.names import check_stem_name
-from unpan._io.paths import PathLike, as_path, file_errors
+from unpan._io.paths import file_errors
 from unpan._io.staging import REPLACE, check_free, is_same_file, staged_files
 from unpan._io.writing import Rendering, lowered_warning, write_together
 from unpan._jobs import manifest
 from unpan._jobs.manifest import Manifest
 from unpan._jobs.origin import Origin
-
-if TYPE_CHECKING:
-    from unpan._separation.result import Separation
+from unpan._separation.renderer import StemPlan
 
 
 class Written(NamedTuple):
@@ -35,10 +29,10 @@ class Written(NamedTuple):
 @dataclass(frozen=True)
 class StemFolder:
     path: Path
+    kind: str  # the recipe's name: each has a manifest of its own, so that they can share a folder
     output: OutputFormat
     overwrite: bool
     origin: Origin | None = None
-    manifest_name: str = manifest.SOURCES
 
     def finished(self) -> Written | None:
         """The same work, if it stands here whole. Other work in the way is refused."""
@@ -49,32 +43,25 @@ class StemFolder:
         whole = all(path.is_file() for path in files)
         return Written(tuple(earlier.sources), files, earlier.gain_db) if whole else None
 
-    def write(
-        self,
-        names: Sequence[str],
-        rendering: Rendering,
-        sources: Sequence[Source],
-        settings: dict[str, Any],
-        warn: Warn,
-    ) -> Written:
-        """Write a file for each name, and the manifest.
+    def write(self, plan: StemPlan, rendering: Rendering, warn: Warn) -> Written:
+        """Write a file for each of the plan's outputs, and the manifest.
 
         Where the same work was done before, only the files that have gone since are put back.
         """
-        stems = [f"{check_stem_name(name)}.{self.output.name}" for name in names]
+        stems = [f"{check_stem_name(name)}.{self.output.name}" for name in plan.outputs]
         paths = self._paths(stems)
         with file_errors("write", self.path), self._staged(paths) as temporaries:
             gain_db = write_together(temporaries[:-1], rendering, self.output)
             manifest.write(
                 temporaries[-1],
-                sources,
-                settings=settings,
+                plan.scene,
+                settings=plan.settings,
                 input=self.origin.details if self.origin else None,
                 output=self._describe(stems, gain_db),
             )
         if gain_db:
             warn(lowered_warning(gain_db, self.output))
-        return Written(tuple(sources), paths, gain_db)
+        return Written(plan.scene.sources, paths, gain_db)
 
     @contextmanager
     def _staged(self, paths: Sequence[Path]) -> Iterator[list[Path]]:
@@ -110,6 +97,10 @@ class StemFolder:
         return tuple(self.path / name for name in (*stems, self.manifest_name))
 
     @property
+    def manifest_name(self) -> str:
+        return f"{self.kind}.json"
+
+    @property
     def _input(self) -> Path | None:
         return self.origin.path if self.origin else None
 
@@ -127,27 +118,3 @@ class StemFolder:
             "files": stems,
             **({"fingerprint": self.origin.fingerprint} if self.origin else {}),
         }
-
-
-def with_rest(audio: Floats, stems: Floats, wanted: bool = True) -> list[Floats]:
-    """The stems, and if `wanted` what they leave of the audio."""
-    return [*stems, audio - stems.sum(axis=0)] if wanted else list(stems)
-
-
-def render_separation(result: Separation) -> Rendering:
-    signals = with_rest(result._audio, result._stems, not result.sums_to_mix)
-    return Rendering.of_arrays(signals, result.rate)
-
-
-def save_separation(
-    result: Separation, folder: PathLike, *, format: str, bits: Bits | None, overwrite: bool
-) -> list[Path]:
-    """Write the stems, the residual if they need one, and sources.json straight into `folder`."""
-    written = StemFolder(as_path(folder), OutputFormat(format, bits), overwrite).write(
-        stem_names(result.sources, residual=not result.sums_to_mix),
-        render_separation(result),
-        result.sources,
-        result._settings.to_json(),
-        warn_caller,
-    )
-    return list(written.files)

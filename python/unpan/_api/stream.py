@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from unpan import _core
 from unpan._base.arrays import Floats
-from unpan._base.audio import as_stereo, check_samples
+from unpan._base.audio import check_samples, convert_stereo
 from unpan._base.checks import check_rate
 from unpan._base.errors import AudioError, SettingsError
-from unpan._base.source import Source, SourceLike, as_sources
+from unpan._base.source import Source, SourceLike, as_sources, pans_and_delays
 from unpan._separation.masking import Mask
 from unpan._separation.methods import Method
 from unpan._separation.separator import Separator
@@ -55,7 +55,7 @@ class Stream:
         separator = self._checked(sources)
         self._sources = separator.sources
         self._native = _core.Stream(
-            self._framing.native, separator.options, separator.positions, self._rate
+            self._framing.native, separator.options, pans_and_delays(separator.sources), self._rate
         )
 
     @property
@@ -75,16 +75,16 @@ class Stream:
 
     def process(self, block: ArrayLike) -> Floats:
         """(n, 2) -> (sources, n, 2), for any n. A refused block leaves the stream as it was."""
-        audio = as_stereo(block, channels_first=self._channels_first, check=False)
+        audio = convert_stereo(block, channels_first=self._channels_first)  # the core checks it
         try:
-            return self._laid_out(self._native.process(audio))
+            return self._as_given(self._native.process(audio))
         except AudioError as refusal:
             check_samples(audio)  # says where
             raise refusal
 
     def flush(self) -> Floats:
         """Return the last (sources, latency, 2) samples, and reset."""
-        return self._laid_out(self._native.flush())
+        return self._as_given(self._native.flush())
 
     def reset(self) -> None:
         """Forget all audio, as a new stream with the present sources would have."""
@@ -93,7 +93,7 @@ class Stream:
     def set_sources(self, sources: Iterable[SourceLike]) -> None:
         """Move the sources, keeping their number. The stems cross-fade over one frame."""
         separator = self._checked(sources)
-        self._native.set_sources(separator.positions)
+        self._native.set_sources(pans_and_delays(separator.sources))
         self._sources = separator.sources
 
     def __repr__(self) -> str:
@@ -112,5 +112,5 @@ class Stream:
         method, mask = self._settings.method, self._settings.mask
         return Separator(method, mask, as_sources(sources), self._rate, self._framing.bins)
 
-    def _laid_out(self, stems: Floats) -> Floats:
+    def _as_given(self, stems: Floats) -> Floats:
         return stems.swapaxes(1, 2) if self._channels_first else stems

@@ -13,14 +13,20 @@ def available_threads() -> int:
 
 
 def for_blocks(
-    work: Callable[[int, int], None], begin: int, end: int, *, grain: int, most: int, threads: int
+    work: Callable[[int, int], None],
+    begin: int,
+    end: int,
+    *,
+    grain: int,
+    most: int,
+    threads: int | None,
 ) -> None:
     """Call work(first, last) on blocks that tile [begin, end).
 
     They start a multiple of `grain` after `begin`, and each is about `most` long or less.
     """
     grains = -(-(end - begin) // grain)
-    threads = max(min(threads, grains), 1)
+    threads = max(min(threads or available_threads(), grains), 1)
     rounds = -(-(end - begin) // (most * threads))
     count = min(rounds * threads, grains)
     edges = [begin + grains * index // count * grain for index in range(count)]

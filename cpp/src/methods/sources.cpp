@@ -1,0 +1,71 @@
+#include "methods/sources.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "limits.hpp"
+#include "methods/methods.hpp"
+
+namespace unpan {
+namespace {
+
+// The near neighbours alone explain a distant sound badly, and part of it lands in the stem.
+// A second pair, this much further out, takes it instead.
+constexpr double kOuterNeighbourGap = 0.65;
+
+void check_delays(const std::vector<Source>& sources, const Method& method, size_t fft_size) {
+  double longest = 0;
+  for (const Source& source : sources) {
+    require(std::isfinite(source.delay), "A delay must be a finite number of samples.");
+    longest = std::max(longest, std::abs(source.delay));
+  }
+  if (longest > 0 && !method.takes_delays()) {
+    refuse("The method '%s' ignores delays: use %s.", method.name, method.for_delays);
+  }
+  if (longest * kFramePerDelay > static_cast<double>(fft_size)) {
+    refuse("A delay of %g samples is too long for frames of %zu: use an fft_size of %g or more.",
+           longest, fft_size, std::exp2(std::ceil(std::log2(longest * kFramePerDelay))));
+  }
+}
+
+void add_neighbours(std::vector<Source>& sources, double span) {
+  require_range("span", span, kMinSpan, kMaxSpan);
+  const Source lone = sources[0];
+  for (const double distance : {span / 2, span / 2 + kOuterNeighbourGap}) {
+    sources.push_back({lone.pan - distance, lone.delay});
+    sources.push_back({lone.pan + distance, lone.delay});
+  }
+}
+
+}  // namespace
+
+std::optional<size_t> find_shared_position(const std::vector<Source>& sources) {
+  for (size_t i = 0; i < sources.size(); ++i) {
+    for (size_t j = i + 1; j < sources.size(); ++j) {
+      const Source &one = sources[i], &other = sources[j];
+      // At either edge a source is in one channel alone, where a delay cannot show.
+      const double delay_apart = std::abs(one.pan) < 1 ? std::abs(one.delay - other.delay) : 0;
+      if (std::max(std::abs(one.pan - other.pan), delay_apart) < kMinDistance) return i;
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<Source> modelled_sources(const Options& options, std::vector<Source> sources,
+                                     size_t bins) {
+  require_range("The number of bins", static_cast<double>(bins), 2, kMaxFftSize / 2.0 + 1);
+  require_range("The number of sources", static_cast<double>(sources.size()), 1, kMaxSources);
+  const Method& method = find_method(options.method);
+  for (const Source& source : sources) require_range("pan", source.pan, -1, 1);
+  check_delays(sources, method, 2 * (bins - 1));
+  require(!find_shared_position(sources), "Two sources share a position: give that position once.");
+  if (sources.size() == 1 && method.needs_neighbours) {
+    add_neighbours(sources, options.neighbour_span);
+  }
+  require(options.mask.empty() || sources.size() > 1,
+          "A mask shares the mix among sources, so one source would get it all: "
+          "give at least two, or no mask.");
+  return sources;
+}
+
+}  // namespace unpan

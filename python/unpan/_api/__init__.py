@@ -1,0 +1,1 @@
+"""The public functions and classes: arguments in, results and warnings out."""

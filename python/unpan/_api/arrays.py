@@ -1,0 +1,40 @@
+"""A recipe run on a caller's array: the one place where that array is converted and checked."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unpan._base.arrays import Floats
+from unpan._base.audio import check_samples, convert_stereo
+from unpan._base.checks import check_rate
+from unpan._base.reports import no_progress, warn_caller
+from unpan._base.threads import for_blocks
+from unpan._separation.recipe import Recipe
+from unpan._separation.renderer import Renderer
+
+_CHUNK = 2**15  # samples, which are checked and copied while they are in the cache
+
+
+def render_array(
+    recipe: Recipe, audio: ArrayLike, rate: int, channels_first: bool, *, keep: bool = False
+) -> tuple[Renderer, Floats, Floats]:
+    """The renderer, the mix as (samples, 2), and its stems.
+
+    With `keep` the mix is a copy, for a result that outlives the caller's use of the array.
+    """
+    mix, rate = convert_stereo(audio, channels_first=channels_first), check_rate(rate)
+    recipe.check(rate, len(mix))
+    mix = _checked(mix, recipe.threads, keep)
+    renderer = recipe.fit(lambda stage: [mix], rate, warn_caller)
+    return renderer, mix, renderer.render(mix, no_progress)
+
+
+def _checked(audio: Floats, threads: int | None, copy: bool) -> Floats:
+    def work(first: int, last: int) -> None:
+        for at in range(first, last, _CHUNK):
+            check_samples(audio[at : at + _CHUNK], at)
+            if copy:
+                result[at : at + _CHUNK] = audio[at : at + _CHUNK]
+
+    result = np.empty_like(audio) if copy else audio
+    for_blocks(work, 0, len(audio), grain=8 * _CHUNK, most=2**24, threads=threads)
+    return result

@@ -1,0 +1,156 @@
+"""Files in, folders of stems out."""
+
+import os
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from typing import Any
+
+from unpan._analysis.scene import SceneRequest
+from unpan._base.reports import warn_caller
+from unpan._base.source import SourceLike
+from unpan._io.excerpt import Excerpt, Time
+from unpan._io.formats import Bits, OutputFormat
+from unpan._io.paths import PathLike, as_path
+from unpan._jobs.job import Job, check_names
+from unpan._jobs.library import about, run_tracks
+from unpan._jobs.result import TrackResult
+from unpan._jobs.search import find_tracks, track_name
+from unpan._jobs.track import run_track
+from unpan._separation.masking import Mask
+from unpan._separation.methods import Method
+from unpan._separation.separate import SeparateRecipe
+from unpan._separation.settings import Resynthesis, Settings
+
+
+def separate_file(
+    path: PathLike,
+    out: PathLike,
+    sources: Iterable[SourceLike] | int | None = None,
+    *,
+    method: str | Method = "pairwise",
+    mask: str | Mask | None = None,
+    resynthesis: str | Resynthesis = "mixture",
+    fft_size: int | None = None,
+    hop: int | None = None,
+    window: str | None = None,
+    max_delay: float = 0,
+    backend: str = "native",
+    threads: int | None = None,
+    start: Time = 0.0,
+    duration: Time | None = None,
+    channels: Sequence[int] | None = None,
+    format: str = "wav",
+    bits: Bits | None = None,
+    overwrite: bool = False,
+) -> TrackResult:
+    """Separate a file of any length, in constant memory, into `<out>/<its name>/`.
+
+    The stems are those that `separate` gives in memory, at the input's rate and length. Beside
+    them go sources.json, and a residual if the stems do not sum to the input. If the same work is
+    there already, it is skipped.
+
+    Args:
+        path: an audio or video file.
+        out: the folder in which the track gets a folder of its own.
+        sources, method, mask, resynthesis, fft_size, hop, window, max_delay, backend, threads:
+            as for `separate`.
+        start, duration, channels: as for `read`.
+        format, bits, overwrite: as for `Separation.save`.
+
+    >>> import numpy as np, soundfile, tempfile
+    >>> audio = np.random.default_rng(0).uniform(-0.5, 0.5, (8000, 2))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     soundfile.write(f"{folder}/song.flac", audio, 8000)
+    ...     result = separate_file(f"{folder}/song.flac", folder, ["L60", "C"])
+    >>> result.folder.name, [file.name for file in result.files]
+    ('song', ['L60.wav', 'C.wav', 'sources.json'])
+    """
+    job = _job(
+        sources,
+        method=method,
+        mask=mask,
+        resynthesis=resynthesis,
+        fft_size=fft_size,
+        hop=hop,
+        window=window,
+        max_delay=max_delay,
+        backend=backend,
+        threads=threads,
+        start=start,
+        duration=duration,
+        channels=channels,
+        format=format,
+        bits=bits,
+        overwrite=overwrite,
+    )
+    path = as_path(path)
+    result = run_track(path, as_path(out) / track_name(path), job)
+    for warning in result.warnings:
+        warn_caller(warning)
+    return result
+
+
+def separate_files(
+    paths: PathLike | Iterable[PathLike],
+    out: PathLike,
+    sources: Iterable[SourceLike] | int | None = None,
+    *,
+    executor: Executor | None = None,
+    **options: Any,
+) -> list[TrackResult]:
+    """Separate files and whole folders, mirroring their tree in `out`.
+
+    A bad track does not stop the rest: it gives a warning, and a result with its error. Tracks
+    that are finished with the same settings are skipped.
+
+    Args:
+        paths: files, and folders to search.
+        out: the folder in which each track gets a folder of its own.
+        sources: as for `separate`, for every track.
+        executor: any `concurrent.futures` executor, such as a process pool or Dask's
+            ``client.get_executor()``. Its workers must see the same paths. It is left running.
+        options: as for `separate_file`. With an executor, `threads` is 1 unless given.
+
+    Returns:
+        One result for each track, in the order of `paths` and then of names.
+
+    >>> import numpy as np, soundfile, tempfile
+    >>> from concurrent.futures import ThreadPoolExecutor
+    >>> audio = np.random.default_rng(0).uniform(-0.5, 0.5, (8000, 2))
+    >>> with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
+    ...     for name in ("one.flac", "two.wav"):
+    ...         soundfile.write(f"{folder}/{name}", audio, 8000)
+    ...     results = separate_files(folder, f"{folder}/stems", ["L60", "C"], executor=pool)
+    >>> [(result.folder.name, result.status) for result in results]
+    [('one', 'done'), ('two', 'done')]
+    """
+    if executor and options.get("threads") is None:
+        options["threads"] = 1
+    job = _job(sources, **options)
+    listed = [paths] if isinstance(paths, str | os.PathLike) else paths
+    # Absolute, as a worker may stand in another folder.
+    tracks = find_tracks([as_path(path).absolute() for path in listed], as_path(out).absolute())
+    with closing(run_tracks(tracks, job, executor)) as finishing:
+        by_path = {result.path: result for result in finishing}
+    results = [by_path[track.path] for track in tracks]
+    for result in results:
+        for message in filter(None, (*result.warnings, result.error)):
+            warn_caller(about(result, message))
+    return results
+
+
+def _job(
+    sources: Iterable[SourceLike] | int | None,
+    *,
+    max_delay: float = 0,
+    start: Time | None = None,
+    duration: Time | None = None,
+    channels: Sequence[int] | None = None,
+    format: str = "wav",
+    bits: Bits | None = None,
+    overwrite: bool = False,
+    **settings: Any,
+) -> Job:
+    recipe = SeparateRecipe(check_names(SceneRequest.of(sources, max_delay)), Settings(**settings))
+    return Job(recipe, Excerpt(start, duration, channels), OutputFormat(format, bits), overwrite)

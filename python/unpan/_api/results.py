@@ -1,0 +1,207 @@
+"""What the functions that take a recording apart return."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from unpan._base.arrays import Doubles, Floats
+from unpan._base.errors import SettingsError, UnknownStemError
+from unpan._base.mixing import unplace
+from unpan._base.reports import warn_caller
+from unpan._separation.remix import move, remix
+from unpan._separation.renderer import StemPlan
+
+_Value = TypeVar("_Value")
+
+
+class Stems:
+    """The named stems of one recording. ``result[name]`` is the audio of one.
+
+    With ``channels_first=True``, every (samples, 2) below is (2, samples).
+
+    Attributes:
+        names: each stem's name, which is also that of its file.
+        stems: (stems, samples, 2) float32, in the order of `names`, aligned with the input.
+        rate: samples per second.
+        sums_to_mix: whether the stems alone add up to the input, leaving no residual.
+
+    >>> import numpy as np, unpan
+    >>> result = unpan.separate(np.zeros((8000, 2)), 8000, ["L60", "C"])
+    >>> result.names, result["C"].shape
+    (('L60', 'C'), (8000, 2))
+    """
+
+    def __init__(
+        self, plan: StemPlan, mix: Floats, stems: Floats, channels_first: bool, manifest: str
+    ) -> None:
+        self.names = plan.names
+        self.rate = plan.rate
+        self.sums_to_mix = plan.rest is None
+        self._plan, self._mix, self._stems = plan, mix, stems
+        self._channels_first, self._manifest = channels_first, manifest
+
+    @property
+    def stems(self) -> Floats:
+        return self._as_given(self._stems)
+
+    def __getitem__(self, name: str) -> Floats:
+        if name not in self.names:
+            raise UnknownStemError(f"There is no stem {name!r}: use {', '.join(self.names)}.")
+        return self._as_given(self._stems[self.names.index(name)])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    @cached_property
+    def residual(self) -> Floats:
+        """(samples, 2): the input less all the stems."""
+        return self._as_given(self._mix - self._stems.sum(axis=0))
+
+    def remix(self, gains_db: Iterable[float] | Mapping[str, float] | None = None) -> Floats:
+        """Mix the stems anew: (samples, 2).
+
+        Args:
+            gains_db: a change of level for every stem, or a mapping from some stems' names to
+                changes. ``-math.inf`` mutes.
+
+        >>> import numpy as np, unpan
+        >>> unpan.separate(np.zeros((8000, 2)), 8000, ["L60", "C"]).remix({"C": -6}).shape
+        (8000, 2)
+        """
+        gains = self._per_stem("gains_db", gains_db)
+        return self._as_given(remix(self._mix, self._stems, self._stems, gains))
+
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        format: str = "wav",
+        bits: int | str | None = None,
+        overwrite: bool = False,
+    ) -> list[Path]:
+        """Write the stems, any residual and the manifest into `folder`, and return their paths.
+
+        Args:
+            format: "wav", "flac", "ogg" or "mp3".
+            bits: 16, 24 or "float"; by default the most that the format offers.
+            overwrite: replace files that are there.
+
+        >>> import numpy as np, tempfile, unpan
+        >>> result = unpan.separate(np.zeros((8000, 2)), 8000, ["L60", "C"])
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     sorted(path.name for path in result.save(folder))
+        ['C.wav', 'L60.wav', 'sources.json']
+        """
+        # Loaded here, so that work on arrays never waits for libsndfile.
+        from unpan._io.formats import OutputFormat
+        from unpan._io.paths import as_path
+        from unpan._io.writing import Rendering
+        from unpan._jobs.folder import StemFolder
+
+        output = OutputFormat(format, bits)
+        destination = StemFolder(as_path(folder), self._manifest, output, overwrite)
+        rendering = Rendering.of_arrays(self._plan.with_rest(self._mix, self._stems), self.rate)
+        return list(destination.write(self._plan, rendering, warn_caller).files)
+
+    def __repr__(self) -> str:
+        seconds = len(self._mix) / self.rate
+        return f"<Stems of {seconds:.1f} s at {self.rate} Hz: {', '.join(self.names)}>"
+
+    def _as_given(self, audio: Floats) -> Floats:
+        return audio.swapaxes(-1, -2) if self._channels_first else audio
+
+    def _labels(self) -> list[str]:
+        """What a mapping may call the stems, besides their names."""
+        return list(self.names)
+
+    def _per_stem(
+        self, name: str, given: Iterable[_Value] | Mapping[str, _Value] | None
+    ) -> list[_Value | None]:
+        labels = self._labels()
+        if given is None:
+            return [None] * len(labels)
+        if isinstance(given, Mapping):
+            if shared := [label for label in given if labels.count(label) > 1]:
+                raise SettingsError(
+                    f"Several stems are labelled {shared[0]}: give {name} as a list, or name the "
+                    "sources apart."
+                )
+            if set(given) <= {*labels, *self.names}:
+                keys = zip(labels, self.names, strict=True)
+                return [given.get(label, given.get(stem)) for label, stem in keys]
+        elif np.iterable(given) and not isinstance(given, str):
+            values: list[_Value | None] = list(given)
+            if len(values) == len(labels):
+                return values
+        raise SettingsError(
+            f"{name} must be {len(labels)} values, one for each stem, or a mapping from some of "
+            f"the labels {', '.join(labels)}, not {given!r}."
+        )
+
+
+class Separation(Stems):
+    """`Stems` that each have a position, as `unpan.separate` returns them.
+
+    Attributes:
+        sources: where each stem sits.
+        distances: with Griffin-Lim, (sources, iterations): eq. 5 of Barry et al. (2005).
+
+    >>> import numpy as np, unpan
+    >>> result = unpan.separate(np.zeros((8000, 2)), 8000, ["L60", "C"])
+    >>> result
+    <Separation of 1.0 s at 8000 Hz by pairwise: L60, C>
+    >>> result.mono.shape, result.residual.shape
+    ((2, 8000), (8000, 2))
+    """
+
+    def __init__(
+        self,
+        plan: StemPlan,
+        mix: Floats,
+        stems: Floats,
+        channels_first: bool,
+        distances: Doubles | None,
+    ) -> None:
+        super().__init__(plan, mix, stems, channels_first, "sources")
+        self.sources = list(plan.scene.sources)
+        self.distances = distances
+
+    @cached_property
+    def mono(self) -> Floats:
+        """(sources, samples): each source as it was before it was panned."""
+        return np.stack([unplace(*each) for each in zip(self._stems, self.sources, strict=True)])
+
+    def remix(
+        self,
+        gains_db: Iterable[float] | Mapping[str, float] | None = None,
+        pans: Iterable[float | str | None] | Mapping[str, float | str | None] | None = None,
+    ) -> Floats:
+        """Mix the stems anew, with the residual as it was: (samples, 2).
+
+        Each argument is a value for every stem, or a mapping from some stems' labels to values.
+        What a stem lacks of its source is in the residual, and stays: with resynthesis, much does.
+
+        Args:
+            gains_db: changes of level; ``-math.inf`` mutes.
+            pans: new positions; None leaves a stem where it is.
+
+        >>> import numpy as np, unpan
+        >>> result = unpan.separate(np.zeros((8000, 2)), 8000, ["L60", "C"])
+        >>> result.remix(gains_db={"C": -6}, pans=["R60", None]).shape
+        (8000, 2)
+        """
+        moved = map(move, self._stems, self.sources, self._per_stem("pans", pans))
+        gains = self._per_stem("gains_db", gains_db)
+        return self._as_given(remix(self._mix, self._stems, moved, gains))
+
+    def __repr__(self) -> str:
+        seconds, labels = len(self._mix) / self.rate, ", ".join(self._labels())
+        method = self._plan.settings["method"]["name"]
+        return f"<Separation of {seconds:.1f} s at {self.rate} Hz by {method}: {labels}>"
+
+    def _labels(self) -> list[str]:
+        return [source.label for source in self.sources]

@@ -1,0 +1,128 @@
+"""Renderers turn the audio of one recording into its stems, as an array or block by block."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from unpan._analysis.scene import Read, Scene
+from unpan._base.arrays import Floats, join_blocks
+from unpan._base.reports import SEPARATING, Progress
+from unpan._base.threads import for_blocks
+
+# Samples in one thread's turn. A native turn must dwarf its set-up and still let Ctrl-C through;
+# NumPy is fastest while a turn's spectra stay near the cache.
+_TURN = {"native": 2**20, "numpy": 2**15}
+# A turn redoes the frames on either side that bear on it, so it is this many times as long.
+_TURN_PER_CONTEXT = 16
+# Stems held at once by `blocks`, in samples summed over stems, unless a batch would then be
+# mostly context.
+_BATCH = 2**20
+_BATCH_PER_CONTEXT = 4
+
+
+@dataclass(frozen=True)
+class StemPlan:
+    """All that is known of a set of stems but their audio."""
+
+    rate: int
+    names: tuple[str, ...]
+    rest: str | None  # the name of what the stems leave of the mix, unless they sum to it
+    scene: Scene  # its sources are the stems' positions, if they have any
+    settings: dict[str, Any]  # as the manifest records them
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return (*self.names, self.rest) if self.rest else self.names
+
+    def with_rest(self, audio: Floats, stems: Floats) -> list[Floats]:
+        """A signal for each of `outputs`."""
+        return [*stems, audio - stems.sum(axis=0)] if self.rest else list(stems)
+
+
+class Renderer(ABC):
+    """Audio is checked float32 (samples, channels), and stems are (stems, samples, channels)."""
+
+    plan: StemPlan
+
+    @abstractmethod
+    def render(self, audio: Floats, progress: Progress) -> Floats:
+        """The stems of a whole recording."""
+
+    @abstractmethod
+    def blocks(self, read: Read, progress: Progress) -> Iterator[Sequence[Floats]]:
+        """The same in pieces, with a signal for each of `plan.outputs`. It may be called again."""
+
+
+class BlockRenderer(Renderer):
+    """For methods with a finite memory, which run in constant memory and on several threads."""
+
+    # The samples before and after a stretch that bear on its stems. Both are whole hops, and
+    # frames lie on a grid of hops from the first sample.
+    hop: int
+    before: int
+    after: int
+    backend: str
+    threads: int | None
+
+    @abstractmethod
+    def fill(self, audio: Floats, first: int, last: int, stems: Floats, origin: int) -> None:
+        """Write samples [first, last) of the stems, whose array starts at sample `origin`."""
+
+    def render(self, audio: Floats, progress: Progress) -> Floats:
+        return self.stretch(audio, 0, len(audio))
+
+    def stretch(self, audio: Floats, begin: int, end: int) -> Floats:
+        stems = np.empty((len(self.plan.names), end - begin, audio.shape[1]), np.float32)
+        context = self.before + self.after
+        for_blocks(
+            lambda first, last: self.fill(audio, first, last, stems, begin),
+            begin,
+            end,
+            grain=context,
+            most=max(_TURN[self.backend], _TURN_PER_CONTEXT * context),
+            threads=self.threads,
+        )
+        return stems
+
+    def blocks(self, read: Read, progress: Progress) -> Iterator[Sequence[Floats]]:
+        def outputs(audio: Floats, end: int) -> list[Floats]:
+            return self.plan.with_rest(audio[done:end], self.stretch(audio, done, end))
+
+        context = self.before + self.after
+        batch = max(_BATCH // len(self.plan.names) // context, _BATCH_PER_CONTEXT) * context
+        held: list[Floats] = []
+        length = done = 0  # samples held, and those of them that are only context
+        for block in read(SEPARATING):
+            held.append(block)
+            length += len(block)
+            while length >= done + batch + self.after:
+                audio = held[0] if len(held) == 1 else np.concatenate(held)
+                yield outputs(audio, done + batch)
+                dropped = done + batch - self.before
+                held, length, done = [audio[dropped:]], length - dropped, self.before
+        if length > done:
+            yield outputs(np.concatenate(held), length)
+
+
+class WholeRenderer(Renderer):
+    """For methods that need all of the recording at once."""
+
+    check_length: Callable[[int], None]  # refuses too many samples
+    _outputs: list[Floats] | None = None
+
+    def blocks(self, read: Read, progress: Progress) -> Iterator[Sequence[Floats]]:
+        if self._outputs is None:  # too slow to do again just because it proved too loud
+            audio = join_blocks(self._within_limit(read))
+            self._outputs = self.plan.with_rest(audio, self.render(audio, progress))
+        for at in range(0, len(self._outputs[0]), _BATCH):
+            yield [signal[at : at + _BATCH] for signal in self._outputs]
+
+    def _within_limit(self, read: Read) -> Iterator[Floats]:
+        length = 0  # the length that a file declares is only a guess
+        for block in read("Reading"):
+            length += len(block)
+            self.check_length(length)
+            yield block

@@ -1,0 +1,40 @@
+"""Arrays and files take the same steps, and what a release stored still opens."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+import unpan
+from signals import RATE, scene
+from unpan import _core
+from unpan._cli.main import main
+from unpan._jobs import manifest
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def test_the_numpy_backend_locates_a_file_with_numpy(tmp_path, monkeypatch):
+    audio, _ = scene([-0.5, 0.4], 3 * RATE)
+    soundfile.write(tmp_path / "song.wav", audio, RATE, "FLOAT")
+    monkeypatch.delattr(_core, "Locator")
+    track = unpan.separate_file(tmp_path / "song.wav", tmp_path, backend="numpy")
+    assert [source.pan for source in track.sources] == pytest.approx([-0.5, 0.4], abs=0.01)
+    stems = unpan.separate(audio, RATE, backend="numpy").stems
+    assert np.allclose([soundfile.read(file)[0] for file in track.files[:-1]], stems, atol=1e-6)
+
+
+def test_work_that_the_first_release_finished_is_recognised(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    soundfile.write("song.wav", np.arange(-800, 800, dtype=np.int16).reshape(-1, 2), RATE)
+    Path("separated/song").mkdir(parents=True)
+    stored = shutil.copy(FIXTURES / "extract-v1.json", "separated/song/extract.json")
+    for name in manifest.read(Path(stored)).files:
+        soundfile.write(f"separated/song/{name}", np.zeros((800, 2)), RATE, "FLOAT")
+    with pytest.raises(SystemExit, match="0"):
+        main(["extract", "song.wav", "--pan", "L20", "--span", "0.5", "--band", "120:3000"])
+    assert "Skipped" in capsys.readouterr().out
+    assert json.loads(Path(stored).read_text())["version"] == 1
