@@ -4,7 +4,7 @@ import io
 import re
 from typing import BinaryIO, NamedTuple
 
-from unpan._io.decoders import comments
+from unpan._io.decoders import tags
 from unpan._io.decoders.base import Tags
 
 # More than the largest frame in common use, and than most tags after it.
@@ -29,7 +29,7 @@ def survey(file: BinaryIO) -> Survey:
     block_size = int.from_bytes(info[10:12], "big")
     declared = int.from_bytes(info[21:], "big") & (2**36 - 1)
     file.seek(start + 4)
-    tags = _pass_metadata(file)
+    comments = _pass_metadata(file)
     header = file.read(_LONGEST_HEADER)
     first = _frame(header, block_size) if _SYNC.match(header) else None
     begin = first.start if first else 0
@@ -37,20 +37,21 @@ def survey(file: BinaryIO) -> Survey:
     end, last_frame = _last_frame(file.read(), begin, block_size)
     samples = range(begin, end)
     is_trimmed = 0 < len(samples) < declared and _crc(last_frame, 0x18005) == 0
-    return Survey(declared, samples, is_trimmed, tags)
+    return Survey(declared, samples, is_trimmed, tags.read(b"fLaC" + comments))
 
 
-def _pass_metadata(file: BinaryIO) -> Tags:
-    tags: Tags = {}
+def _pass_metadata(file: BinaryIO) -> bytes:
+    """Go to the first frame, and return the block of comments."""
+    comments = b""
     while len(header := file.read(4)) == 4:
         size = int.from_bytes(header[1:], "big")
         if header[0] & ~_LAST_BLOCK == _COMMENTS:
-            tags = comments.read(file.read(size))
+            comments = header + file.read(size)
         else:
             file.seek(size, io.SEEK_CUR)
         if header[0] & _LAST_BLOCK or not any(header):  # zeros are damage
             break
-    return tags
+    return comments
 
 
 def _last_frame(tail: bytes, begin: int, block_size: int) -> tuple[int, bytes]:

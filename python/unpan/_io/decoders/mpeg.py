@@ -65,13 +65,14 @@ def probe(path: Path, file: BinaryIO, start: int) -> Decoder:
     if stream.first_gap is not None:
         time = clock(stream.first_gap * first.samples, first.rate)
         warning = f"{path} holds bytes that are not audio at {time}: the sound may skip there."
+    file.seek(max(0, file.seek(0, io.SEEK_END) - id3.VERSION_1_BYTES))
     return Decoder(
         first.rate,
         first.channels,
         partial(_decode, path, stream, keep_header),
         stream.frames * first.samples,
         promised=MORE if (declared or 0) > stream.frames + 1 else 0,
-        tags=id3.read_version_1(file) | id3.read(file, 0),
+        tags=id3.read(file, 0, file.read()),
         warning=warning,
     )
 

@@ -1,17 +1,15 @@
 """What an Ogg file's pages say about its true length."""
 
-import re
 import zlib
 from typing import BinaryIO, NamedTuple
 
-from unpan._io.decoders import comments
+from unpan._io.decoders import tags
 from unpan._io.decoders.base import Tags
 
 _BEGINS, _ENDS = 2, 4
 _PAGE_HEADER = 27
 _OPUS_LEAD_IN = 3840  # at most, as a rule
 _REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
-_COMMENTS = re.compile(rb"\x03vorbis|OpusTags")
 _MOST_HEADER_BYTES = 1 << 24
 
 
@@ -31,7 +29,7 @@ class Survey(NamedTuple):
 def survey(file: BinaryIO) -> Survey:
     """Walk the pages from where `file` stands, since decoders pass over a bad one in silence."""
     streams, granule, ended, is_whole = 0, 0, False, True
-    headers = bytearray()  # the packets before the audio
+    headers = bytearray()  # the pages before the audio
     while header := file.read(_PAGE_HEADER):
         if ended and not header.startswith(b"OggS"):  # a tag
             break
@@ -42,12 +40,11 @@ def survey(file: BinaryIO) -> Survey:
         streams += bool(header[5] & _BEGINS)
         ended = bool(header[5] & _ENDS)
         if granule == 0 and len(headers) < _MOST_HEADER_BYTES:
-            headers += body
+            headers += header + sizes + body
         granule = max(granule, int.from_bytes(header[6:14], "little", signed=True))
-    mark = _COMMENTS.search(headers)
-    tags = comments.read(bytes(headers[mark.end() :])) if mark else {}
+    is_opus = headers.startswith(b"OpusHead", _PAGE_HEADER + 1)
     # No end mark is required, as a capture of a broadcast has none.
-    return Survey(streams, None if is_whole else granule, headers.startswith(b"OpusHead"), tags)
+    return Survey(streams, None if is_whole else granule, is_opus, tags.read(bytes(headers)))
 
 
 def _checksum(header: bytes, rest: bytes) -> bytes:
