@@ -14,7 +14,9 @@ import unpan
 from recordings import RATE, edit, encode, save, song
 from unpan._io.decoders import find_decoder, id3, ogg
 from unpan._io.excerpt import Excerpt, clock, parse_time
-from unpan._io.reading import open_recording, read_any
+from unpan._io.formats import OutputFormat
+from unpan._io.reading import gather, open_recording, read_any
+from unpan._io.writing import Rendering, write_together
 
 TAGS = {"title": "夜に駆ける", "artist": "Björk", "album": "100% {live}"}
 
@@ -160,6 +162,17 @@ def test_paths_that_are_no_file(tmp_path):
         unpan.read(tmp_path / "pipe")
 
 
+@pytest.mark.parametrize("name", ["wav", "flac", "ogg", "mp3"])
+def test_mono_is_written_and_read_on_request(tmp_path, name):
+    path, audio = tmp_path / "mono", song()[:, :1]
+    write_together([path], Rendering.of_arrays([audio], RATE), OutputFormat(name))
+    recording = open_recording(path, Excerpt(), mono=True)
+    assert recording.channels == 1
+    assert error_db(gather(recording.blocks()) + 1e-9, audio) < -12
+    with pytest.raises(unpan.AudioError, match="no channels to pick"):
+        open_recording(path, Excerpt(channels=(1, 2)), mono=True)
+
+
 def test_channels_pick_a_pair(tmp_path):
     six = np.hstack([song(seed=seed) for seed in range(3)])
     path = save(tmp_path / "surround.flac", six)
@@ -225,7 +238,8 @@ def test_tags_of_an_mp3_from_another_program(tmp_path):
 
 
 def test_real_files_read_as_libsndfile_reads_them(shared):
-    for path in [*(shared / "files").rglob("*.ogg"), *(shared / "files").rglob("silence*.mp3")]:
+    songs, formats = shared / "files" / "songs", shared / "files" / "formats"
+    for path in [*songs.glob("*.ogg"), *formats.rglob("*.ogg"), *formats.rglob("silence*.mp3")]:
         audio, rate = unpan.read(path, duration=5)
         assert_allclose(audio, soundfile.read(path, 5 * rate, dtype="float32")[0], atol=1e-6)
 

@@ -23,18 +23,24 @@ _OGG_WRITE = 8192
 
 
 class Encoder:
-    """Writes stereo to `path`. Its failures are OSErrors, with the system's own cause."""
+    """Writes mono or stereo to `path`. Its failures are OSErrors, with the system's own cause."""
 
     def __init__(
-        self, path: Path, rate: int, output: OutputFormat, tags: Tags, expected_length: int
+        self,
+        path: Path,
+        rate: int,
+        output: OutputFormat,
+        tags: Tags,
+        expected_length: int,
+        channels: int = 2,
     ) -> None:
         self._path, self._rate, self._output, self._tags = path, rate, output, tags
-        self._length = 0
+        self._channels, self._length = channels, 0
         with self._system_errors():
             self._sound = self._create(expected_length)
 
     def write(self, block: Floats) -> None:
-        """Add (samples, 2), which for integer output must be within full scale."""
+        """Add (samples, channels), which for integer output must be within full scale."""
         self._length += len(block)
         step = _OGG_WRITE if self._output.name == "ogg" else BLOCK
         with self._system_errors():
@@ -62,14 +68,19 @@ class Encoder:
             self._sound.close()
 
     def _container(self, length: int) -> str:
-        size = length * 2 * (self._output.integer_bits or 32) // 8
+        size = length * self._channels * (self._output.integer_bits or 32) // 8
         name = self._output.name.upper()
         return "RF64" if name == "WAV" and size > WAV_LIMIT else name
 
     def _create(self, length: int) -> soundfile.SoundFile:
         container = self._container(length)
         sound = soundfile.SoundFile(
-            _native(self._path), "w", self._rate, 2, self._output.subtype, format=container
+            _native(self._path),
+            "w",
+            self._rate,
+            self._channels,
+            self._output.subtype,
+            format=container,
         )
         for name, text in self._tags.items() if container != "MP3" else ():
             with suppress(soundfile.LibsndfileError):  # a tag is not worth losing the audio

@@ -74,13 +74,18 @@ class Recording:
         return self.decoder.rate
 
     @property
+    def channels(self) -> int:
+        """How many the blocks have."""
+        return 2 if self.excerpt.channels else self.decoder.channels
+
+    @property
     def expected_length(self) -> int:
         """The likely number of samples, or 0 if there is no telling."""
         first, end = self.excerpt.sample_range(self.rate)
         return max(0, min(self.decoder.length, end or self.decoder.length) - first)
 
     def blocks(self, progress: Progress = no_progress, stage: str = "Reading") -> Iterator[Floats]:
-        """Checked float32 blocks of (samples, 2), or (samples, channels) for `read_any`."""
+        """Checked float32 blocks of (samples, channels)."""
         pair = self.excerpt.channels
         first = self.excerpt.sample_range(self.rate)[0]
         done, expected = 0, self.expected_length
@@ -153,11 +158,13 @@ class Recording:
         )
 
 
-def open_recording(path: PathLike, excerpt: Excerpt, warn: Warn = warn_caller) -> Recording:
-    """Check that a file is, or with the excerpt's channels gives, stereo at a usable rate."""
+def open_recording(
+    path: PathLike, excerpt: Excerpt, warn: Warn = warn_caller, *, mono: bool = False
+) -> Recording:
+    """Check that a file gives stereo at a usable rate. With `mono`, one channel will do too."""
     recording = _open(path, excerpt, warn)
     count, rate = recording.decoder.channels, recording.rate
-    if count == 1:
+    if count == 1 and not mono:
         raise AudioError(
             f"{path} is mono, so its sounds have no positions to tell them apart: "
             "use a stereo recording."
@@ -167,6 +174,8 @@ def open_recording(path: PathLike, excerpt: Excerpt, warn: Warn = warn_caller) -
             f"{path} has {count} channels: pick a left and a right one with --channels 1,2 "
             "(in Python, channels=(1, 2))."
         )
+    if excerpt.channels and count == 1:
+        raise AudioError(f"{path} is mono, so it has no channels to pick: leave --channels out.")
     if excerpt.channels and max(excerpt.channels) > count:
         raise AudioError(f"{path} has only {count} channels: pick two from 1 to {count}.")
     if not limits.MIN_RATE <= rate <= limits.MAX_RATE:

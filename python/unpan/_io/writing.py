@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -19,9 +20,9 @@ _MOST_PASSES = 6
 
 @dataclass(frozen=True)
 class Rendering:
-    """Stereo signals of one length, which can be made again."""
+    """Mono or stereo signals of one length, which can be made again."""
 
-    # Each call starts anew. An item holds the next (samples, 2) of every signal.
+    # Each call starts anew. An item holds the next (samples, 1 or 2) of every signal.
     blocks: Callable[[], Iterable[Sequence[Floats]]]
     rate: int
     expected_length: int
@@ -68,13 +69,14 @@ def _write_until_too_loud(
     """Return the peak over what the format holds. Past 1, the files are left unfinished."""
     excess = 0.0
     with ExitStack() as cleanup:
+        steps = iter(rendering.blocks())
+        first = next(steps, [np.zeros((0, 2), np.float32)] * len(paths))
+        rate, tags, length = rendering.rate, rendering.tags, rendering.expected_length
         encoders = []
-        for path in paths:
-            encoders.append(
-                Encoder(path, rendering.rate, output, rendering.tags, rendering.expected_length)
-            )
+        for path, block in zip(paths, first, strict=True):
+            encoders.append(Encoder(path, rate, output, tags, length, channels=block.shape[1]))
             cleanup.callback(encoders[-1].abandon)
-        for blocks in rendering.blocks():
+        for blocks in chain([first], steps):
             for encoder, block in zip(encoders, blocks, strict=True):
                 scaled = block if gain == 1 else block * np.float32(gain)
                 excess = max(excess, _excess(scaled, output))
