@@ -34,8 +34,10 @@ def members(name, cls):
     if issubclass(cls, Exception):
         yield from (f"{name} < {base.__name__}" for base in cls.__bases__)
         return
-    # Only separate makes a Separation, so its constructor is not interface.
-    instance = unpan.separate([[0.0, 0.0]], 8000, [0]) if cls is unpan.Separation else None
+    # Only the package makes its results, so their constructors are not interface.
+    instance = unpan.separate([[0.0, 0.0]], 8000, [0]) if issubclass(cls, unpan.Stems) else None
+    if cls is unpan.Stems:
+        instance = cls(instance._plan, instance._mix, instance._stems, False, "")
     yield from [name] if instance else parameters(name, cls)
     fields = [f.name for f in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
     for member in {*dir(instance or cls), *fields}:
