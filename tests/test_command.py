@@ -237,7 +237,7 @@ def test_a_whole_signal_option_refuses_before_reading(monkeypatch):
     [(MemoryError, "memory ran out"), (KeyError(1), "Unexpected"), (KeyboardInterrupt, "Interr")],
 )
 def test_no_end_is_a_traceback(monkeypatch, error, sentence):
-    def fail(*_):
+    def fail(*_, **__):
         raise error
 
     monkeypatch.setattr(track, "open_recording", fail)

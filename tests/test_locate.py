@@ -13,6 +13,7 @@ import unpan
 from unpan._analysis.channels import watch_channels
 from unpan._analysis.histograms import gather
 from unpan._analysis.locate import decide
+from unpan._base.source import as_sources
 from unpan._cli.locate import locate as command
 
 RATE = 16000
@@ -125,7 +126,7 @@ def test_a_count_is_always_met_with_distinct_sources(length, max_delay):
     audio = np.random.default_rng(0).normal(size=(length, 2))
     with pytest.warns(unpan.UnpanWarning):
         found = unpan.locate(abs(audio), RATE, 16, max_delay)
-    assert len(unpan.separate(audio, RATE, found).sources) == 16
+    assert len(as_sources(found)) == 16
     assert pans(found) == sorted(pans(found))
 
 
@@ -169,7 +170,7 @@ def test_degenerate_recordings_are_named(matrix, message, expected, max_delay):
         found = unpan.locate(audio, RATE, 3, max_delay)
     assert pans(found) == pytest.approx(expected, abs=0.01)
     said = []
-    assert len(list(watch_channels(np.split(audio, 4), [unpan.Source(0)], said.append))) == 4
+    assert len(list(watch_channels(np.split(audio, 4), said.append))) == 4
     assert len(said) == 1
     assert message in said[0]
 
@@ -179,7 +180,7 @@ def test_a_given_delay_is_not_taken_for_inverted_polarity():
     audio = unpan.mix([np.sin(2 * np.pi * 200 * np.arange(RATE) / RATE)], [late])
     for source, warnings in ((unpan.Source(0), 1), (late, 0)):
         said = []
-        list(watch_channels([audio], [source], said.append))
+        list(watch_channels([audio], said.append, delayed=bool(source.delay)))
         assert len(said) == warnings
 
 

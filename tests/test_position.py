@@ -6,6 +6,9 @@ import pytest
 import unpan
 from signals import RATE, agreement, noise, scene
 
+# Most of these use one source alone, which draws a warning.
+pytestmark = pytest.mark.filterwarnings("ignore::unpan.UnpanWarning")
+
 
 def decibels(after, before):
     return 20 * np.log10(np.linalg.norm(after) / np.linalg.norm(before))
@@ -29,7 +32,6 @@ def test_extract_takes_one_position_and_leaves_the_rest(method, wanted):
     np.testing.assert_allclose(inside + outside, audio, atol=1e-6)
 
 
-@pytest.mark.filterwarnings("ignore:.*a mono recording")
 @pytest.mark.parametrize("away", [-1, -0.7, -0.5, 0.35, 0.6, 0.85])
 def test_a_sound_outside_the_span_stays_out(away):
     audio = unpan.mix(noise(1, 4000), [away])
@@ -42,7 +44,6 @@ def test_a_wider_span_takes_in_a_neighbour():
     assert decibels(unpan.extract(audio, RATE, 0, span=2)[0], audio) > -3
 
 
-@pytest.mark.filterwarnings("ignore:.*a mono recording")
 def test_a_band_keeps_bass_and_cymbals_out():
     bass, voice, cymbal = tones("C", 60, 700, 3500)
     inside, outside = unpan.extract(bass + voice + cymbal, RATE, "C", band=(200, 2000))

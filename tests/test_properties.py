@@ -4,11 +4,12 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import unpan
 from signals import METHOD_NAMES, RATE, agreement, noise, scene, takes_delays, three_sources
+from unpan.reference.steering import MixingModel
 
 pytestmark = pytest.mark.parametrize("method", METHOD_NAMES)
 
@@ -32,6 +33,13 @@ PANS = st.lists(st.integers(-5, 5).map(lambda n: n / 5), min_size=1, max_size=4,
 
 def stems(audio, sources, method, **options):
     return unpan.separate(audio, RATE, sources, method=method, fft_size=256, **options).stems
+
+
+def has_tie(audio, sources):
+    """Whether a bin lies so evenly between two sources that rounding decides which gets it."""
+    mixing = MixingModel(*zip(*((s.pan, s.delay) for s in sources), strict=True), 129, RATE)
+    nearness = np.sort(abs(mixing.along(unpan.stft(audio, 256))), axis=0)
+    return len(sources) > 1 and (nearness[-2] > (1 - 1e-6) * nearness[-1]).any()
 
 
 def placed(pans, method):
@@ -66,6 +74,7 @@ def test_scaling_the_input_scales_the_stems(method, pans, seed, scale):
 def test_swapping_the_channels_mirrors_the_result(method, pans, seed):
     sources = placed(pans, method)
     audio, _ = scene(sources, 1000, seed)
+    assume(not (method == "duet" and has_tie(audio, sources)))
     mirrored = [unpan.Source(-source.pan, -source.delay) for source in sources]
     swapped = stems(audio[:, ::-1], mirrored, method)[..., ::-1]
     # A fractional delay has no meaning in the last bin, where a real signal has no phase.

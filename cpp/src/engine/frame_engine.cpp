@@ -24,7 +24,7 @@ void FrameEngine::step(const Separator& separator, const float* frame, StemBuffe
   const auto add = [&](size_t j, const kernels::StemFrame& stem) {
     joins_[j].add(stem, out.data + j * out.stride);
   };
-  if (!separator.mono()) {
+  if (!state_.mono()) {
     for (size_t j = 0; j < count; ++j) {
       const Fft::Signals channels = fft_.inverse(state_.stem(j).left, state_.stem(j).right);
       add(j, {channels.first, channels.second, 1, 1});

@@ -55,7 +55,7 @@ void render_spectra(const Separator& separator, const std::complex<float>* spect
     }
     separator.separate(state);
     if (t < separator.lookahead()) continue;
-    if (separator.mono()) separator.pan_mono_stems(state);
+    if (state.mono()) separator.pan_mono_stems(state);
     for (size_t j = 0; j < separator.count(); ++j) {
       shape.write(state.stem(j), t - separator.lookahead(), stems + j * shape.size());
     }

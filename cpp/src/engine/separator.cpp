@@ -24,7 +24,6 @@ Separator::Separator(const Options& options, const std::vector<Source>& sources,
   };
   band_begin_ = bounded(std::ceil(options.low_hz / mixing_.bin_hz()));
   band_end_ = bounded(std::floor(options.high_hz / mixing_.bin_hz()) + 1);
-  mono_ = !estimator_->traits().stereo && !mask_ && !mixing_.delayed();
 }
 
 Separator::State::State(const Separator& separator)
@@ -45,11 +44,10 @@ void Separator::separate(State& state) const {
   const Frame frame{state.recent_[state.next_], bins(), mixing_.steering().data(), mixing_.count(),
                     state.stems_.data()};
   estimator_->estimate(frame, newest, state.workspace_.data());
-  if (mask_) {
-    apply_mask(frame, {state.masks_.data(), padded(bins())});
-  } else if (!estimator_->traits().stereo && !mono_) {
-    pan_mono_stems(state);
-  }
+  const bool stereo = estimator_->filled_both_channels(state.workspace_.data());
+  state.mono_ = !stereo && !mask_;
+  if (mask_) apply_mask(frame, stereo, {state.masks_.data(), padded(bins())});
+  if (state.mono_ && mixing_.delayed()) pan_mono_stems(state);
   for (size_t j = 0; j < count_; ++j) silence_outside_band(frame.stems[j]);
 }
 
@@ -57,11 +55,12 @@ void Separator::pan_mono_stems(State& state) const {
   simd::dispatch([&](auto isa) {
     for (size_t j = 0; j < count_; ++j) kernels::pan_stem(isa, steering(j), bins(), state.stem(j));
   });
+  state.mono_ = false;
 }
 
-void Separator::apply_mask(const Frame& frame, Rows rows) const {
+void Separator::apply_mask(const Frame& frame, bool stereo, Rows rows) const {
   simd::dispatch([&](auto isa) {
-    kernels::stem_magnitudes(isa, frame, estimator_->traits().stereo, rows);
+    kernels::stem_magnitudes(isa, frame, stereo, rows);
     kernels::make_masks(isa, *mask_, frame.count, frame.bins, rows);
     for (size_t j = 0; j < count_; ++j) {
       kernels::apply_gains(isa, frame.mix, rows.data + j * rows.stride, frame.bins, frame.stems[j]);

@@ -27,6 +27,8 @@ class Separator {
     // Where the next frame's spectrum goes.
     const StereoSpectrum& input() const { return recent_[next_]; }
     const StereoSpectrum& stem(size_t j) const { return stems_[j]; }
+    // If so, the stems are in the left channels and have yet to be panned.
+    bool mono() const { return mono_; }
     void reset();
 
    private:
@@ -35,14 +37,13 @@ class Separator {
     size_t next_ = 0;
     StereoSpectra stems_;
     Buffer workspace_, masks_;
+    bool mono_ = false;
   };
 
   // Takes state.input(), and leaves the stems of the frame `lookahead` before it.
-  // If mono(), they are in the left channels and have yet to be panned.
   void separate(State& state) const;
   void pan_mono_stems(State& state) const;
 
-  bool mono() const { return mono_; }
   size_t count() const { return count_; }
   size_t bins() const { return mixing_.bins(); }
   const Steering& steering(size_t j) const { return mixing_.steering()[j]; }
@@ -50,7 +51,7 @@ class Separator {
   size_t history() const { return estimator_->traits().history; }
 
  private:
-  void apply_mask(const Frame& frame, Rows rows) const;
+  void apply_mask(const Frame& frame, bool stereo, Rows rows) const;
   void silence_outside_band(const StereoSpectrum& stem) const;
 
   size_t count_;
@@ -58,7 +59,6 @@ class Separator {
   std::unique_ptr<Estimator> estimator_;
   std::optional<kernels::Mask> mask_;
   size_t band_begin_, band_end_;
-  bool mono_;
 };
 
 }  // namespace unpan

@@ -31,6 +31,9 @@ class Estimator {
   virtual void estimate(const Frame& frame, const StereoSpectrum& newest,
                         float* workspace) const = 0;
 
+  // Whether the last call filled both channels. A method may decide that frame by frame.
+  virtual bool filled_both_channels(const float* /*workspace*/) const { return traits_.stereo; }
+
  private:
   Traits traits_;
 };

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from unpan import _core
 from unpan._base.arrays import Floats
 from unpan._base.reports import Warn
-from unpan._base.source import Source
 
 _DEAD = (
     "The {} channel is dead, so this is a mono recording on the {}, with nothing to tell apart by "
@@ -18,28 +17,33 @@ ADVICE = {
         "check the file, and the part and the channels that were chosen."
     ),
     "identical": (
-        "The two channels are identical, so this is a mono recording with everything at the "
-        "centre, which position cannot take apart: find a stereo copy."
+        "The two channels are identical, or nearly, so this is a mono recording with everything "
+        "at the centre, which position cannot take apart: find a stereo copy, or use "
+        "`unpan split`."
     ),
     "left dead": _DEAD.format("left", "right"),
     "right dead": _DEAD.format("right", "left"),
     "inverted": (
         "One channel seems to have inverted polarity, which no pan describes, so stems will be "
-        "poor: flip it first, with audio * [1.0, -1.0] or ffmpeg -af 'pan=stereo|c0=c0|c1=-1*c1' "
+        "poor at given positions: let `separate` find them, which undoes it, or flip the channel "
+        "first, with audio * [1.0, -1.0] or ffmpeg -af 'pan=stereo|c0=c0|c1=-1*c1' "
         "(spaced microphones can look the same, and need their delays instead)."
     ),
 }
 
 
 def watch_channels(
-    blocks: Iterable[Floats], sources: Iterable[Source], warn: Warn
+    blocks: Iterable[Floats], warn: Warn, *, delayed: bool = False
 ) -> Iterator[Floats]:
     """Pass checked (samples, 2) blocks on, and after the last say if they were not real stereo."""
     meter = _core.ChannelMeter()
     for block in blocks:
         meter.add(block)
         yield block
+    if message := channel_warning(meter, delayed=delayed):
+        warn(message)
+
+
+def channel_warning(meter: _core.ChannelMeter, *, delayed: bool) -> str | None:
     # Delays can set the channels against each other too.
-    explained = meter.state() == "inverted" and any(source.delay for source in sources)
-    if meter.state() in ADVICE and not explained:
-        warn(ADVICE[meter.state()])
+    return None if delayed and meter.state() == "inverted" else ADVICE.get(meter.state())

@@ -1,7 +1,9 @@
-"""A source that was found, with the evidence for it."""
+"""What locating finds."""
 
 from dataclasses import dataclass
 
+from unpan import _core
+from unpan._base.alignment import Alignment
 from unpan._base.checks import check_float
 from unpan._base.source import Source
 
@@ -35,3 +37,14 @@ class LocatedSource(Source):
         super().__init__(pan, delay, name)
         object.__setattr__(self, "share", check_float("share", share, 0, 1))
         object.__setattr__(self, "confidence", check_float("confidence", confidence, 0, 1))
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What locating found."""
+
+    rate: int
+    histograms: _core.Histograms  # with the offset undone
+    state: str  # of the channels, as the core names it
+    sources: list[LocatedSource]
+    alignment: Alignment

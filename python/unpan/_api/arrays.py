@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from unpan._analysis.channels import ADVICE
 from unpan._base.arrays import Floats
-from unpan._base.audio import check_samples, convert_stereo
+from unpan._base.audio import check_samples, convert_mono_or_stereo, convert_stereo
 from unpan._base.checks import check_rate
 from unpan._base.reports import no_progress, warn_caller
 from unpan._base.threads import for_blocks
@@ -17,15 +18,23 @@ _CHUNK = 2**15  # samples, which are checked and copied while they are in the ca
 def render_array(
     recipe: Recipe, audio: ArrayLike, rate: int, channels_first: bool, *, keep: bool = False
 ) -> tuple[Renderer, Floats, Floats]:
-    """The renderer, the mix as (samples, 2), and its stems.
+    """The renderer, the mix as (samples, channels), and its stems.
 
     With `keep` the mix is a copy, for a result that outlives the caller's use of the array.
     """
-    mix, rate = convert_stereo(audio, channels_first=channels_first), check_rate(rate)
+    convert = convert_mono_or_stereo if recipe.takes_mono else convert_stereo
+    mix, rate = convert(audio, channels_first=channels_first), check_rate(rate)
     recipe.check(rate, len(mix))
     mix = _checked(mix, recipe.threads, keep)
     renderer = recipe.fit(lambda stage: [mix], rate, warn_caller)
+    for _ in recipe.watch([mix], renderer.plan, _warn_unless_silent):
+        pass
     return renderer, mix, renderer.render(mix, no_progress)
+
+
+def _warn_unless_silent(message: str) -> None:
+    if message != ADVICE["silent"]:  # clips in a pipeline often are
+        warn_caller(message)
 
 
 def _checked(audio: Floats, threads: int | None, copy: bool) -> Floats:

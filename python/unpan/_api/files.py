@@ -35,6 +35,7 @@ def separate_file(
     hop: int | None = None,
     window: str | None = None,
     max_delay: float = 0,
+    offset: float | None = None,
     backend: str = "native",
     threads: int | None = None,
     start: Time = 0.0,
@@ -53,8 +54,8 @@ def separate_file(
     Args:
         path: an audio or video file.
         out: the folder in which the track gets a folder of its own.
-        sources, method, mask, resynthesis, fft_size, hop, window, max_delay, backend, threads:
-            as for `separate`.
+        sources, method, mask, resynthesis, fft_size, hop, window, max_delay, offset, backend,
+            threads: as for `separate`.
         start, duration, channels: as for `read`.
         format, bits, overwrite: as for `Separation.save`.
 
@@ -75,6 +76,7 @@ def separate_file(
         hop=hop,
         window=window,
         max_delay=max_delay,
+        offset=offset,
         backend=backend,
         threads=threads,
         start=start,
@@ -144,6 +146,7 @@ def _job(
     sources: Iterable[SourceLike] | int | None,
     *,
     max_delay: float = 0,
+    offset: float | None = None,
     start: Time | None = None,
     duration: Time | None = None,
     channels: Sequence[int] | None = None,
@@ -152,5 +155,7 @@ def _job(
     overwrite: bool = False,
     **settings: Any,
 ) -> Job:
-    recipe = SeparateRecipe(check_names(SceneRequest.of(sources, max_delay)), Settings(**settings))
+    recipe = SeparateRecipe(
+        check_names(SceneRequest.of(sources, max_delay, offset=offset)), Settings(**settings)
+    )
     return Job(recipe, Excerpt(start, duration, channels), OutputFormat(format, bits), overwrite)

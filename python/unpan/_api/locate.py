@@ -2,11 +2,12 @@
 
 from numpy.typing import ArrayLike
 
-from unpan._analysis.histograms import gather
-from unpan._analysis.locate import check_count, decide
+from unpan._analysis.advice import locating_warnings
+from unpan._analysis.locate import check_count, check_offset, survey
 from unpan._analysis.located import LocatedSource
 from unpan._base.audio import as_stereo
-from unpan._base.checks import Backend, check_backend
+from unpan._base.checks import Backend, check_backend, check_rate
+from unpan._base.reports import warn_caller
 
 
 def locate(
@@ -15,6 +16,7 @@ def locate(
     count: int | None = None,
     max_delay: float = 0,
     *,
+    offset: float | None = None,
     channels_first: bool = False,
     backend: Backend = "native",
 ) -> list[LocatedSource]:
@@ -31,6 +33,8 @@ def locate(
         count: how many to return, from 1 to 16. By default, all that stand out.
         max_delay: also find each source's delay between the channels, up to this many samples
             either way. Music that was mixed with pan pots needs none.
+        offset: samples by which the whole right channel is late. By default it is found, and
+            named in a warning. The positions are those with it undone.
         channels_first: take (2, samples).
         backend: "numpy" gathers the histograms with the plain reference.
 
@@ -40,6 +44,11 @@ def locate(
     >>> [source.label for source in locate(unpan.mix(tones, ["L60", "C", "R25"]), 8000)]
     ['L60', 'C', 'R25']
     """
-    count = check_count(count)
+    count, rate, backend = check_count(count), check_rate(rate), check_backend(backend)
     stereo = as_stereo(audio, channels_first=channels_first)
-    return decide(gather([stereo], rate, max_delay, check_backend(backend)), count)
+    found = survey(
+        lambda stage: [stereo], rate, count, max_delay, check_offset(offset, rate), backend
+    )
+    for message in locating_warnings(found, offset is None):
+        warn_caller(message)
+    return found.sources

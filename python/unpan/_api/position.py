@@ -2,11 +2,9 @@
 
 from numpy.typing import ArrayLike
 
-from unpan._analysis.channels import ADVICE
 from unpan._api.arrays import render_array
 from unpan._base.arrays import Floats
 from unpan._base.limits import NEIGHBOUR_SPAN
-from unpan._base.reports import warn_caller
 from unpan._base.source import SourceLike, as_source
 from unpan._separation.methods import Method, Sigmoid
 from unpan._separation.position import Adjustment, AdjustRecipe, ExtractRecipe
@@ -22,13 +20,15 @@ def extract(
     band: Band | None = None,
     *,
     method: str | Method = "pairwise",
+    offset: float | None = None,
     backend: str = "native",
     threads: int | None = None,
     channels_first: bool = False,
 ) -> tuple[Floats, Floats]:
     """Split a recording into what sits at one position and the rest, which sum to the input.
 
-    Identical channels, or one that is dead or inverted, give an `UnpanWarning`.
+    An `UnpanWarning` tells of channels that are identical, dead or inverted, and of a strong source
+    just beside a position that is nearly empty.
 
     Args:
         audio: (samples, 2).
@@ -38,6 +38,7 @@ def extract(
             about 0.4, they begin to leak in, by up to −18 dB at 0.1.
         band: (low, high) in Hz. What lies outside it stays in the rest.
         method: "pairwise", "learned" or "duet".
+        offset: samples by which the whole right channel is late. It is not sought.
         backend, threads, channels_first: as for `separate`.
 
     Returns:
@@ -49,13 +50,8 @@ def extract(
     (44100, 2)
     """
     settings = Settings(method, backend=backend, threads=threads)
-    recipe = ExtractRecipe(as_source(pan), settings, band, span)
-    renderer, mix, stems = render_array(recipe, audio, rate, channels_first)
-    said: list[str] = []
-    list(recipe.watch([mix], renderer.plan, said.append))
-    for message in said:
-        if message != ADVICE["silent"]:
-            warn_caller(message)
+    recipe = ExtractRecipe(as_source(pan), settings, band, span, offset=offset)
+    _, mix, stems = render_array(recipe, audio, rate, channels_first)
     inside, outside = stems[0], mix - stems[0]
     return (inside.T, outside.T) if channels_first else (inside, outside)
 
@@ -69,6 +65,7 @@ def adjust(
     slope: float = Sigmoid.slope,
     band: Band | None = None,
     *,
+    offset: float | None = None,
     backend: str = "native",
     threads: int | None = None,
     channels_first: bool = False,
@@ -83,6 +80,7 @@ def adjust(
         span: the width of the range around `pan`, in units of pan.
         slope: the steepness of the range's edges, the paper's β.
         band: (low, high) in Hz. What lies outside it does not change.
+        offset: samples by which the whole right channel is late. It is not sought.
         backend, threads, channels_first: as for `separate`.
 
     Returns:
@@ -94,6 +92,6 @@ def adjust(
     0.1
     """
     settings = Settings(Adjustment(span, slope, gain_db), backend=backend, threads=threads)
-    recipe = AdjustRecipe(as_source(pan), settings, band)
+    recipe = AdjustRecipe(as_source(pan), settings, band, offset=offset)
     adjusted: Floats = render_array(recipe, audio, rate, channels_first)[2][0]
     return adjusted.T if channels_first else adjusted

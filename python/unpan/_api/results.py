@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
+from dataclasses import astuple
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -10,9 +11,8 @@ import numpy as np
 
 from unpan._base.arrays import Doubles, Floats
 from unpan._base.errors import SettingsError, UnknownStemError
-from unpan._base.mixing import unplace
 from unpan._base.reports import warn_caller
-from unpan._separation.remix import move, remix
+from unpan._separation.remix import move, remix, unpanned
 from unpan._separation.renderer import StemPlan
 
 _Value = TypeVar("_Value")
@@ -21,7 +21,8 @@ _Value = TypeVar("_Value")
 class Stems:
     """The named stems of one recording. ``result[name]`` is the audio of one.
 
-    With ``channels_first=True``, every (samples, 2) below is (2, samples).
+    With ``channels_first=True``, every (samples, 2) below is (2, samples), and for a mono
+    recording it is (samples,).
 
     Attributes:
         names: each stem's name, which is also that of its file.
@@ -112,6 +113,8 @@ class Stems:
         return f"<Stems of {seconds:.1f} s at {self.rate} Hz: {', '.join(self.names)}>"
 
     def _as_given(self, audio: Floats) -> Floats:
+        if audio.shape[-1] == 1:
+            return audio[..., 0]
         return audio.swapaxes(-1, -2) if self._channels_first else audio
 
     def _labels(self) -> list[str]:
@@ -148,6 +151,8 @@ class Separation(Stems):
 
     Attributes:
         sources: where each stem sits.
+        offset, inverted: by how many samples the right channel is late, and whether its polarity
+            is inverted, in the input and the stems alike.
         distances: with Griffin-Lim, (sources, iterations): eq. 5 of Barry et al. (2005).
 
     >>> import numpy as np, unpan
@@ -168,12 +173,15 @@ class Separation(Stems):
     ) -> None:
         super().__init__(plan, mix, stems, channels_first, "sources")
         self.sources = list(plan.scene.sources)
+        self.offset, self.inverted = astuple(plan.scene.alignment)
         self.distances = distances
 
     @cached_property
     def mono(self) -> Floats:
         """(sources, samples): each source as it was before it was panned."""
-        return np.stack([unplace(*each) for each in zip(self._stems, self.sources, strict=True)])
+        return np.stack(
+            [*map(partial(unpanned, self._plan.scene.alignment), self._stems, self.sources)]
+        )
 
     def remix(
         self,
@@ -194,7 +202,12 @@ class Separation(Stems):
         >>> result.remix(gains_db={"C": -6}, pans=["R60", None]).shape
         (8000, 2)
         """
-        moved = map(move, self._stems, self.sources, self._per_stem("pans", pans))
+        moved = map(
+            partial(move, self._plan.scene.alignment),
+            self._stems,
+            self.sources,
+            self._per_stem("pans", pans),
+        )
         gains = self._per_stem("gains_db", gains_db)
         return self._as_given(remix(self._mix, self._stems, moved, gains))
 

@@ -28,6 +28,7 @@ def separate(
     hop: int | None = None,
     window: str | None = None,
     max_delay: float = 0,
+    offset: float | None = None,
     backend: str = "native",
     threads: int | None = None,
     channels_first: bool = False,
@@ -37,7 +38,8 @@ def separate(
     Args:
         audio: (samples, 2), as floats, int16 or int32. It is never modified.
         rate: samples per second.
-        sources: pans or `Source`s; or how many to find; or None to find them all.
+        sources: pans or `Source`s; or how many to find; or None to find them all. Then diffuse
+            sound at the sides gets stems too, and a recording with one position comes back whole.
         method: "pairwise" (fast), "learned" (best), "adress", "redress", "sigmoid", "duet",
             "d-adress", "d-redress-cancel", "d-redress-complex", or an object with options.
         mask: share the mix by the stems' magnitudes: "binary", "wiener", "kl", "is", or an object.
@@ -47,6 +49,9 @@ def separate(
         hop: samples between frames, by default half a frame.
         window: "sine" (the default), "hann" or "hamming".
         max_delay: when finding sources, the longest delay to look for, in samples.
+        offset: samples by which the whole right channel is late, up to 50 ms either way. By
+            default it is found when the sources are, as is inverted polarity, and otherwise 0.
+            Both are undone for separating, and kept in the stems.
         backend: "native", or "numpy" for the plain reference.
         threads: by default, one for each core. The result does not depend on it.
         channels_first: take (2, samples), and give results in that layout.
@@ -58,7 +63,7 @@ def separate(
     ((2, 8000, 2), True)
     """
     settings = Settings(method, mask, resynthesis, fft_size, hop, window, backend, threads)
-    recipe = SeparateRecipe(SceneRequest.of(sources, max_delay), settings)
+    recipe = SeparateRecipe(SceneRequest.of(sources, max_delay, offset=offset), settings)
     renderer, mix, stems = render_array(recipe, audio, rate, channels_first, keep=True)
     measured = isinstance(renderer, ResynthesisRenderer) and renderer.distances
     distances = np.array(measured) if measured else None

@@ -1,6 +1,6 @@
 """Names for the array types, and blocks joined into an array."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,8 @@ Floats = NDArray[np.float32]
 Complexes = NDArray[np.complex64]
 Doubles = NDArray[np.float64]
 Indices = NDArray[np.intp]
+# Each call goes through a recording anew, in checked blocks. It is told the name of the stage.
+Read = Callable[[str], Iterable[Floats]]
 
 
 def join_blocks(blocks: Iterable[Floats]) -> Floats:

@@ -31,6 +31,14 @@ def convert_stereo(audio: ArrayLike, *, channels_first: bool = False) -> Floats:
     return as_float32(given.T if channels_first else given)
 
 
+def convert_mono_or_stereo(audio: ArrayLike, *, channels_first: bool = False) -> Floats:
+    """As `convert_stereo`, but one channel passes too, as (samples, 1)."""
+    given = as_array(audio, "Audio")
+    if given.ndim == 1 or (given.ndim == 2 and given.shape[0 if channels_first else 1] == 1):
+        return as_float32(given.reshape(-1, 1))
+    return convert_stereo(given, channels_first=channels_first)
+
+
 def as_array(values: ArrayLike, what: str) -> NDArray[Any]:
     try:
         array = np.asarray(values)
@@ -66,7 +74,8 @@ def check_samples(audio: Floats, start: int = 0, names: Sequence[str] = _CHANNEL
         return
     sample, channel = np.argwhere(~(np.abs(audio) <= limits.MAX_SAMPLE))[0]
     value = audio[sample, channel]
-    where = f"at sample {start + sample} of {names[channel]}"
+    lone = names is _CHANNELS and audio.shape[1] == 1
+    where = f"at sample {start + sample}" + ("" if lone else f" of {names[channel]}")
     if np.isfinite(value):
         raise AudioError(
             f"The audio reaches {value:g} {where}, past the limit of {limits.MAX_SAMPLE:g}: "

@@ -26,6 +26,7 @@ from unpan._io.formats import FORMATS
     default=default_of("slope"),
     help=f"How steep the position's edges are.  [default: {default_of('slope')}]",
 )
+@options.offset_option
 @engine_options
 @click.option(
     "-o",
@@ -45,6 +46,7 @@ def adjust(
     band: tuple[float, float] | None,
     gain_db: float,
     slope: float,
+    offset: float | None,
     backend: str,
     threads: int | None,
     format: str | None,
@@ -60,7 +62,7 @@ def adjust(
     from unpan._separation.settings import Settings
 
     settings = Settings(Adjustment(span, slope, gain_db), backend=backend, threads=threads)
-    recipe = AdjustRecipe(Source(pan), settings, band)
+    recipe = AdjustRecipe(Source(pan), settings, band, offset=offset)
     job = make_job(recipe, format=_format_of(out, format), **file_flags)
     with terminal.progress_bar() as progress:
         run_to_file(file, out, job, progress, warn_caller)

@@ -24,6 +24,7 @@ from unpan._cli.settings import choose_settings, engine_options, set_option
 )
 @click.option("--method", metavar="NAME", help="pairwise (the default), learned or duet.")
 @set_option
+@options.offset_option
 @engine_options
 @options.out_option
 @options.excerpt_options
@@ -34,6 +35,7 @@ def extract(
     span: float,
     band: tuple[float, float] | None,
     delay: float,
+    offset: float | None,
     method: str | None,
     assignments: tuple[str, ...],
     backend: str,
@@ -53,5 +55,5 @@ def extract(
     settings = choose_settings(
         method=method, assignments=assignments, backend=backend, threads=threads
     )
-    recipe = ExtractRecipe(Source(pan, delay), settings, band, span)
+    recipe = ExtractRecipe(Source(pan, delay), settings, band, span, offset=offset)
     run_one(file, out, make_job(recipe, **file_flags))

@@ -1,6 +1,7 @@
 """`unpan locate`."""
 
 import json
+from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from unpan._cli.options import (
     count_option,
     excerpt_options,
     max_delay_option,
+    offset_option,
     overwrite_option,
 )
 
@@ -20,6 +22,7 @@ from unpan._cli.options import (
 @click.argument("file", type=PATH)
 @count_option
 @max_delay_option
+@offset_option
 @click.option(
     "--plot",
     type=PATH,
@@ -33,6 +36,7 @@ def locate(
     file: Path,
     count: int | None,
     max_delay: float,
+    offset: float | None,
     plot: Path | None,
     as_json: bool,
     start: float | None,
@@ -46,18 +50,26 @@ def locate(
     guess. Sounds at one position count as one source.
     """
     from unpan._analysis import text
-    from unpan._analysis.histograms import energy_by_pan, gather
-    from unpan._analysis.locate import decide
+    from unpan._analysis.advice import locating_warnings
+    from unpan._analysis.histograms import energy_by_pan
+    from unpan._analysis.locate import check_offset, survey
     from unpan._cli.locate_picture import Picture
     from unpan._io.excerpt import Excerpt
     from unpan._io.reading import open_recording
+    from unpan._jobs import manifest
 
     recording = open_recording(file, Excerpt(start, duration, channels))
     picture = plot and Picture(plot, file, recording.rate, max_delay, overwrite=overwrite)
+    offset = check_offset(offset, recording.rate)
     with terminal.progress_bar() as progress:
-        blocks = recording.blocks(progress, "Locating")
-        histograms = gather(picture.watch(blocks) if picture else blocks, recording.rate, max_delay)
-    sources = decide(histograms, count, terminal.warn)
+        read = partial(recording.blocks, progress)
+        found = survey(read, recording.rate, count, max_delay, offset)
+        if picture:
+            for _ in picture.watch(found.alignment.undo_blocks(read("Drawing"))):
+                pass
+    histograms, sources = found.histograms, found.sources
+    for message in locating_warnings(found, offset is None):
+        terminal.warn(message)
     if picture:  # before the table, whose reader may close the pipe
         picture.save(histograms, sources, start or 0)
         terminal.note(f"Wrote {plot}")
@@ -65,7 +77,7 @@ def locate(
     if as_json:
         keys = ("pan", "delay", "share", "confidence")
         listed = [{key: getattr(source, key) for key in keys} for source in sources]
-        terminal.say(json.dumps({"version": 1, "sources": listed}, indent=2))
+        terminal.say(json.dumps(manifest.describe(listed, found.alignment), indent=2))
     elif sources:
         table = text.table(sources, delays=max_delay > 0)
         bars = text.histogram(energy_by_pan(histograms), sources)

@@ -95,6 +95,13 @@ max_delay_option = click.option(
     metavar="SAMPLES",
     help="Also find each source's delay between the channels, up to this much.",
 )
+offset_option = click.option(
+    "--offset",
+    type=float,
+    metavar="SAMPLES",
+    help="By how much the whole right channel is late.  [default: found when the sources are, "
+    "else 0]",
+)
 out_option = click.option(
     "-o",
     "--out",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,6 @@ from unpan._cli.settings import choose_settings, settings_options
 
 if TYPE_CHECKING:
     from unpan._separation.recipe import Recipe
-    from unpan._separation.settings import Settings
 
 
 @click.command()
@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     help="For each source, the samples by which the right channel is late.",
 )
 @options.max_delay_option
+@options.offset_option
 @click.option(
     "--names",
     metavar="NAMES",
@@ -81,27 +82,27 @@ def _recipe(
     delays: list[float] | None,
     names: list[str | None] | None,
     max_delay: float,
+    offset: float | None,
     **settings: Any,
 ) -> Recipe:
     from unpan._analysis.scene import SceneRequest
+    from unpan._jobs import manifest
     from unpan._jobs.job import check_names
     from unpan._separation.separate import SeparateRecipe
 
     if pans and count:
         raise click.UsageError("--pan gives the sources and --count finds them: choose one.")
-    given, restored = _restore(sources_file) if sources_file else ([], None)
+    stored = manifest.read(sources_file) if sources_file else None
+    given = stored.sources if stored else []
     if pans or count:
         given = [Source(pan) for pan in pans or ()]
     sources = _sources(given, count, delays, names, max_delay)
-    scene = check_names(SceneRequest.of(sources, max_delay, names or ()))
-    return SeparateRecipe(scene, choose_settings(restored, **settings))
-
-
-def _restore(path: Path) -> tuple[list[Source], Settings]:
-    from unpan._jobs import manifest
-
-    restored = manifest.read(path)
-    return restored.sources, restored.settings()
+    scene = check_names(SceneRequest.of(sources, max_delay, names or (), offset))
+    if stored:
+        alignment, whole = stored.scene.alignment, stored.scene.whole and not pans
+        offset = alignment.offset or None if offset is None else offset
+        scene = replace(scene, offset=offset, inverted=alignment.inverted, whole=whole)
+    return SeparateRecipe(scene, choose_settings(stored.settings() if stored else None, **settings))
 
 
 def _sources(

@@ -5,11 +5,14 @@ from __future__ import annotations
 import json
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from unpan._analysis.locate import check_offset
 from unpan._analysis.scene import Scene
+from unpan._base import limits
+from unpan._base.alignment import Alignment
 from unpan._base.errors import SettingsError
 from unpan._base.source import Source, as_sources
 from unpan._io import jsonfile
@@ -17,10 +20,11 @@ from unpan._io.jsonfile import Table
 from unpan._io.names import check_stem_name, is_plain
 from unpan._separation.settings import Settings
 
-VERSION = 1
+# Version 2 adds offset, inverted and whole. A file with none of them is written as version 1.
+VERSION = 2
 _NAMES = ("sources.json", "extract.json")
 
-_KEYS = ("version", "sources", "settings", "input", "output")
+_KEYS = ("version", "sources", "offset", "inverted", "whole", "settings", "input", "output")
 _SOURCE_KEYS = ("pan", "delay", "name")
 # So that the output of `unpan locate --json` opens too.
 _EVIDENCE_KEYS = ("share", "confidence")
@@ -31,8 +35,12 @@ _FILES = re.compile(r'"files"\s*:\s*(\[(?:"(?:\\.|[^"\\])*"|[^]"])*])')
 
 @dataclass(frozen=True)
 class Manifest:
-    sources: list[Source]
+    scene: Scene
     table: Table
+
+    @property
+    def sources(self) -> list[Source]:
+        return list(self.scene.sources)
 
     def settings(self) -> Settings:
         stored = self.table.get("settings", {})
@@ -62,10 +70,17 @@ class Manifest:
         return self.table.get("output", {}).get("fingerprint")
 
 
+def describe(
+    sources: list[dict[str, Any]], alignment: Alignment, *, whole: bool = False
+) -> dict[str, Any]:
+    used = {key: value for key, value in (asdict(alignment) | {"whole": whole}).items() if value}
+    return {"version": VERSION if used else 1, "sources": sources, **used}
+
+
 def write(path: Path, scene: Scene, **sections: dict[str, Any] | None) -> None:
     listed = [{key: getattr(source, key) for key in _SOURCE_KEYS} for source in scene.sources]
     present = {key: section for key, section in sections.items() if section is not None}
-    jsonfile.dump({"version": VERSION, "sources": listed, **present}, path)
+    jsonfile.dump(describe(listed, scene.alignment, whole=scene.whole) | present, path)
 
 
 def read(path: Path) -> Manifest:
@@ -81,7 +96,13 @@ def read(path: Path) -> Manifest:
         raise table.fault("sources", 'a list is needed, such as "sources": ["L60", "C"].')
     with table.blaming("sources"):
         sources = [_read_source(entry) for entry in table["sources"]]
-        return Manifest(as_sources(sources) if sources else [], table)
+        sources = as_sources(sources) if sources else []
+    with table.blaming("offset"):
+        offset = check_offset(_number(table.get("offset")), limits.MAX_RATE) or 0.0
+    alignment = Alignment(offset, _flag(table, "inverted"))
+    # Whoever adds a source to the list wants the recording taken apart.
+    whole = _flag(table, "whole") and len(sources) == 1
+    return Manifest(Scene(tuple(sources), alignment, whole), table)
 
 
 def try_read(path: Path) -> Manifest | None:
@@ -107,12 +128,12 @@ def _listed_in(path: Path) -> list[str]:
 
 def _check_version(table: Table) -> None:
     version = table.get("version", VERSION)
-    if version in (VERSION, str(VERSION)) and version is not True:
+    if version in (1, "1", 2, "2") and version is not True:
         return
     if isinstance(version, int | float) and version > VERSION:
         problem = f"version {version} is newer than this unpan reads ({VERSION}); upgrade unpan."
     else:
-        problem = f"version {version!r} is unknown; this unpan reads version {VERSION}."
+        problem = f"version {version!r} is unknown; this unpan reads versions 1 to {VERSION}."
     raise table.fault("version", problem)
 
 
@@ -127,11 +148,20 @@ def _read_source(entry: object) -> Source:
     with entry.blaming("pan"):
         pan = Source(entry["pan"]).pan
     with entry.blaming("delay"):
-        delay = entry.get("delay") or 0
-        with suppress(ValueError):  # in quotes, as a pan may be
-            delay = float(delay) if isinstance(delay, str) else delay
-        delay = Source(pan, delay).delay
+        delay = Source(pan, _number(entry.get("delay") or 0)).delay
     with entry.blaming("name"):
         source = Source(pan, delay, entry.get("name"))
         check_stem_name(source.label)
     return source
+
+
+def _number(value: Any) -> Any:
+    with suppress(ValueError):  # in quotes, as a pan may be
+        return float(value) if isinstance(value, str) else value
+    return value
+
+
+def _flag(table: Table, key: str) -> bool:
+    if table.get(key) not in (None, True, False):
+        raise table.fault(key, f"{key!r} must be true or false, without quotes.")
+    return bool(table.get(key))

@@ -45,7 +45,7 @@ def run_to_file(path: Path, out: Path, job: Job, progress: Progress, warn: Warn)
 
 
 def _open(path: Path, job: Job, warn: Warn) -> Recording:
-    recording = open_recording(path, job.excerpt, warn)
+    recording = open_recording(path, job.excerpt, warn, mono=job.recipe.takes_mono)
     job.output.check_rate(recording.rate)
     job.recipe.check(recording.rate, recording.expected_length)
     return recording

@@ -1,12 +1,17 @@
 """The recipes of `extract` and `adjust`, which work on one position."""
 
 import math
-from dataclasses import astuple, dataclass, replace
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass, field, replace
 from typing import Any
 
 from unpan import _core
+from unpan._analysis.locate import check_offset
+from unpan._analysis.near_miss import watch_position
 from unpan._analysis.scene import Read, Scene
 from unpan._base import limits
+from unpan._base.alignment import Alignment
 from unpan._base.arrays import Complexes, Floats
 from unpan._base.checks import check_option, default_of
 from unpan._base.errors import SettingsError
@@ -15,7 +20,7 @@ from unpan._base.source import Source
 from unpan._separation.by_position import PositionRenderer
 from unpan._separation.methods import METHODS, Sigmoid
 from unpan._separation.recipe import Recipe
-from unpan._separation.renderer import Renderer
+from unpan._separation.renderer import Renderer, StemPlan
 from unpan._separation.separator import WHOLE_BAND, Band
 from unpan._separation.settings import Settings
 from unpan.reference import sigmoid
@@ -27,6 +32,7 @@ class _OnePosition(Recipe):
     source: Source
     settings: Settings
     band: Band | None
+    offset: float | None = field(default=None, kw_only=True)
 
     @property
     def threads(self) -> int | None:
@@ -34,9 +40,23 @@ class _OnePosition(Recipe):
 
     def check(self, rate: int, length: int) -> None:
         _check_band(self.band, rate)
+        check_offset(self.offset, rate)
 
     def request(self, rate: int) -> dict[str, Any]:
-        return {"sources": astuple(self.source), "settings": self._described(rate)}
+        request = {"sources": astuple(self.source), "settings": self._described(rate)}
+        return request | ({"offset": float(self.offset)} if self.offset else {})
+
+    def watch(self, blocks: Iterable[Floats], plan: StemPlan, warn: Warn) -> Iterable[Floats]:
+        return watch_position(blocks, plan.rate, plan.scene, self._reach, warn)
+
+    @property
+    @abstractmethod
+    def _reach(self) -> float:
+        """How far from the position, in pan, a sound is still taken nearly whole."""
+
+    @property
+    def _scene(self) -> Scene:
+        return Scene((self.source,), Alignment(float(self.offset or 0)))
 
     def _described(self, rate: int) -> dict[str, Any]:
         return self.settings.resolved(rate).to_json() | {"band": self.band}
@@ -58,7 +78,7 @@ class ExtractRecipe(_OnePosition):
         vars(self).update(neighbour_span=check_option("span", self.neighbour_span))
 
     def fit(self, read: Read, rate: int, warn: Warn) -> Renderer:
-        scene, band = Scene((self.source,)), _check_band(self.band, rate)
+        scene, band = self._scene, _check_band(self.band, rate)
         renderer = PositionRenderer(
             self.settings, rate, scene, neighbour_span=self.neighbour_span, band=band
         )
@@ -66,6 +86,10 @@ class ExtractRecipe(_OnePosition):
             renderer.plan, names=("inside",), rest="outside", settings=self._described(rate)
         )
         return renderer
+
+    @property
+    def _reach(self) -> float:
+        return self.neighbour_span / 8
 
     def _described(self, rate: int) -> dict[str, Any]:
         shape = {"span": self.neighbour_span, "band": self.band}
@@ -93,10 +117,14 @@ class AdjustRecipe(_OnePosition):
             raise SettingsError("adjust goes by pan alone: leave the delay out, or use extract.")
 
     def fit(self, read: Read, rate: int, warn: Warn) -> Renderer:
-        scene, band = Scene((self.source,)), _check_band(self.band, rate)
+        scene, band = self._scene, _check_band(self.band, rate)
         renderer = _AdjustedMix(self.settings, rate, scene, band=band)
         renderer.plan = replace(renderer.plan, names=("adjusted",), rest=None)
         return renderer
+
+    @property
+    def _reach(self) -> float:
+        return float(self.settings.to_json()["method"]["span"] / 3)
 
 
 class _AdjustedMix(PositionRenderer):

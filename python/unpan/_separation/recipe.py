@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
-from unpan._analysis.channels import watch_channels
 from unpan._analysis.scene import Read
 from unpan._base.arrays import Floats
 from unpan._base.reports import Warn
@@ -15,6 +14,7 @@ class Recipe(ABC):
     """It is immutable and can be pickled, so that one serves every track and every worker."""
 
     name: ClassVar[str]  # also that of its manifest
+    takes_mono: ClassVar[bool] = False  # as (samples, 1)
 
     @property
     @abstractmethod
@@ -33,4 +33,4 @@ class Recipe(ABC):
 
     def watch(self, blocks: Iterable[Floats], plan: StemPlan, warn: Warn) -> Iterable[Floats]:
         """Pass the recording on, and after its last block say why the stems may disappoint."""
-        return watch_channels(blocks, plan.scene.sources, warn)
+        return blocks

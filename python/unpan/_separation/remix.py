@@ -6,6 +6,7 @@ from numbers import Real
 import numpy as np
 
 from unpan._base import limits
+from unpan._base.alignment import Alignment
 from unpan._base.arrays import Floats
 from unpan._base.checks import check_float
 from unpan._base.mixing import place, unplace
@@ -22,12 +23,17 @@ def remix(
     return remixed
 
 
-def move(stem: Floats, source: Source, pan: float | str | None) -> Floats:
+def unpanned(alignment: Alignment, stem: Floats, source: Source) -> Floats:
+    return unplace(alignment.undo(stem, 0, len(stem)), source)
+
+
+def move(alignment: Alignment, stem: Floats, source: Source, pan: float | str | None) -> Floats:
     """Only what lies along the source's direction moves; the stem's width and reverb stay."""
     if pan is None:
         return stem
-    mono = unplace(stem, source)
-    return stem + (place(mono, Source(pan, source.delay)) - place(mono, source))
+    mono = unpanned(alignment, stem, source)
+    change = place(mono, Source(pan, source.delay)) - place(mono, source)
+    return stem + alignment.redo(change, 0, len(stem))
 
 
 def _amplitude(gain_db: float | None) -> float:

@@ -30,13 +30,15 @@ class ResynthesisRenderer(WholeRenderer):
             progress(SEPARATING, (j + done_of_stem) / len(images))
 
         framing, backend = self._framing, self._backend
-        images = self._separator.separate(framing.stft(audio.T, backend), backend)
+        alignment = self.plan.scene.alignment
+        mix = alignment.undo(audio, 0, len(audio)) if alignment else audio
+        images = self._separator.separate(framing.stft(mix.T, backend), backend)
         stems = np.empty((len(images), len(audio), 2), np.float32)
         for j, (left, right) in enumerate(images):
             a, b = self._steering[j]
             signal, distances = self._how._resynthesise(
                 a * left + b.conj() * right, framing, self.plan.rate, len(audio), backend, report
             )
-            stems[j] = place(signal, self.plan.scene.sources[j])
+            stems[j] = alignment.redo(place(signal, self.plan.scene.sources[j]), 0, len(audio))
             self.distances += [] if distances is None else [distances]
         return stems

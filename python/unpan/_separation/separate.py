@@ -1,13 +1,16 @@
 """The recipe of `separate`: a stem for each position."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from unpan._analysis.locate import check_offset
 from unpan._analysis.scene import Read, SceneRequest
+from unpan._base.arrays import Floats
 from unpan._base.reports import Warn
-from unpan._separation.by_position import PositionRenderer
+from unpan._separation.by_position import PositionRenderer, WholeMix, watch_given_positions
 from unpan._separation.recipe import Recipe
-from unpan._separation.renderer import Renderer
+from unpan._separation.renderer import Renderer, StemPlan
 from unpan._separation.resynthesised import ResynthesisRenderer
 from unpan._separation.settings import Settings
 
@@ -24,23 +27,20 @@ class SeparateRecipe(Recipe):
         return self.settings.threads
 
     def check(self, rate: int, length: int) -> None:
+        check_offset(self.scene.offset, rate)
         self.settings.check_length(length, rate)
 
     def request(self, rate: int) -> dict[str, Any]:
-        sources = self.scene.sources
-        return {
-            "sources": (
-                [(one.pan, one.delay, one.name) for one in sources]
-                if isinstance(sources, list)
-                else sources
-            ),
-            "names": self.scene.names,
-            "max_delay": float(self.scene.max_delay),
-            "settings": self.settings.to_json(),
-        }
+        return self.scene.describe() | {"settings": self.settings.to_json()}
 
     def fit(self, read: Read, rate: int, warn: Warn) -> Renderer:
         scene = self.scene.fit(read, rate, self.settings.backend, warn)
+        if scene.whole:
+            return WholeMix(self.settings, rate, scene)
         if self.settings.resynthesis:
             return ResynthesisRenderer(self.settings.resynthesis, self.settings, rate, scene)
         return PositionRenderer(self.settings, rate, scene)
+
+    def watch(self, blocks: Iterable[Floats], plan: StemPlan, warn: Warn) -> Iterable[Floats]:
+        given = isinstance(self.scene.sources, list)  # if not, locating has said it all
+        return watch_given_positions(blocks, plan.scene, warn) if given else blocks
