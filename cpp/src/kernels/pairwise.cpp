@@ -1,5 +1,6 @@
 #include "kernels/pairwise.hpp"
 
+#include "kernels/pairwise_guard.hpp"
 #include "kernels/smoothing.hpp"
 #include "limits.hpp"
 #include "simd/complex.hpp"
@@ -14,6 +15,10 @@ constexpr float kFloor = 1e-6F;
 
 // Added to |d|^4, so that a pair gives up where inverting it would amplify by over 40 dB.
 constexpr float kParallel = 1e-8F;
+
+struct Stereo {
+  Complex left, right;
+};
 
 // Sources with no delay, whose pairs are the same in every bin. With kCount known the loops unroll
 // and a bin's values stay in registers; 0 stands for any count.
@@ -62,6 +67,11 @@ class PannedPairs {
     }
   }
 
+  UNPAN_INLINE Stereo written(size_t j, size_t bin) const {
+    const Complex mono = load(stems_[j], bin);
+    return {a_[j] * mono, b_[j] * mono};
+  }
+
   UNPAN_INLINE void write(size_t bin, const Vec*, const Complex* estimates) const {
     for (size_t j = 0; j < count(); ++j) store(stems_[j], bin, estimates[j]);
   }
@@ -105,6 +115,10 @@ class DelayedPairs {
     for (size_t i = 0; i < count(); ++i) estimates[i] = (presence[i] * normaliser) * estimates[i];
   }
 
+  UNPAN_INLINE Stereo written(size_t j, size_t bin) const {
+    return {load(frame_.stems[j].left, bin), load(frame_.stems[j].right, bin)};
+  }
+
   UNPAN_INLINE void write(size_t bin, const Vec* presence, const Complex* estimates) const {
     Complex left = load(frame_.mix.left, bin), right = load(frame_.mix.right, bin);
     Vec total{};
@@ -128,24 +142,33 @@ class DelayedPairs {
   Frame frame_;
 };
 
-// Each of these has a row for every source, but for `memory` and `spare`.
 struct Work {
-  Rows depths;  // 1 / E, with E as a share of all sources'
-  Rows levels;  // |N|^2, then the first pass's magnitudes, then v
+  Rows depths;  // for each source: 1 / E, with E as a share of all sources'
+  Rows levels;  // for each source: |N|^2, then the first pass's magnitudes, then v
   Rows memory, spare;
+  float* power;  // of the mix
+  Rows guard_memory;
 };
 
 UNPAN_INLINE Work divide(Rows rows, size_t count) {
-  const auto from = [&](size_t group) { return Rows{row(rows, group * count), rows.stride}; };
-  return {from(0), from(1), from(2), from(2 + kPairwiseHistory)};
+  const auto from = [&](size_t index) { return Rows{row(rows, index), rows.stride}; };
+  const size_t shared = (2 + kPairwiseHistory) * count;
+  return {from(0),      from(count),           from(2 * count),
+          from(shared), row(rows, shared + 2), from(shared + 3)};
 }
 
+// Returns the frame's power.
 template <class Pairs>
-UNPAN_INLINE void find_depths(const Pairs& pairs, size_t bins, const Work& work) {
+UNPAN_INLINE float find_depths(const Pairs& pairs, StereoSpectrum mix, size_t bins,
+                               const Work& work) {
+  Vec frame_power{};
   for (size_t bin = 0; bin < bins; bin += kLanes) {
     Vec powers[Pairs::kRoom];
+    const Vec power = norm(load(mix.left, bin)) + norm(load(mix.right, bin));
     for (size_t j = 0; j < pairs.count(); ++j) powers[j] = norm(pairs.cancelled(j, bin));
     for (size_t j = 0; j < pairs.count(); ++j) store(row(work.levels, j) + bin, powers[j]);
+    store(work.power + bin, power);
+    frame_power += power;
   }
   for (size_t bin = 0; bin < bins; bin += kLanes) {
     Vec powers[Pairs::kRoom];
@@ -157,26 +180,43 @@ UNPAN_INLINE void find_depths(const Pairs& pairs, size_t bins, const Work& work)
       store(row(work.depths, j) + bin, total * reciprocal(powers[j] + kFloor * total));
     }
   }
+  return sum(frame_power);
+}
+
+UNPAN_INLINE void first_presence(const Work& work, size_t count, size_t bin, Vec* presence) {
+  for (size_t j = 0; j < count; ++j) {
+    const Vec depth = load(row(work.depths, j) + bin);
+    presence[j] = depth * depth;
+  }
+}
+
+UNPAN_INLINE void second_presence(const Work& work, size_t count, size_t bin, Vec* presence) {
+  Vec total = splat(kTiny);
+  for (size_t j = 0; j < count; ++j) total += load(row(work.levels, j) + bin);
+  const Vec per_total = reciprocal(total);
+  for (size_t j = 0; j < count; ++j) {
+    const Vec share = load(row(work.levels, j) + bin) * per_total + kFloor;
+    presence[j] = share * load(row(work.depths, j) + bin);
+  }
 }
 
 // Two sources are one pair and leave nothing to weigh, so for them this pass is the last.
 template <class Pairs>
-UNPAN_INLINE void first_pass(const Pairs& pairs, size_t bins, const Work& work) {
+UNPAN_INLINE void first_pass(const Pairs& pairs, size_t bins, const Work& work,
+                             MisfitMeter& meter) {
   for (size_t bin = 0; bin < bins; bin += kLanes) {
     Vec presence[Pairs::kRoom];
     Complex estimates[Pairs::kRoom];
-    for (size_t j = 0; j < pairs.count(); ++j) {
-      const Vec depth = load(row(work.depths, j) + bin);
-      presence[j] = depth * depth;
-    }
+    first_presence(work, pairs.count(), bin, presence);
     pairs.average(bin, presence, estimates);
-    if (pairs.count() == 2) {
-      pairs.write(bin, presence, estimates);
-      continue;
-    }
+    Vec total{};
     for (size_t j = 0; j < pairs.count(); ++j) {
-      store(row(work.levels, j) + bin, quick_sqrt(norm(estimates[j])));
+      const Vec power = norm(estimates[j]);
+      total += power;
+      if (pairs.count() > 2) store(row(work.levels, j) + bin, quick_sqrt(power));
     }
+    meter.add(load(work.power + bin), total);
+    if (pairs.count() == 2) pairs.write(bin, presence, estimates);
   }
 }
 
@@ -198,43 +238,87 @@ UNPAN_INLINE void second_pass(const Pairs& pairs, size_t bins, const Work& work)
   for (size_t bin = 0; bin < bins; bin += kLanes) {
     Vec presence[Pairs::kRoom];
     Complex estimates[Pairs::kRoom];
-    Vec total = splat(kTiny);
-    for (size_t j = 0; j < pairs.count(); ++j) total += load(row(work.levels, j) + bin);
-    const Vec per_total = reciprocal(total);
-    for (size_t j = 0; j < pairs.count(); ++j) {
-      const Vec share = load(row(work.levels, j) + bin) * per_total + kFloor;
-      presence[j] = share * load(row(work.depths, j) + bin);
-    }
+    second_presence(work, pairs.count(), bin, presence);
     pairs.average(bin, presence, estimates);
     pairs.write(bin, presence, estimates);
   }
 }
 
+struct Guard {
+  bool on;
+  float diffuse;
+};
+
+// The mask is the mean of two: one by the depths of the nulls alone, and one by presence.
 template <class Pairs>
-void separate(const Frame& frame, uint64_t number, Rows rows) {
+UNPAN_INLINE void fade_to_mask(const Pairs& pairs, const Frame frame, const Work& work,
+                               float opening, float least) {
+  for (size_t bin = 0; bin < frame.bins; bin += kLanes) {
+    Vec presence[Pairs::kRoom];
+    Stereo stems[Pairs::kRoom];
+    if (pairs.count() == 2) {
+      first_presence(work, 2, bin, presence);
+    } else {
+      second_presence(work, pairs.count(), bin, presence);
+    }
+    Vec depths{}, presences{}, power{};
+    for (size_t j = 0; j < pairs.count(); ++j) {
+      stems[j] = pairs.written(j, bin);
+      power += norm(stems[j].left) + norm(stems[j].right);
+      depths += load(row(work.depths, j) + bin);
+      presences += presence[j];
+    }
+    const Vec fade = max(opening * excess_share(load(work.power + bin), power), splat(least));
+    const Vec per_depth = 0.5F * fade * reciprocal(depths);
+    const Vec per_presence = 0.5F * fade * reciprocal(presences);
+    const Complex left = load(frame.mix.left, bin), right = load(frame.mix.right, bin);
+    for (size_t j = 0; j < pairs.count(); ++j) {
+      const Vec gain = load(row(work.depths, j) + bin) * per_depth + presence[j] * per_presence;
+      store(frame.stems[j].left, bin, (1 - fade) * stems[j].left + gain * left);
+      store(frame.stems[j].right, bin, (1 - fade) * stems[j].right + gain * right);
+    }
+  }
+}
+
+// Returns whether the guard acted.
+template <class Pairs>
+bool separate(const Frame& frame, uint64_t number, Rows rows, Guard guard) {
   const Pairs pairs(frame);
   const Work work = divide(rows, pairs.count());
-  find_depths(pairs, frame.bins, work);
-  first_pass(pairs, frame.bins, work);
-  if (pairs.count() == 2) return;
-  for (size_t j = 0; j < pairs.count(); ++j) add_context(work, j, frame.bins, number);
-  second_pass(pairs, frame.bins, work);
+  MisfitMeter meter(find_depths(pairs, frame.mix, frame.bins, work), frame.bins);
+  first_pass(pairs, frame.bins, work, meter);
+  if (pairs.count() > 2) {
+    for (size_t j = 0; j < pairs.count(); ++j) add_context(work, j, frame.bins, number);
+    second_pass(pairs, frame.bins, work);
+  }
+  if (!guard.on) return false;
+  const float opening = meter.opening(work.guard_memory, number, pairs.count());
+  if (opening == 0 && guard.diffuse == 0) return false;
+  fade_to_mask(pairs, frame, work, opening, guard.diffuse);
+  return true;
+}
+
+bool separate_panned(const Frame& frame, uint64_t number, Rows rows, Guard guard) {
+  if (frame.count == 2) return separate<PannedPairs<2>>(frame, number, rows, guard);
+  if (frame.count == 3) return separate<PannedPairs<3>>(frame, number, rows, guard);
+  if (frame.count == 4) return separate<PannedPairs<4>>(frame, number, rows, guard);
+  if (frame.count == 5) return separate<PannedPairs<5>>(frame, number, rows, guard);
+  return separate<PannedPairs<0>>(frame, number, rows, guard);
 }
 
 }  // namespace
 
 template <>
-void pairwise(Target, const Frame& frame, uint64_t number, Rows rows) {
-  if (frame.count == 2) return separate<PannedPairs<2>>(frame, number, rows);
-  if (frame.count == 3) return separate<PannedPairs<3>>(frame, number, rows);
-  if (frame.count == 4) return separate<PannedPairs<4>>(frame, number, rows);
-  if (frame.count == 5) return separate<PannedPairs<5>>(frame, number, rows);
-  separate<PannedPairs<0>>(frame, number, rows);
+void pairwise_delayed(Target, const Frame& frame, uint64_t number, Rows rows) {
+  separate<DelayedPairs>(frame, number, rows, {});
 }
 
 template <>
-void pairwise_delayed(Target, const Frame& frame, uint64_t number, Rows rows) {
-  separate<DelayedPairs>(frame, number, rows);
+bool guarded_pairwise(Target, const Frame& frame, uint64_t number, Rows rows, bool delayed,
+                      float diffuse) {
+  if (!delayed) return separate_panned(frame, number, rows, {true, diffuse});
+  separate<DelayedPairs>(frame, number, rows, {true, diffuse});
+  return true;
 }
 
 }  // namespace unpan::kernels

@@ -19,15 +19,19 @@ constexpr size_t kPairwiseHistory = 7;  // with this frame, about as long as a n
 
 // `rows` has this many. They are kept from frame to frame, which `number` counts, and have zeros on
 // either side.
-constexpr size_t pairwise_rows(size_t sources) { return (2 + kPairwiseHistory) * sources + 2; }
-
-// Mono estimates, for sources with no delay.
-template <class Isa>
-void pairwise(Isa, const Frame& frame, uint64_t number, Rows rows);
+constexpr size_t pairwise_rows(size_t sources) {
+  return (2 + kPairwiseHistory) * sources + 3 + kPairwiseHistory;
+}
 
 // Stereo estimates. At some frequencies delayed sources point the same way and no pair can explain
 // the bin; what is left over is shared out, so that the stems still sum to the mix.
 template <class Isa>
 void pairwise_delayed(Isa, const Frame& frame, uint64_t number, Rows rows);
+
+// The same with the guard of pairwise_guard.hpp, where `diffuse` is the least share of its mask.
+// Returns whether the stems are stereo: they are mono unless `delayed` or the guard has acted.
+template <class Isa>
+bool guarded_pairwise(Isa, const Frame& frame, uint64_t number, Rows rows, bool delayed,
+                      float diffuse);
 
 }  // namespace unpan::kernels

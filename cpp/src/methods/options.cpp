@@ -13,6 +13,7 @@ const std::vector<OptionSpec>& option_specs() {
       {"iterations", 100,    1,           kMaxIterations, true},
       {"solver",     0,      0,           1,              true,  {"table", "iterative"}},
       {"cancel",     0,      0,           1,              true,  {"median", "own"}},
+      {"diffuse",    0,      0,           1,              false},
       {"span",       0.2,    kMinSpan,    kMaxSpan,       false},
       {"slope",      30,     0.01,        1e6,            false},
       {"gain_db",    0,      -kMaxGainDb, kMaxGainDb,     false},
