@@ -71,6 +71,8 @@ void bind_locate(py::module_& module) {
   py::class_<ChannelMeter>(module, "ChannelMeter")
       .def(py::init())
       .def("add", &add_block<ChannelMeter>)
+      .def("main_pan", &ChannelMeter::main_pan)
+      .def("off_axis_share", &ChannelMeter::off_axis_share)
       .def("state", [](const ChannelMeter& meter) { return name_of(meter.state()); });
   py::class_<Histograms>(module, "Histograms")
       .def(py::init<int, double>())

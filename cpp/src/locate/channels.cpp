@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dsp/constants.hpp"
 #include "dsp/samples.hpp"
 #include "limits.hpp"
 #include "simd/denormals.hpp"
@@ -13,7 +14,9 @@ namespace {
 constexpr size_t kChunk = 2048;       // samples; checked and measured while in the first cache
 constexpr double kSilence = 1e-20;    // in total energy; quieter bins would underflow a float
 constexpr double kNegligible = 1e-5;  // 50 dB down: dither, hiss or crosstalk
-constexpr double kOpposed = -0.25;    // unrelated channels stay nearer to zero than this
+// Mono that went through a tape or a cheap converter: hiss 33 dB down, and 3 dB of imbalance.
+constexpr double kHiss = 5e-4, kImbalance = 0.22;
+constexpr double kOpposed = -0.25;  // unrelated channels stay nearer to zero than this
 
 }  // namespace
 
@@ -36,12 +39,24 @@ double ChannelMeter::correlation() const {
   return left * right > 0 ? (left + right - difference) / (2 * std::sqrt(left * right)) : 0;
 }
 
+double ChannelMeter::main_pan() const {
+  const auto [left, right, difference] = energies;
+  return std::atan2(right - left, left + right - difference) * 2 / kPi;
+}
+
+double ChannelMeter::off_axis_share() const {
+  const auto [left, right, difference] = energies;
+  if (left + right == 0) return 0;
+  return (1 - std::hypot(right - left, left + right - difference) / (left + right)) / 2;
+}
+
 ChannelState ChannelMeter::state() const {
   const auto [left, right, difference] = energies;
   if (left + right < kSilence) return ChannelState::kSilent;
   if (left < kNegligible * right) return ChannelState::kLeftDead;
   if (right < kNegligible * left) return ChannelState::kRightDead;
-  if (difference < kNegligible * (left + right)) return ChannelState::kIdentical;
+  if (off_axis_share() < kHiss && std::abs(main_pan()) < kImbalance)
+    return ChannelState::kIdentical;
   return correlation() < kOpposed ? ChannelState::kInverted : ChannelState::kStereo;
 }
 

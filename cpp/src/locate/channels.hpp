@@ -15,6 +15,9 @@ struct ChannelMeter {
   void add(const float* interleaved, size_t frames);
 
   double correlation() const;  // from -1 to 1, and 0 with a silent channel
+  // The main axis of the channels' covariance, and the share of the energy that lies across it.
+  double main_pan() const;
+  double off_axis_share() const;
   ChannelState state() const;
 
   kernels::Balance energies{};

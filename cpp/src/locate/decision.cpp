@@ -58,7 +58,11 @@ Finding decide(const Histograms& histograms, size_t count) {
   require_range("The count of sources", static_cast<double>(count), 0, kMaxSources);
   const ChannelState state = histograms.channels.state();
   if (state == ChannelState::kSilent) return {state, {}};
-  if (state == ChannelState::kIdentical) return {state, {{0, 0, 1, 1}}};
+  if (state == ChannelState::kIdentical) {
+    Finding mono{state, {{histograms.channels.main_pan(), 0, 1, 1}}};
+    tidy(mono.sources, 0);
+    return mono;
+  }
   if (state == ChannelState::kLeftDead) return {state, {{1, 0, 1, 1}}};
   if (state == ChannelState::kRightDead) return {state, {{-1, 0, 1, 1}}};
 

@@ -25,6 +25,13 @@ constexpr double kTrustPerLevel = 3;
 
 constexpr double kPeakWidth = 0.05;
 
+// Joint-stereo coders drop the side of quiet bands, which raises a peak at the very centre. A real
+// source there has this share of the energy in pure votes, or a twentieth of it in very pure ones.
+constexpr double kDeadCentre = 0.005;
+constexpr double kCentreEnergy = 0.03;
+constexpr int kVeryPureLevel = 5;
+constexpr double kVeryPureWeight = 20;
+
 // The share of the votes below the treble, where notes are, that come from one source alone.
 double sparseness(const Histograms& histograms) {
   double alone = 0;
@@ -103,6 +110,7 @@ void PanSearch::sum_columns(const Histograms& histograms) {
         energy_[column] += row[column].energy;
         if (level < kFirstPureLevel) continue;
         pure_energy_[column] += row[column].energy;
+        if (level >= kVeryPureLevel) very_pure_energy_[column] += row[column].energy;
         weight_[column] += trust * row[column].weight;
         moment_[column] += trust * row[column].moment;
       }
@@ -126,12 +134,19 @@ double PanSearch::refined(double pan) const {
 }
 
 double PanSearch::audibility_at(double pan) const {
-  double pure = 0;
-  for (int column = 0; column < kColumns; ++column) {
-    if (std::abs(way(pan, pan_of(column))) < kPeakWidth) pure += pure_energy_[column];
-  }
+  const auto near = [&](const Circle& energy) {
+    double sum = 0;
+    for (int column = 0; column < kColumns; ++column) {
+      if (std::abs(way(pan, pan_of(column))) < kPeakWidth) sum += energy[column];
+    }
+    return sum;
+  };
   const double total = std::accumulate(energy_.begin(), energy_.end(), 0.0);
-  return audibility(corrected(pan), pure, total);
+  if (std::abs(corrected(pan)) < kDeadCentre && total > 0) {
+    const double pure = std::max(near(pure_energy_), kVeryPureWeight * near(very_pure_energy_));
+    return confidence_of(pure / total, kCentreEnergy);
+  }
+  return audibility(corrected(pan), near(pure_energy_), total);
 }
 
 }  // namespace unpan

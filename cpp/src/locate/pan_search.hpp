@@ -25,7 +25,7 @@ class PanSearch final : public Search {
   double audibility_at(double pan) const;
 
   Circle salience_;
-  Circle energy_{}, pure_energy_{};
+  Circle energy_{}, pure_energy_{}, very_pure_energy_{};
   Circle weight_{}, moment_{};  // of the votes, with the purer counting for more
   bool inverted_ = false;
   std::vector<LocatedSource> peaks_;  // not given yet; the best is last

@@ -9,9 +9,11 @@
 namespace unpan {
 namespace {
 
-// The near neighbours alone explain a distant sound badly, and part of it lands in the stem.
-// A second pair, this much further out, takes it instead.
-constexpr double kOuterNeighbourGap = 0.65;
+// A sound far from every neighbour is explained badly, and part of it lands in the stem. So the
+// neighbours form a ladder, each pair this many times as far out as the last, up to an outer pair.
+constexpr double kLadderRatio = 2.5;
+constexpr double kOuterNeighbourGap = 0.65;  // in pan, from the nearest pair
+constexpr double kLastRungGap = 0.5;
 
 void check_delays(const std::vector<Source>& sources, const Method& method, size_t fft_size) {
   double longest = 0;
@@ -31,10 +33,15 @@ void check_delays(const std::vector<Source>& sources, const Method& method, size
 void add_neighbours(std::vector<Source>& sources, double span) {
   require_range("span", span, kMinSpan, kMaxSpan);
   const Source lone = sources[0];
-  for (const double distance : {span / 2, span / 2 + kOuterNeighbourGap}) {
+  const auto add_pair = [&](double distance) {
     sources.push_back({lone.pan - distance, lone.delay});
     sources.push_back({lone.pan + distance, lone.delay});
+  };
+  const double nearest = span / 2;
+  for (int rung = 0; nearest * std::pow(kLadderRatio, rung) < nearest + kLastRungGap; ++rung) {
+    add_pair(nearest * std::pow(kLadderRatio, rung));
   }
+  add_pair(nearest + kOuterNeighbourGap);
 }
 
 }  // namespace

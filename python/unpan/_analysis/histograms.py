@@ -12,6 +12,8 @@ from unpan.reference import locate as reference
 
 # The pans at which energy is counted.
 PANS = np.linspace(-1, 1, 2 * reference.COLUMNS_PER_PAN + 1)
+# The pan of each column of the histograms. Beyond ±1 the channels are in opposite phase.
+CIRCLE = np.arange(reference.COLUMNS) / reference.COLUMNS_PER_PAN - 2
 
 
 def gather(

@@ -16,7 +16,7 @@ _FRAMES = 24  # the most that are kept, evenly spread over the recording
 _FIRST_LOOK = 4  # frames that settle it, if they plainly agree on no offset
 _TOP_HZ = 10_000  # above this, lossy coders and worn tape keep little of the phase
 _OVERSAMPLING = 8
-_LEAST_OFFSET = 0.1  # samples; a smaller one cannot be told from the scatter of a real mix
+_LEAST_OFFSET = 0.2  # samples; a smaller one cannot be told from the scatter of a real mix
 _WHOLE = 0.025  # closer than this to a whole number of samples is taken for that number
 # A peak must be this many times the median size of the correlation, which chance does not reach,
 _PEAK_OVER_NOISE = 15

@@ -53,6 +53,7 @@ def locate(
     from unpan._analysis.advice import locating_warnings
     from unpan._analysis.histograms import energy_by_pan
     from unpan._analysis.locate import check_offset, survey
+    from unpan._analysis.scene import Scene
     from unpan._cli.locate_picture import Picture
     from unpan._io.excerpt import Excerpt
     from unpan._io.reading import open_recording
@@ -77,7 +78,7 @@ def locate(
     if as_json:
         keys = ("pan", "delay", "share", "confidence")
         listed = [{key: getattr(source, key) for key in keys} for source in sources]
-        terminal.say(json.dumps(manifest.describe(listed, found.alignment), indent=2))
+        terminal.say(json.dumps(manifest.describe(listed, Scene((), found.alignment)), indent=2))
     elif sources:
         table = text.table(sources, delays=max_delay > 0)
         bars = text.histogram(energy_by_pan(histograms), sources)

@@ -99,9 +99,9 @@ def _recipe(
     sources = _sources(given, count, delays, names, max_delay)
     scene = check_names(SceneRequest.of(sources, max_delay, names or (), offset))
     if stored:
-        alignment, whole = stored.scene.alignment, stored.scene.whole and not pans
-        offset = alignment.offset or None if offset is None else offset
-        scene = replace(scene, offset=offset, inverted=alignment.inverted, whole=whole)
+        offset = stored.scene.alignment.offset or None if offset is None else offset
+        earlier = replace(stored.scene, whole=stored.scene.whole and not pans)
+        scene = replace(scene, offset=offset, stored=earlier)
     return SeparateRecipe(scene, choose_settings(stored.settings() if stored else None, **settings))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from unpan._analysis.locate import check_offset
 from unpan._analysis.scene import Scene
 from unpan._base import limits
 from unpan._base.alignment import Alignment
+from unpan._base.checks import check_float
 from unpan._base.errors import SettingsError
 from unpan._base.source import Source, as_sources
 from unpan._io import jsonfile
@@ -20,11 +21,21 @@ from unpan._io.jsonfile import Table
 from unpan._io.names import check_stem_name, is_plain
 from unpan._separation.settings import Settings
 
-# Version 2 adds offset, inverted and whole. A file with none of them is written as version 1.
+# Version 2 adds `Scene.findings`. A file with none of them is written as version 1.
 VERSION = 2
 _NAMES = ("sources.json", "extract.json")
 
-_KEYS = ("version", "sources", "offset", "inverted", "whole", "settings", "input", "output")
+_KEYS = (
+    "version",
+    "sources",
+    "offset",
+    "inverted",
+    "whole",
+    "diffuse",
+    "settings",
+    "input",
+    "output",
+)
 _SOURCE_KEYS = ("pan", "delay", "name")
 # So that the output of `unpan locate --json` opens too.
 _EVIDENCE_KEYS = ("share", "confidence")
@@ -70,17 +81,14 @@ class Manifest:
         return self.table.get("output", {}).get("fingerprint")
 
 
-def describe(
-    sources: list[dict[str, Any]], alignment: Alignment, *, whole: bool = False
-) -> dict[str, Any]:
-    used = {key: value for key, value in (asdict(alignment) | {"whole": whole}).items() if value}
-    return {"version": VERSION if used else 1, "sources": sources, **used}
+def describe(sources: list[dict[str, Any]], scene: Scene) -> dict[str, Any]:
+    return {"version": VERSION if scene.findings() else 1, "sources": sources, **scene.findings()}
 
 
 def write(path: Path, scene: Scene, **sections: dict[str, Any] | None) -> None:
     listed = [{key: getattr(source, key) for key in _SOURCE_KEYS} for source in scene.sources]
     present = {key: section for key, section in sections.items() if section is not None}
-    jsonfile.dump(describe(listed, scene.alignment, whole=scene.whole) | present, path)
+    jsonfile.dump(describe(listed, scene) | present, path)
 
 
 def read(path: Path) -> Manifest:
@@ -102,7 +110,9 @@ def read(path: Path) -> Manifest:
     alignment = Alignment(offset, _flag(table, "inverted"))
     # Whoever adds a source to the list wants the recording taken apart.
     whole = _flag(table, "whole") and len(sources) == 1
-    return Manifest(Scene(tuple(sources), alignment, whole), table)
+    with table.blaming("diffuse"):
+        diffuse = check_float("diffuse", _number(table.get("diffuse") or 0), 0, 1)
+    return Manifest(Scene(tuple(sources), alignment, whole, diffuse), table)
 
 
 def try_read(path: Path) -> Manifest | None:

@@ -50,7 +50,14 @@ class PositionRenderer(BlockRenderer):
     ) -> None:
         self.framing = framing = settings.framing(rate)
         self.separator = Separator(
-            settings.method, settings.mask, scene.sources, rate, framing.bins, neighbour_span, band
+            settings.method,
+            settings.mask,
+            scene.sources,
+            rate,
+            framing.bins,
+            neighbour_span,
+            band,
+            scene.diffuse,
         )
         self.plan = plan_by_position(rate, scene, settings, residual=not self.separator.sums_to_mix)
         self.hop, self.backend, self.threads = framing.hop, settings.backend, settings.threads

@@ -29,6 +29,7 @@ class Separator:
     bins: int
     neighbour_span: float = limits.NEIGHBOUR_SPAN
     band: Band = WHOLE_BAND
+    diffuse: float = 0
 
     @cached_property
     def options(self) -> _core.Options:
@@ -38,6 +39,7 @@ class Separator:
         if self.mask:
             options.mask, options.mask_exponent = self.mask.name, exponent_of(self.mask)
         self.method._configure(options)
+        options.values |= {"diffuse": self.diffuse}
         return options
 
     @cached_property
@@ -49,7 +51,7 @@ class Separator:
         """The sources, then any imagined neighbours."""
         modelled = _core.modelled_sources(self.options, pans_and_delays(self.sources), self.bins)
         pans, delays = zip(*modelled, strict=True)
-        return MixingModel(pans, delays, self.bins, self.rate)
+        return MixingModel(pans, delays, self.bins, self.rate, self.diffuse)
 
     @property
     def sums_to_mix(self) -> bool:

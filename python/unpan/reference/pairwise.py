@@ -22,11 +22,11 @@ _FLOOR = np.float32(1e-6)
 _PARALLEL = 1e-8
 
 
-def pairwise(spectra: Complexes, mixing: MixingModel, diffuse: float = 0) -> Complexes:
+def pairwise(spectra: Complexes, mixing: MixingModel) -> Complexes:
     """(2, frames, bins) -> (sources, 2, frames, bins)."""
     delayed = any(mixing.delays)
     steering = mixing.steering[:, :, None] if delayed else mixing.gains[:, :, None, None]
-    return guarded_stems(spectra, steering, _PARALLEL if delayed else 0, diffuse)
+    return guarded_stems(spectra, steering, _PARALLEL if delayed else 0, mixing.diffuse)
 
 
 def guarded_stems(

@@ -24,6 +24,7 @@ class MixingModel:
     delays: tuple[float, ...]
     bins: int
     rate: int
+    diffuse: float = 0  # from 0 to 1: how far the sound is from these dry points
 
     @property
     def bin_hz(self) -> float:
