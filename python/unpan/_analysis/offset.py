@@ -10,7 +10,7 @@ import numpy as np
 
 from unpan import _core
 from unpan._base import limits
-from unpan._base.arrays import Complexes, Doubles, Floats
+from unpan._base.arrays import Complexes, Floats
 
 _FRAMES = 24  # the most that are kept, evenly spread over the recording
 _FIRST_LOOK = 4  # frames that settle it, if they plainly agree on no offset
@@ -22,10 +22,12 @@ _WHOLE = 0.025  # closer than this to a whole number of samples is taken for tha
 _PEAK_OVER_NOISE = 15
 # and any other must be under this share of it.
 _SECOND_PEAK = 0.4
-# Bins are also grouped by pan. A group that peaks elsewhere, with this share of the main peak, is
-# a source with a delay of its own.
+# A bass has too few bins to raise a peak, so bins are also grouped by pan and octave. A group that
+# agrees on another phase than the offset gives it is a source with a delay of its own.
 _PAN_GROUPS = 5
-_DISSENT = 0.1
+_COHERENT = 0.98  # stereo microphones within a studio mix agree less well
+_PHASE_ERROR, _DELAY_ERROR = 0.02, 0.4  # allowed, in radians and samples, and a tenth of the lag
+_DISSENT = 0.065  # of the amplitude
 
 
 class OffsetFinder:
@@ -52,11 +54,11 @@ class OffsetFinder:
     def offset(self, max_delay: float = 0) -> float:
         """Samples by which the right channel is late. A delay within `max_delay` is no offset."""
         few = self._frames[:: max(len(self._frames) // _FIRST_LOOK, 1)]
-        if not few or self._peak(self._whitened(few)[0].sum(axis=0), 1) == 0:
+        if not few or self._peak(self._spectra(few), 1) == 0:
             return 0.0
-        cross, groups = self._whitened(self._frames)
-        lag = self._peak(cross.sum(axis=0), _OVERSAMPLING)
-        if lag is None or abs(lag) <= max_delay or self._disputed(cross, groups, lag):
+        spectra = self._spectra(self._frames)
+        lag = self._peak(spectra, _OVERSAMPLING)
+        if lag is None or abs(lag) <= max_delay or self._disputed(spectra, lag):
             return 0.0
         return float(round(lag)) if abs(lag - round(lag)) < _WHOLE else round(lag, 2)
 
@@ -69,45 +71,49 @@ class OffsetFinder:
             self._frames, self._step = self._frames[::2], 2 * self._step
         return self._step
 
-    def _whitened(self, frames: list[Floats]) -> tuple[Complexes, Doubles]:
-        """R L̄ at about unit size, and each bin's group of pans: both (frames, bins)."""
+    def _spectra(self, frames: list[Floats]) -> Complexes:
         bins = min(_TOP_HZ * self._size // self._rate, self._size // 2)
         framing = _core.Framing(self._size, self._size, "hamming")
-        left, right = framing.stft(np.concatenate(frames))[..., :bins]
-        sizes = abs(left), abs(right)
-        # A hard-panned bin has no phase to give, and one 70 dB down has only the window's.
-        power = sizes[0] ** 2 + sizes[1] ** 2
-        floor = 0.02 * power + 1e-7 * power.max(axis=1, keepdims=True) + 1e-30
-        taper = np.cos(np.linspace(0, np.pi / 2, bins, dtype=np.float32))
-        cross = right * left.conj() * (taper / (sizes[0] * sizes[1] + floor))
-        return cross, np.floor(np.arctan2(*sizes) * (1.999 * _PAN_GROUPS / np.pi))
+        return framing.stft(np.concatenate(frames))[..., :bins]
 
-    def _correlation(self, cross: Complexes, oversampling: int) -> tuple[Doubles, Doubles]:
-        """Lags in samples, and the size of the correlation at each."""
+    def _peak(self, spectra: Complexes, oversampling: int) -> float | None:
+        """The lag of the correlation's one peak, or None if it has several or none."""
         reach = round(limits.MAX_OFFSET_SECONDS * self._rate + 2) * oversampling
         steps = np.arange(-reach, reach + 1)
-        return steps / oversampling, abs(np.fft.irfft(cross, self._size * oversampling)[steps])
-
-    def _peak(self, cross: Complexes, oversampling: int) -> float | None:
-        """The lag of the one peak, or None if there is no such."""
-        lags, sizes = self._correlation(cross, oversampling)
+        sizes = abs(np.fft.irfft(_whitened_cross(spectra), self._size * oversampling)[steps])
         top = int(sizes[1:-1].argmax()) + 1
         before, height, after = sizes[top - 1 : top + 2]
-        others = sizes[abs(lags - lags[top]) > self._lobe(cross)]
+        lobe = 0.75 * oversampling * self._size / spectra.shape[-1]
+        others = sizes[abs(steps - steps[top]) > lobe]
         if height <= max(_PEAK_OVER_NOISE * np.median(sizes), others.max() / _SECOND_PEAK):
             return None
-        lag = lags[top] + (after - before) / (2 * height - before - after) / 2 / oversampling
-        return float(lag) if abs(lag) >= _LEAST_OFFSET / (1 if oversampling > 1 else 3) else 0
+        apex = (after - before) / (2 * (2 * height - before - after))
+        lag = float(steps[top] + apex) / oversampling
+        # Without oversampling, the parabola puts the apex too near to a whole lag.
+        return lag if abs(lag) >= _LEAST_OFFSET / (1 if oversampling > 1 else 3) else 0
 
-    def _disputed(self, cross: Complexes, groups: Doubles, lag: float) -> bool:
-        main = self._correlation(cross.sum(axis=0), 2)[1].max()
-        for group in range(_PAN_GROUPS):
-            lags, sizes = self._correlation(np.where(groups == group, cross, 0).sum(axis=0), 2)
-            elsewhere = abs(lags[sizes.argmax()] - lag) > self._lobe(cross) / 2
-            if elsewhere and sizes.max() > _DISSENT * main:
-                return True
-        return False
+    def _disputed(self, spectra: Complexes, lag: float) -> bool:
+        left, right = spectra[..., 1:]
+        bins = np.arange(1, spectra.shape[-1])
+        omega = 2 * np.pi * bins / self._size
+        weight = np.sqrt(abs(left) * abs(right))
+        cross = right * left.conj() * np.exp(1j * omega * lag) / (weight + 1e-30)
+        pan = np.arctan2(abs(left), abs(right)) * (1.999 * _PAN_GROUPS / np.pi)
+        group = (np.log2(bins).astype(np.intp) * _PAN_GROUPS + pan.astype(np.intp)).ravel()
+        total, real, imaginary, turn = (
+            np.bincount(group, values.ravel())
+            for values in (weight, cross.real, cross.imag, weight * omega)
+        )
+        coherent = np.hypot(real, imaginary) > _COHERENT * total
+        apart = abs(imaginary) > _PHASE_ERROR * total + (_DELAY_ERROR + abs(lag) / 10) * turn
+        return bool(total[coherent & apart].sum() > _DISSENT * total.sum())
 
-    def _lobe(self, cross: Complexes) -> float:
-        """From a peak to its foot, in samples."""
-        return float(0.75 * self._size / cross.shape[-1])
+
+def _whitened_cross(spectra: Complexes) -> Complexes:
+    """(2, frames, bins) -> (bins,): R L̄ at about unit size, summed over the frames and tapered."""
+    left, right = spectra
+    # A hard-panned bin has no phase to give, and one 70 dB down has only the window's.
+    power = abs(left) ** 2 + abs(right) ** 2
+    floor = 0.02 * power + 1e-7 * power.max(axis=1, keepdims=True) + 1e-30
+    whitened = right * left.conj() / (abs(left) * abs(right) + floor)
+    return np.asarray(whitened.sum(axis=0) * np.cos(np.linspace(0, np.pi / 2, left.shape[1])))

@@ -15,6 +15,7 @@ _WORTH_A_STEM = 0.005  # of the energy
 # The two signs of a diffuse recording. Each counts from its first value, and fully from its second.
 _OUTSIDE = (0.004, 0.02)  # of the energy: what no mix of the sources could hold
 _OPPOSED = (0.025, 0.045)  # of the votes: those with the channels well out of phase
+_DRY = 0.3  # of a source's pure votes: those with all else 33 dB down, which reverb prevents
 _MOST_MASK = 0.9
 
 
@@ -23,6 +24,8 @@ def diffuseness(found: Survey) -> float:
     pans = [source.pan for source in found.sources]
     if found.state not in ("stereo", "inverted") or any(one.delay for one in found.sources):
         return 0.0
+    if len(pans) > 1 and all(_is_dry(found, pan) for pan in pans):
+        return 0.0  # parts that play in unison would pass for diffuse sound
     signs = [np.interp(_outside_share(found, min(pans), max(pans)), _OUTSIDE, (0, 1))]
     if len(pans) > 2:  # then a diffuse mix has the covariance of some dry one
         votes = _by_pan(found, found.histograms.pan_tallies[:2, ..., 1])
@@ -47,6 +50,12 @@ def with_sides(found: Survey) -> list[LocatedSource]:
         LocatedSource(source.pan, share=share, confidence=source.confidence)
         for source, share in zip(sources, shares, strict=True)
     ]
+
+
+def _is_dry(found: Survey, pan: float) -> bool:
+    pan = np.copysign(2, pan) - pan if found.alignment.inverted else pan
+    votes = found.histograms.pan_tallies[:2, :, abs(CIRCLE - pan) < 0.06, 1]
+    return bool(votes[:, 7:].sum() > _DRY * votes[:, 2:].sum())
 
 
 def _outside_share(found: Survey, left: float, right: float) -> float:
