@@ -38,3 +38,19 @@ def test_work_that_the_first_release_finished_is_recognised(tmp_path, capsys, mo
         main(["extract", "song.wav", "--pan", "L20", "--span", "0.5", "--band", "120:3000"])
     assert "Skipped" in capsys.readouterr().out
     assert json.loads(Path(stored).read_text())["version"] == 1
+
+
+def test_version_2_of_sources_json_opens():
+    scene = manifest.read(FIXTURES / "sources-v2.json").scene
+    assert [source.label for source in scene.sources] == ["L70", "C"]
+    assert scene.findings() == {"offset": -20.5, "inverted": True, "diffuse": 0.9}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line"), [("-20.5", "1e9", 7), ("true", '"yes"', 8), ("0.9", "2", 9)]
+)
+def test_a_bad_finding_is_named_with_its_line(tmp_path, old, new, line):
+    text = (FIXTURES / "sources-v2.json").read_text().replace(old, new)
+    (tmp_path / "sources.json").write_text(text)
+    with pytest.raises(unpan.FileError, match=f"line {line}:"):
+        manifest.read(tmp_path / "sources.json")

@@ -35,7 +35,7 @@ class MisfitMeter {
 
  private:
   static constexpr float kQuiet = 1e-3F;
-  static constexpr float kAllowed = 0.1F, kAllowedOfAPair = 0.9F, kOnset = 0.05F;
+  static constexpr float kAllowed = 0.25F, kAllowedOfAPair = 0.9F, kOnset = 0.05F;
   static constexpr float kWidespread = 0.04F, kChance = 1.5F;
   static constexpr float kFewestFrames = 2.5F, kMostFrames = 4.5F;
 

@@ -34,8 +34,7 @@ def extract(
         audio: (samples, 2).
         rate: samples per second.
         pan: the position, or a `Source` if it has a delay.
-        span: in units of pan. Sounds half of this from `pan`, or further, are the rest. Below
-            about 0.4, they begin to leak in, by up to −18 dB at 0.1.
+        span: in units of pan. Sounds half of this from `pan`, or further, are the rest.
         band: (low, high) in Hz. What lies outside it stays in the rest.
         method: "pairwise", "learned" or "duet".
         offset: samples by which the whole right channel is late. It is not sought.

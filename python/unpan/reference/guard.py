@@ -15,7 +15,7 @@ _MEMORY = 8
 _QUIET = 1e-3  # of the frame's mean power: quieter bins, such as dither, hardly count
 # Excess, as a share of the mix's power, that opens the guard. Two sources get more, since their
 # partials may meet in opposite phase, and they must stay exact.
-_ALLOWED, _ALLOWED_OF_A_PAIR = 0.1, 0.9
+_ALLOWED, _ALLOWED_OF_A_PAIR = 0.25, 0.9
 _ONSET = 0.05  # the guard opens over this much further excess
 # It also opens where excess is spread over the bins, frame after frame. A frame counts once their
 # mean excess is this far above what chance gives n bins, which is 1.5 / √n.
