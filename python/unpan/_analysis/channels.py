@@ -6,6 +6,7 @@ from unpan import _core
 from unpan._base.arrays import Floats
 from unpan._base.reports import Warn
 
+_LONG = 2**20  # samples: more than any block of a file
 _DEAD = (
     "The {} channel is dead, so this is a mono recording on the {}, with nothing to tell apart by "
     "position: use that channel as it is, or find a stereo copy."
@@ -36,12 +37,24 @@ def watch_channels(
     blocks: Iterable[Floats], warn: Warn, *, delayed: bool = False
 ) -> Iterator[Floats]:
     """Pass checked (samples, 2) blocks on, and after the last say if they were not real stereo."""
-    meter = _core.ChannelMeter()
+    meter, plainly_stereo = _core.ChannelMeter(), False
     for block in blocks:
-        meter.add(block)
+        plainly_stereo = plainly_stereo or _sample_is_stereo(block)
+        if not plainly_stereo:
+            meter.add(block)
         yield block
-    if message := channel_warning(meter, delayed=delayed):
+    if not plainly_stereo and (message := channel_warning(meter, delayed=delayed)):
         warn(message)
+
+
+def _sample_is_stereo(block: Floats) -> bool:
+    """Spares a long array a pass through memory, which no other thread would share."""
+    if len(block) < _LONG:
+        return False
+    meter = _core.ChannelMeter()
+    for start in range(0, len(block), _LONG // 16):
+        meter.add(block[start : start + _LONG // 512])
+    return meter.state() == "stereo"
 
 
 def channel_warning(meter: _core.ChannelMeter, *, delayed: bool) -> str | None:
