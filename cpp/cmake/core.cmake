@@ -6,14 +6,25 @@ file(GLOB kernel_sources CONFIGURE_DEPENDS ${source_dir}/kernels/*.cpp)
 file(GLOB UNPAN_C_API_SOURCES CONFIGURE_DEPENDS ${source_dir}/c_api/*.cpp)
 list(REMOVE_ITEM core_sources ${kernel_sources} ${UNPAN_C_API_SOURCES})
 
-# The learned method's weights are compiled in, so that the library needs no file.
-set(weights ${PROJECT_SOURCE_DIR}/python/unpan/_learned/default.weights)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${weights})
-file(READ ${weights} weights_hex HEX)
-string(REGEX REPLACE "(..)" "0x\\1," UNPAN_WEIGHTS_BYTES "${weights_hex}")
-configure_file(${CMAKE_CURRENT_LIST_DIR}/builtin_weights.cpp.in builtin_weights.cpp @ONLY)
+# The networks' weights are compiled in, so that the library needs no file.
+function(embed_weights name package)
+  set(weights ${PROJECT_SOURCE_DIR}/python/unpan/${package}/default.weights)
+  file(SIZE ${weights} size)
+  file(SHA256 ${weights} hash)
+  # The assembler finds it by this name alone, whatever characters the folders' names hold.
+  set(copy ${name}-${hash}.weights)
+  configure_file(${weights} ${copy} COPYONLY)
+  configure_file(${CMAKE_CURRENT_FUNCTION_LIST_DIR}/builtin_weights.cpp.in ${name}.cpp @ONLY)
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
+  # Link-time optimisation would assemble it later, without this search path.
+  set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS
+                              "-I${CMAKE_CURRENT_BINARY_DIR};-fno-lto")
+  set(core_sources ${core_sources} ${source} PARENT_SCOPE)
+endfunction()
+embed_weights(kBuiltinWeights _learned)
+embed_weights(kBuiltinSplitWeights _split)
 
-add_library(unpan_core OBJECT ${core_sources} ${CMAKE_CURRENT_BINARY_DIR}/builtin_weights.cpp)
+add_library(unpan_core OBJECT ${core_sources})
 target_include_directories(unpan_core PUBLIC ${source_dir})
 set(UNPAN_CORE_OBJECTS $<TARGET_OBJECTS:unpan_core>)
 

@@ -1,4 +1,4 @@
-/* unpan: take a stereo recording apart by where each sound sits between the speakers.
+/* unpan: take a recording apart, by where each sound sits between the speakers or by its kind.
  *
  * Units and layout
  *   Audio is float, nominally within +-1; samples must be finite and within +-1e12.
@@ -7,7 +7,7 @@
  *   Pan runs from -1 (left) to +1 (right). With t = (pan + 1) pi / 4, a source s reaches the
  *   channels as cos(t) s[n] and sin(t) s[n - delay]. So a delay is in samples, and is positive
  *   when the right channel is late.
- *   There is one stereo stem for each source, in the order given.
+ *   There is one stereo stem for each source, or each set of kinds, in the order given.
  *
  * Errors
  *   Functions return a status, and never throw or abort. The caller owns every array, and the
@@ -61,6 +61,13 @@ typedef struct unpan_source {
   double delay; /* at most an eighth of fft_size either way */
 } unpan_source;
 
+/* The kinds of sound. A stem holds one, or several joined with |. Stems that hold each kind once
+ * between them sum to the input. For mono, give the same signal in both channels. */
+#define UNPAN_VOCALS 1U
+#define UNPAN_DRUMS 2U
+#define UNPAN_BASS 4U
+#define UNPAN_OTHER 8U
+
 /* Fill it with unpan_config_init, then change what you need. A method reads only its own options.
  * Later versions add fields at the end, and go on accepting this size. */
 typedef struct unpan_config {
@@ -90,7 +97,8 @@ typedef struct unpan_config {
   double low_hz;        /* stems are silent below this (0) */
   double high_hz;       /* and above this (infinity) */
 
-  const void* weights; /* "learned": the bytes of a weights file, or NULL for the built-in model */
+  /* "learned", and splitting by kind: the bytes of a weights file, or NULL for the built-in one */
+  const void* weights;
   size_t weights_size;
 } unpan_config;
 
@@ -107,6 +115,12 @@ typedef struct unpan_stream unpan_stream;
 UNPAN_API unpan_status unpan_stream_create(const unpan_config* config, int rate,
                                            const unpan_source* sources, size_t count,
                                            unpan_stream** stream);
+
+/* The same for one to four stems by kind, where stem j holds kinds[j]. Of the config, only the
+ * weights are read. The latency is under 0.4 s at any rate. */
+UNPAN_API unpan_status unpan_stream_create_split(const unpan_config* config, int rate,
+                                                 const unsigned* kinds, size_t count,
+                                                 unpan_stream** stream);
 
 /* Accepts NULL. No other call on the stream may be running. Not real-time safe. */
 UNPAN_API void unpan_stream_destroy(unpan_stream* stream);
@@ -132,7 +146,8 @@ UNPAN_API unpan_status unpan_stream_flush_planar(unpan_stream* stream, float* co
 UNPAN_API unpan_status unpan_stream_reset(unpan_stream* stream);
 
 /* Moves the sources, keeping their number; the stems cross-fade over a frame. Not real-time safe:
- * call it from any other thread, also while the callback runs, which it never holds up. */
+ * call it from any other thread, also while the callback runs, which it never holds up.
+ * A stream that splits by kind refuses it. */
 UNPAN_API unpan_status unpan_stream_set_sources(unpan_stream* stream, const unpan_source* sources,
                                                 size_t count);
 
@@ -143,6 +158,11 @@ UNPAN_API unpan_status unpan_stream_set_sources(unpan_stream* stream, const unpa
 UNPAN_API unpan_status unpan_separate(const unpan_config* config, int rate,
                                       const unpan_source* sources, size_t count, const float* input,
                                       size_t length, float* stems);
+
+/* The same for one to four stems by kind, where stem j holds kinds[j]. Of the config, only the
+ * weights are read. */
+UNPAN_API unpan_status unpan_split(const unpan_config* config, int rate, const unsigned* kinds,
+                                   size_t count, const float* input, size_t length, float* stems);
 
 typedef struct unpan_located_source {
   unpan_source source;

@@ -40,6 +40,14 @@ class Stream {
     handle_.reset(handle);
   }
 
+  // Stem j holds kinds[j], such as UNPAN_VOCALS or UNPAN_DRUMS | UNPAN_BASS.
+  static Stream split(int rate, const std::vector<unsigned>& kinds,
+                      const Config& config = default_config()) {
+    unpan_stream* handle = nullptr;
+    check(unpan_stream_create_split(&config, rate, kinds.data(), kinds.size(), &handle));
+    return Stream(handle);
+  }
+
   void set_sources(const std::vector<Source>& sources) {
     check(unpan_stream_set_sources(get(), sources.data(), sources.size()));
   }
@@ -67,6 +75,8 @@ class Stream {
   struct Destroy {
     void operator()(unpan_stream* handle) const noexcept { unpan_stream_destroy(handle); }
   };
+
+  explicit Stream(unpan_stream* handle) noexcept : handle_(handle) {}
 
   static void check(unpan_status status) {
     if (status != UNPAN_OK) throw Error(status);

@@ -8,6 +8,7 @@
 
 #include "c_api/status.hpp"
 #include "limits.hpp"
+#include "split/splitter.hpp"
 
 namespace unpan::c_api {
 namespace {
@@ -46,6 +47,8 @@ unpan_config completed(const unpan_config* given) {
   require(std::all_of(bytes + known, bytes + given->struct_size, [](auto byte) { return !byte; }),
           "The configuration sets fields of a later version: update the library.");
   std::memcpy(&config, given, known);
+  require(!config.weights == !config.weights_size && config.weights_size <= kMaxWeightsSize,
+          "weights and weights_size must both be 0, or else describe a weights file.");
   return config;
 }
 
@@ -54,8 +57,6 @@ Options read_options(const unpan_config& config) {
                                config.low_hz, config.high_hz}) {
     require(!std::isnan(setting), "A setting in the configuration is NaN: give it a number.");
   }
-  require(!config.weights == !config.weights_size && config.weights_size <= kMaxWeightsSize,
-          "weights and weights_size must both be 0, or else describe a weights file.");
   Options options;
   options.method = config.method;
   options.mask = config.mask ? config.mask : "";
@@ -90,6 +91,17 @@ std::vector<Source> read_sources(const unpan_source* sources, size_t count) {
   std::vector<Source> positions(count);
   for (size_t j = 0; j < count; ++j) positions[j] = {sources[j].pan, sources[j].delay};
   return positions;
+}
+
+std::unique_ptr<Separator> read_split(const unpan_config* given, int rate, const unsigned* kinds,
+                                      size_t count) {
+  const unpan_config config = completed(given);
+  require_range("The number of stems", static_cast<double>(count), 1, split::kKinds);
+  require_array(kinds, count, "kinds");
+  const auto* bytes = static_cast<const unsigned char*>(config.weights);
+  const auto weights =
+      bytes ? split::parse_weights(bytes, config.weights_size) : split::builtin_weights();
+  return split::make_separator(weights, {kinds, kinds + count}, rate);
 }
 
 void require_array(const void* array, size_t length, const char* name) {

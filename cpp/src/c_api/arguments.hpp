@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <vector>
 
 #include "dsp/framing.hpp"
+#include "engine/separator.hpp"
 #include "methods/mixing_model.hpp"
 #include "methods/options.hpp"
 #include "unpan/unpan.h"
@@ -18,6 +20,8 @@ struct Setup {
 
 Setup read_config(const unpan_config* config, int rate);
 std::vector<Source> read_sources(const unpan_source* sources, size_t count);
+std::unique_ptr<Separator> read_split(const unpan_config* config, int rate, const unsigned* kinds,
+                                      size_t count);
 
 // An empty array may be null.
 void require_array(const void* array, size_t length, const char* name);

@@ -4,6 +4,7 @@
 #include "engine/render.hpp"
 #include "limits.hpp"
 #include "locate/locator.hpp"
+#include "split/grid.hpp"
 
 using namespace unpan;
 using namespace unpan::c_api;
@@ -18,6 +19,17 @@ unpan_status unpan_separate(const unpan_config* config, int rate, const unpan_so
                               setup.framing.bins());
     if (!usable(input, 2 * length)) throw UnusableSample();
     render(setup.framing, separator, input, length, 0, length, {stems, 2 * length});
+  });
+}
+
+unpan_status unpan_split(const unpan_config* config, int rate, const unsigned* kinds, size_t count,
+                         const float* input, size_t length, float* stems) {
+  return guarded([&] {
+    require_array(input, length, "input");
+    require_array(stems, length, "stems");
+    const auto separator = read_split(config, rate, kinds, count);
+    if (!usable(input, 2 * length)) throw UnusableSample();
+    render(split::framing_at(rate), *separator, input, length, 0, length, {stems, 2 * length});
   });
 }
 

@@ -6,6 +6,7 @@
 #include "c_api/arguments.hpp"
 #include "c_api/status.hpp"
 #include "limits.hpp"
+#include "split/grid.hpp"
 
 struct unpan_stream : unpan::Stream {
   using Stream::Stream;
@@ -49,8 +50,17 @@ unpan_status unpan_stream_create(const unpan_config* config, int rate, const unp
     require(stream != nullptr, "stream must not be null.");
     *stream = nullptr;
     Setup setup = read_config(config, rate);
-    *stream = new unpan_stream(std::move(setup.framing), std::move(setup.options),
+    *stream = new unpan_stream(setup.framing, std::move(setup.options),
                                read_sources(sources, count), rate);
+  });
+}
+
+unpan_status unpan_stream_create_split(const unpan_config* config, int rate, const unsigned* kinds,
+                                       size_t count, unpan_stream** stream) {
+  return guarded([&] {
+    require(stream != nullptr, "stream must not be null.");
+    *stream = nullptr;
+    *stream = new unpan_stream(split::framing_at(rate), read_split(config, rate, kinds, count));
   });
 }
 

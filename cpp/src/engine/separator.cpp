@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "kernels/spectral.hpp"
 #include "limits.hpp"
@@ -14,21 +15,29 @@ namespace unpan {
 Separator::Separator(const Options& options, const std::vector<Source>& sources, int rate,
                      size_t bins)
     : count_(sources.size()),
-      mixing_(modelled_sources(options, sources, bins), rate, bins),
-      estimator_(find_method(options.method).make(mixing_, options)) {
+      bins_(bins),
+      mixing_(std::make_unique<MixingModel>(modelled_sources(options, sources, bins), rate, bins)),
+      estimator_(find_method(options.method).make(*mixing_, options)) {
   if (!options.mask.empty()) mask_ = find_mask(options.mask, options.mask_exponent);
   require(0 <= options.low_hz && options.low_hz < options.high_hz,
           "A band must run from a lower frequency, 0 Hz or more, to a higher one.");
   const auto bounded = [&](double bin) {
     return static_cast<size_t>(std::min(bin, static_cast<double>(bins)));
   };
-  band_begin_ = bounded(std::ceil(options.low_hz / mixing_.bin_hz()));
-  band_end_ = bounded(std::floor(options.high_hz / mixing_.bin_hz()) + 1);
+  band_begin_ = bounded(std::ceil(options.low_hz / mixing_->bin_hz()));
+  band_end_ = bounded(std::floor(options.high_hz / mixing_->bin_hz()) + 1);
 }
+
+Separator::Separator(std::unique_ptr<Estimator> estimator, size_t count, size_t bins)
+    : count_(count),
+      bins_(bins),
+      estimator_(std::move(estimator)),
+      band_begin_(0),
+      band_end_(bins) {}
 
 Separator::State::State(const Separator& separator)
     : recent_(separator.lookahead() + 1, separator.bins()),
-      stems_(separator.mixing_.count(), separator.bins()),
+      stems_(separator.estimated(), separator.bins()),
       workspace_(separator.estimator_->traits().workspace),
       masks_(separator.mask_ ? stems_.size() * padded(separator.bins()) : 0) {}
 
@@ -41,13 +50,13 @@ void Separator::State::reset() {
 void Separator::separate(State& state) const {
   const StereoSpectrum& newest = state.input();
   state.next_ = (state.next_ + 1) % state.recent_.size();
-  const Frame frame{state.recent_[state.next_], bins(), mixing_.steering().data(), mixing_.count(),
-                    state.stems_.data()};
+  const Steering* sources = mixing_ ? mixing_->steering().data() : nullptr;
+  const Frame frame{state.recent_[state.next_], bins(), sources, estimated(), state.stems_.data()};
   estimator_->estimate(frame, newest, state.workspace_.data());
   const bool stereo = estimator_->filled_both_channels(state.workspace_.data());
   state.mono_ = !stereo && !mask_;
   if (mask_) apply_mask(frame, stereo, {state.masks_.data(), padded(bins())});
-  if (state.mono_ && mixing_.delayed()) pan_mono_stems(state);
+  if (state.mono_ && mixing_->delayed()) pan_mono_stems(state);
   for (size_t j = 0; j < count_; ++j) silence_outside_band(frame.stems[j]);
 }
 

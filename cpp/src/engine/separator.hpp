@@ -18,6 +18,8 @@ namespace unpan {
 class Separator {
  public:
   Separator(const Options& options, const std::vector<Source>& sources, int rate, size_t bins);
+  // For an estimator of `count` stereo stems that needs no positions.
+  Separator(std::unique_ptr<Estimator> estimator, size_t count, size_t bins);
 
   // It fits every Separator with the same options, number of sources and number of bins.
   class State {
@@ -45,17 +47,18 @@ class Separator {
   void pan_mono_stems(State& state) const;
 
   size_t count() const { return count_; }
-  size_t bins() const { return mixing_.bins(); }
-  const Steering& steering(size_t j) const { return mixing_.steering()[j]; }
+  size_t bins() const { return bins_; }
+  const Steering& steering(size_t j) const { return mixing_->steering()[j]; }
   size_t lookahead() const { return estimator_->traits().lookahead; }
   size_t history() const { return estimator_->traits().history; }
 
  private:
+  size_t estimated() const { return mixing_ ? mixing_->count() : count_; }
   void apply_mask(const Frame& frame, bool stereo, Rows rows) const;
   void silence_outside_band(const StereoSpectrum& stem) const;
 
-  size_t count_;
-  MixingModel mixing_;  // the sources, then any imagined neighbours
+  size_t count_, bins_;
+  std::unique_ptr<MixingModel> mixing_;  // the sources, then any imagined neighbours
   std::unique_ptr<Estimator> estimator_;
   std::optional<kernels::Mask> mask_;
   size_t band_begin_, band_end_;

@@ -9,12 +9,16 @@
 
 namespace unpan {
 
-Stream::Stream(Framing framing, Options options, const std::vector<Source>& sources, int rate)
+Stream::Stream(const Framing& framing, Options options, const std::vector<Source>& sources,
+               int rate)
+    : Stream(framing, std::make_unique<Separator>(options, sources, rate, framing.bins())) {
+  method_ = Method{std::move(options), rate};
+}
+
+Stream::Stream(Framing framing, std::unique_ptr<Separator> separator)
     : framing_(std::move(framing)),
-      options_(std::move(options)),
-      rate_(rate),
-      count_(sources.size()),
-      separator_(std::make_unique<Separator>(options_, sources, rate, framing_.bins())),
+      count_(separator->count()),
+      separator_(std::move(separator)),
       latency_(framing_.size() + separator_.latest().lookahead() * framing_.hop()),
       engine_(framing_, separator_.latest()),
       frame_(2 * framing_.size()),
@@ -51,9 +55,11 @@ StreamStatus Stream::reset() {
 }
 
 void Stream::set_sources(const std::vector<Source>& sources) {
+  if (!method_) refuse("This stream splits by kind, so it has no sources to move.");
   require(sources.size() == count_,
           "A stream keeps its number of sources: make a new stream to change it.");
-  separator_.offer(std::make_unique<Separator>(options_, sources, rate_, framing_.bins()));
+  separator_.offer(
+      std::make_unique<Separator>(method_->options, sources, method_->rate, framing_.bins()));
 }
 
 void Stream::run(Interleaving form, const float* const* input, size_t length, float* const* stems) {

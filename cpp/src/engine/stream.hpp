@@ -2,6 +2,8 @@
 
 #include <atomic>
 #include <cstddef>
+#include <memory>
+#include <optional>
 #include <vector>
 
 #include "dsp/buffer.hpp"
@@ -22,7 +24,8 @@ enum class StreamStatus { kOk, kUnusableSample, kBusy };
 // may call them; a second gets kBusy. A call that fails leaves the stream as it was.
 class Stream {
  public:
-  Stream(Framing framing, Options options, const std::vector<Source>& sources, int rate);
+  Stream(const Framing& framing, Options options, const std::vector<Source>& sources, int rate);
+  Stream(Framing framing, std::unique_ptr<Separator> separator);  // with no sources to move
 
   size_t count() const { return count_; }
   size_t latency() const { return latency_; }
@@ -40,6 +43,12 @@ class Stream {
   void set_sources(const std::vector<Source>& sources);
 
  private:
+  // What it takes to set up a separator for new positions.
+  struct Method {
+    Options options;
+    int rate;
+  };
+
   template <class Work>
   StreamStatus exclusively(Work work);
   void run(Interleaving form, const float* const* input, size_t length, float* const* stems);
@@ -49,8 +58,7 @@ class Stream {
   void clear();
 
   const Framing framing_;
-  const Options options_;
-  const int rate_;
+  std::optional<Method> method_;
   const size_t count_;
   TripleBuffer<Separator> separator_;
   const size_t latency_;

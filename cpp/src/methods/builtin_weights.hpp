@@ -1,11 +1,15 @@
+// The build makes these from the files default.weights in python/unpan/_learned and _split.
 #pragma once
 
 #include <cstddef>
 
 namespace unpan {
 
-// The build makes these from python/unpan/_learned/default.weights.
-extern const unsigned char kBuiltinWeights[];
+// The assembler defines the arrays, under names that no platform then decorates.
+extern const unsigned char kBuiltinWeights[] __asm__("unpan_kBuiltinWeights");
 extern const size_t kBuiltinWeightsSize;
+
+extern const unsigned char kBuiltinSplitWeights[] __asm__("unpan_kBuiltinSplitWeights");
+extern const size_t kBuiltinSplitWeightsSize;
 
 }  // namespace unpan

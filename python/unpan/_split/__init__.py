@@ -1,0 +1,1 @@
+"""Stems by kind: the network's weights, and splitting with them."""

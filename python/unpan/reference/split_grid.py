@@ -1,0 +1,43 @@
+"""How the frames of any sample rate meet the grid on which the network of `split` was trained."""
+
+import numpy as np
+
+from unpan._base.arrays import Complexes, Floats, Indices
+from unpan._split.layout import CELL_WIDTHS, GRID_BINS, GRID_FRAME, GRID_RATE
+from unpan.reference import stft
+
+_LOBES = 3
+
+
+def framing(rate: int) -> tuple[Floats, int]:
+    """The window and the hop: a sine as long in seconds as the grid's, amid zeros to fill an FFT."""
+    hop = int(rate / GRID_RATE * GRID_FRAME / 2 + 0.5)
+    half = 1 << (hop - 1).bit_length()
+    return np.pad(stft.window("sine", 2 * hop), half - hop), hop
+
+
+def to_grid(spectra: Complexes, rate: int) -> Complexes:
+    """(..., bins) -> (..., grid bins), by Lanczos interpolation.
+
+    Phases are taken at the centre of the window, which flips every other bin and makes the
+    spectrum smooth.
+    """
+    places = np.arange(GRID_BINS) * _step(rate)
+    first = (places.astype(int) - (_LOBES - 1)).clip(0, spectra.shape[-1] - 2 * _LOBES)
+    grid = np.zeros((*spectra.shape[:-1], GRID_BINS), np.complex64)
+    for bins in first + np.arange(2 * _LOBES)[:, None]:
+        distance = places - bins
+        weights = np.sinc(distance) * np.sinc(distance / _LOBES) * (abs(distance) < _LOBES)
+        grid += spectra[..., bins] * (weights * (-1) ** bins).astype(np.float32)
+    return grid
+
+
+def cell_of_each_bin(rate: int) -> Indices:
+    """The last cell takes all that lies above the grid."""
+    edges = (np.cumsum(CELL_WIDTHS)[:-1] - 0.5) * _step(rate)
+    return np.searchsorted(edges, np.arange(len(framing(rate)[0]) // 2 + 1), "right")
+
+
+def _step(rate: int) -> float:
+    """The frame's bins in one of the grid's."""
+    return GRID_RATE * len(framing(rate)[0]) / (rate * GRID_FRAME)
