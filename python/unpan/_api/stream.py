@@ -1,28 +1,35 @@
 """Separation as the audio arrives."""
 
+import os
 from collections.abc import Iterable
 from numbers import Integral
 from typing import NoReturn
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from unpan import _core
 from unpan._base.arrays import Floats
-from unpan._base.audio import check_samples, convert_stereo
+from unpan._base.audio import check_samples, convert_mono_or_stereo, convert_stereo
 from unpan._base.checks import check_rate
 from unpan._base.errors import AudioError, SettingsError
+from unpan._base.names import stem_names
 from unpan._base.source import Source, SourceLike, as_sources, pans_and_delays
 from unpan._separation.masking import Mask
 from unpan._separation.methods import Method
 from unpan._separation.separator import Separator
 from unpan._separation.settings import Resynthesis, Settings
+from unpan._split.kinds import as_bits, group
+from unpan._split.layout import KINDS
+from unpan._split.network import Network
 
 
 class Stream:
     """Separate block by block, with the result of `separate`, late by `latency` samples.
 
     Its arguments mean what they do in `separate`. One thread at a time may process, flush or
-    reset; a second gets a `StreamBusyError`. Any thread may move the sources.
+    reset; a second gets a `StreamBusyError`. Any thread may move the sources. `Stream.split`
+    makes one that goes by kind.
 
     >>> import numpy as np
     >>> stream = Stream(48000, ["L60", "C", "R60"])
@@ -58,6 +65,30 @@ class Stream:
             self._framing.native, separator.options, pans_and_delays(separator.sources), self._rate
         )
 
+    @staticmethod
+    def split(
+        rate: int,
+        kinds: str | Iterable[str] = KINDS,
+        *,
+        weights: str | os.PathLike[str] | None = None,
+        channels_first: bool = False,
+    ) -> "Stream":
+        """A stream with the result of `unpan.split`, late by less than 0.4 s.
+
+        It has no sources, and also takes mono blocks: (n,) -> (stems, n).
+
+        >>> import numpy as np
+        >>> stream = Stream.split(44100, "vocals")
+        >>> stream.names, stream.process(np.zeros((128, 2))).shape
+        (('vocals', 'backing'), (2, 128, 2))
+        """
+        return _SplitStream(rate, kinds, weights, channels_first)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Those of the stems, in order."""
+        return tuple(stem_names(self._sources, residual=False))
+
     @property
     def latency(self) -> int:
         """Samples by which the stems are late; that many come out silent at first."""
@@ -75,12 +106,8 @@ class Stream:
 
     def process(self, block: ArrayLike) -> Floats:
         """(n, 2) -> (sources, n, 2), for any n. A refused block leaves the stream as it was."""
-        audio = convert_stereo(block, channels_first=self._channels_first)  # the core checks it
-        try:
-            return self._as_given(self._native.process(audio))
-        except AudioError as refusal:
-            check_samples(audio)  # says where
-            raise refusal
+        audio = convert_stereo(block, channels_first=self._channels_first)
+        return self._as_given(self._process(audio))
 
     def flush(self) -> Floats:
         """Return the last (sources, latency, 2) samples, and reset."""
@@ -112,5 +139,48 @@ class Stream:
         method, mask = self._settings.method, self._settings.mask
         return Separator(method, mask, as_sources(sources), self._rate, self._framing.bins)
 
+    def _process(self, audio: Floats) -> Floats:
+        try:
+            return self._native.process(audio)  # the core checks it
+        except AudioError as refusal:
+            check_samples(audio)  # says where
+            raise refusal
+
     def _as_given(self, stems: Floats) -> Floats:
         return stems.swapaxes(1, 2) if self._channels_first else stems
+
+
+class _SplitStream(Stream):
+    def __init__(
+        self,
+        rate: int,
+        kinds: str | Iterable[str],
+        weights: str | os.PathLike[str] | None,
+        channels_first: bool,
+    ) -> None:
+        self._rate, self._groups = check_rate(rate), group(kinds)
+        self._native = Network.read(weights).native.stream(as_bits(self._groups), self._rate)
+        self._sources, self._channels_first = [], channels_first
+        self._mono = False  # the latest block was, so the flush is too
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self._groups)
+
+    def process(self, block: ArrayLike) -> Floats:
+        audio = convert_mono_or_stereo(block, channels_first=self._channels_first)
+        mono = audio.shape[1] == 1
+        stems = self._process(np.repeat(audio, 2, axis=1) if mono else audio)
+        self._mono = mono
+        return self._as_given(stems)
+
+    def set_sources(self, sources: Iterable[SourceLike]) -> None:
+        raise SettingsError("This stream splits by kind, so it has no sources to move.")
+
+    def __repr__(self) -> str:
+        return f"<Stream at {self._rate} Hz by kind: {', '.join(self.names)}>"
+
+    def _as_given(self, stems: Floats) -> Floats:
+        if self._mono:
+            return (stems[..., 0] + stems[..., 1]) * np.float32(0.5)
+        return super()._as_given(stems)

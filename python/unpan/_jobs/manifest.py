@@ -23,7 +23,7 @@ from unpan._separation.settings import Settings
 
 # Version 2 adds `Scene.findings`. A file with none of them is written as version 1.
 VERSION = 2
-_NAMES = ("sources.json", "extract.json")
+_NAMES = ("sources.json", "extract.json", "split.json")
 
 _KEYS = (
     "version",

@@ -1,0 +1,94 @@
+"""The recipe of `split`: a stem for each kind of sound, and for each position within some."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any
+
+from unpan._analysis.scene import Scene, SceneRequest
+from unpan._base.arrays import Floats, Read
+from unpan._base.checks import Backend, check_backend, check_threads
+from unpan._base.reports import Warn, no_progress
+from unpan._separation.by_kind import KindRenderer
+from unpan._separation.by_position import PositionRenderer
+from unpan._separation.nested import NestedRenderer
+from unpan._separation.recipe import Recipe
+from unpan._separation.renderer import Renderer, StemPlan
+from unpan._separation.settings import Settings
+from unpan._split.kinds import Groups, Kinds, group, to_take_apart
+from unpan._split.network import Network
+
+
+@dataclass(frozen=True)
+class SplitRecipe(Recipe):
+    name = "split"
+    takes_mono = True
+
+    groups: Groups
+    by_position: tuple[str, ...]
+    network: Network
+    backend: Backend
+    threads: int | None = None
+
+    @classmethod
+    def of(
+        cls,
+        kinds: Kinds,
+        by_position: bool | Kinds,
+        weights: str | os.PathLike[str] | None,
+        backend: str,
+        threads: int | None,
+    ) -> "SplitRecipe":
+        groups = group(kinds)
+        apart, network = to_take_apart(by_position, groups), Network.read(weights)
+        return cls(groups, apart, network, check_backend(backend), check_threads(threads))
+
+    def check(self, rate: int, length: int) -> None:
+        """It takes every rate and length."""
+
+    def request(self, rate: int) -> dict[str, Any]:
+        return {
+            "kinds": {name: list(kinds) for name, kinds in self.groups.items()},
+            "by_position": list(self.by_position),
+            "weights": self.network.digest,
+        }
+
+    def fit(self, read: Read, rate: int, warn: Warn) -> Renderer:
+        kinds = self._by_kind(self.groups, rate)
+        scenes = {name: self._locate(name, read, rate) for name in self.by_position}
+        settings = Settings(backend=self.backend, threads=self.threads)
+        inner = {
+            name: PositionRenderer(settings, rate, scene) for name, scene in scenes.items() if scene
+        }
+        if not inner:
+            return kinds
+        parts = {name: [f"{name}-{part}" for part in inner[name].plan.names] for name in inner}
+        positions = {
+            part: {"kind": name, "pan": source.pan}
+            for name in inner
+            for part, source in zip(parts[name], inner[name].plan.scene.sources, strict=True)
+        }
+        names = tuple(chain.from_iterable(parts.get(name, [name]) for name in self.groups))
+        plan = replace(
+            kinds.plan, names=names, settings=kinds.plan.settings | {"positions": positions}
+        )
+        return NestedRenderer(plan, kinds, inner)
+
+    def _by_kind(self, groups: Groups, rate: int) -> KindRenderer:
+        plan = StemPlan(rate, tuple(groups), None, Scene(()), self.request(rate))
+        return KindRenderer(plan, groups, self.network, self.backend, self.threads)
+
+    def _locate(self, name: str, read: Read, rate: int) -> Scene | None:
+        """The positions within one stem, unless it has only one."""
+        alone = self._by_kind({name: self.groups[name]}, rate)
+
+        def read_stem(stage: str) -> Iterator[Floats]:
+            for (stem,) in alone.blocks(lambda _: read(stage), no_progress):
+                if stem.shape[1] == 1:  # mono, which has no positions
+                    return
+                yield stem
+
+        # Its advice would be about the stem, which the user cannot change.
+        scene = SceneRequest(None).fit(read_stem, rate, self.backend, lambda advice: None)
+        return scene if len(scene.sources) > 1 else None
