@@ -1,0 +1,1 @@
+"""Trains the network of `unpan.split`: run `python -m training.split --help`."""
