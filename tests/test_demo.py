@@ -28,18 +28,20 @@ def test_it_finds_the_sources_blind(demo):
     np.testing.assert_allclose(found, true, atol=0.021)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "split"])
 def test_the_printed_scores_are_those_of_the_files(demo, method):
     folder, rows = demo
-    scores = unpan.evaluate(folder / "truth", folder / method, bss_eval=False)
-    printed = dict(zip(rows["SDR in dB"][:4], map(float, rows[method][:4]), strict=True))
+    truth, heading = ("song-truth", "by kind") if method == "split" else ("truth", "SDR in dB")
+    scores = unpan.evaluate(folder / truth, folder / method, bss_eval=False)
+    printed = dict(zip(rows[heading][:4], map(float, rows[method][:4]), strict=True))
     assert printed == pytest.approx(dict(zip(scores.names, scores.sdr, strict=True)), abs=0.06)
     assert scores.sdr.min() > 2
 
 
-def test_the_mix_is_the_sum_of_the_truth_and_has_headroom(demo):
-    audio, _ = unpan.read(demo[0] / "mix.wav")
-    parts = [unpan.read(path)[0] for path in (demo[0] / "truth").iterdir()]
+@pytest.mark.parametrize(("mix", "truth"), [("mix.wav", "truth"), ("song.wav", "song-truth")])
+def test_the_mix_is_the_sum_of_the_truth_and_has_headroom(demo, mix, truth):
+    audio, _ = unpan.read(demo[0] / mix)
+    parts = [unpan.read(path)[0] for path in (demo[0] / truth).iterdir()]
     assert len(parts) == 4
     np.testing.assert_allclose(sum(parts), audio, atol=1e-4)
     assert 0.3 < abs(audio).max() < 0.9

@@ -19,6 +19,8 @@ add_unpan_test(core ${UNPAN_CORE_OBJECTS})
 target_include_directories(test_core PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
 add_unpan_test(c_api)
 add_unpan_test(refusals)
+add_unpan_test(split)
+target_compile_definitions(test_split PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures")
 add_unpan_test(allocation)
 add_unpan_test(threads)
 

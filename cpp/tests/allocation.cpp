@@ -78,6 +78,24 @@ void no_option_allocates() {
   }
 }
 
+void splitting_does_not_allocate() {
+  for (const int rate : {8000, 11025}) {  // off the network's grid, and on it
+    const size_t at_first = heap_calls;
+    auto stream = unpan::Stream::split(rate, {UNPAN_VOCALS, UNPAN_DRUMS | UNPAN_BASS});
+    CHECK(heap_calls > at_first);
+    const size_t length = stream.latency();
+    const Samples audio = noise(2 * length);
+    Samples stems(4 * length);
+    const std::vector<float*> starts = parts(stems, 2);
+
+    const size_t before = heap_calls;
+    CHECK(stream.process_interleaved(audio.data(), length, starts.data()) == UNPAN_OK);
+    CHECK(stream.flush_interleaved(starts.data()) == UNPAN_OK);
+    CHECK(stream.reset() == UNPAN_OK);
+    CHECK(heap_calls == before);
+  }
+}
+
 }  // namespace
 
-int main() { return run({no_method_allocates, no_option_allocates}); }
+int main() { return run({no_method_allocates, no_option_allocates, splitting_does_not_allocate}); }

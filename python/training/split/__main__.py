@@ -84,7 +84,7 @@ def _train(
     trainer = Trainer(studio, earlier.shape if earlier else SHAPE, seed)
     if checkpoint.exists():
         trainer.resume(checkpoint)
-    elif earlier:
+    if earlier and earlier.steps > trainer.steps:
         trainer.start_from(earlier)
     if trainer.steps >= steps:
         raise click.UsageError(f"{out} has had {trainer.steps} steps: ask for more with --steps.")

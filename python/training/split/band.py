@@ -58,7 +58,7 @@ def play_band(samplers: Sequence[Sampler], score: Score, rng: Rng) -> list[Track
     """Drums, bass, and one to four other instruments."""
 
     def sampler() -> Sampler:
-        return samplers[rng.integers(len(samplers))]
+        return samplers[int(rng.integers(len(samplers)))]
 
     tracks = [
         produce("drums", play_drums(sampler(), score, rng), rng),

@@ -6,11 +6,12 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from unpan._split.layout import GRID_RATE as RATE
+from unpan._split.layout import GRID_RATE
 
 Signal = NDArray[np.float32]  # (samples,), or (2, samples) for mid and side
 Rng = np.random.Generator
 
+RATE = GRID_RATE
 LENGTH = 9 << 15  # samples: 6.7 s
 SECONDS = LENGTH / RATE
 
@@ -31,7 +32,7 @@ def gain(db: float) -> float:
 
 def unit(x: Signal) -> Signal:
     """`x` with a mean square of 1, summed over its channels."""
-    return x / (float(np.linalg.norm(x)) / x.shape[-1] ** 0.5 + 1e-12)
+    return x / float(np.linalg.norm(x) / np.sqrt(x.shape[-1]) + 1e-12)
 
 
 def wobble(rng: Rng, count: int, spacing: float) -> NDArray[np.float64]:
@@ -47,7 +48,7 @@ def curve(
     bumps = wobble(rng, len(_KNOTS), 20) + 0.5 * wobble(rng, len(_KNOTS), 5)
     gains = 10 ** ((depth * bumps + tilt * _OCTAVES.clip(-3, 3)) / 20)
     gains /= np.sqrt((1 + (low / _KNOTS) ** 4) * (1 + (_KNOTS / high) ** 6))
-    return np.interp(hz, _KNOTS, gains).astype(np.float32)
+    return np.asarray(np.interp(hz, _KNOTS, gains), np.float32)
 
 
 def equalise(
@@ -88,14 +89,13 @@ def compress(x: Signal, rng: Rng, depth: float) -> Signal:
         cuts.append(cut)
     gains = 10 ** (np.array([cuts[0], *cuts], np.float32) / -20)
     ramp = np.arange(_BLOCK, dtype=np.float32) / _BLOCK
-    result: Signal = x * (gains[:-1, None] + np.diff(gains)[:, None] * ramp).ravel()
-    return result
+    return np.asarray(x * (gains[:-1, None] + np.diff(gains)[:, None] * ramp).ravel(), np.float32)
 
 
 def saturate(x: Signal, rng: Rng, drive: float) -> Signal:
     """Soft clipping, a little lopsided as a valve's is."""
     bias = rng.uniform(0, 0.4)
-    return np.tanh(drive * unit(x) + bias) - float(np.tanh(bias))
+    return np.asarray(np.tanh(drive * unit(x) + bias) - float(np.tanh(bias)), np.float32)
 
 
 def amplify(x: Signal, rng: Rng, drive: float) -> Signal:
@@ -170,5 +170,5 @@ def _spectrum(x: Signal, length: int | None = None) -> NDArray[np.complex64]:
 
 
 def _signal(spectrum: NDArray[np.complexfloating], length: int = LENGTH) -> Signal:
-    x: Signal = torch.fft.irfft(torch.from_numpy(spectrum).cfloat(), length).numpy()
+    x: Signal = torch.fft.irfft(torch.from_numpy(spectrum).to(torch.complex64), length).numpy()
     return x

@@ -1,5 +1,6 @@
 """The network in PyTorch. `unpan.reference.split` explains it, and tests hold the two equal."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -56,10 +57,10 @@ class Model(nn.Module):
         x = self._affine("embed", cues.view(*cues.shape[:2], BANDS, -1)) + self.arrays["position"].T
         for index, layer in enumerate(self.shape.layers):
             across = self._across_spectrum if layer.axis == Axis.SPECTRUM else self._convolve
-            change = self._affine(f"project{index}", across(index, _Normalise.apply(x)))
+            change = self._affine(f"project{index}", across(index, _normalise(x)))
             x = change.add(_delay(x, layer.lookahead))
         frames = cues.shape[1] - self.shape.lookahead
-        return self._filters(_Normalise.apply(x[:, -frames:]), cues[:, :frames])
+        return self._filters(_normalise(x[:, -frames:]), cues[:, :frames])
 
     def _affine(self, name: str, x: Tensor) -> Tensor:
         return functional.linear(x, self.arrays[name], self.arrays[f"{name}_bias"])
@@ -67,12 +68,12 @@ class Model(nn.Module):
     def _convolve(self, index: int, x: Tensor) -> Tensor:
         axis, step, _ = self.shape.layers[index]
         along, delays = (1, (2 * step, step, 0)) if axis == Axis.TIME else (2, (step, 0, -step))
-        return _Gate.apply(self._affine(f"convolve{index}", _Taps.apply(x, along, delays)))
+        return _gate(self._affine(f"convolve{index}", _taps(x, along, delays)))
 
     def _across_spectrum(self, index: int, x: Tensor) -> Tensor:
         cells = self._affine(f"squeeze{index}", x).flatten(2)
         hidden = self._affine(f"gather{index}", cells).relu()
-        return self._affine(f"scatter{index}", hidden).unflatten(2, (BANDS, BAND_CELLS))
+        return self._affine(f"scatter{index}", hidden).view(*x.shape[:3], BAND_CELLS)
 
     def _filters(self, x: Tensor, cues: Tensor) -> Tensor:
         bias = self.arrays["unfold_bias"] + self.arrays["skip_bias"].repeat(BAND_CELLS)
@@ -149,6 +150,11 @@ class _Gate(torch.autograd.Function):
         torch.mul(gradient, gate, out=to_value)
         torch.mul(gradient, gate.sign().mul_(value), out=to_gate)
         return both
+
+
+_normalise: Callable[[Tensor], Tensor] = _Normalise.apply
+_taps: Callable[[Tensor, int, tuple[int, ...]], Tensor] = _Taps.apply
+_gate: Callable[[Tensor], Tensor] = _Gate.apply
 
 
 def _overlap(x: Tensor, axis: int, delay: int) -> Tensor:

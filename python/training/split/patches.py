@@ -57,8 +57,8 @@ def describe(mixtures: list[tuple[Tensor, bool]]) -> Patches:
 def _pooled(a: Tensor, b: Tensor) -> Tensor:
     """The real part of a times the conjugate of b, summed over each cell."""
     products = (a[0] * b[0]).addcmul_(a[1], b[1])
-    fine, wide = products.split([FINE_CELLS, products.shape[-1] - FINE_CELLS], -1)
-    return torch.cat([fine, wide.unflatten(-1, (_SAMPLES, -1)).sum(-2)], -1)
+    fine, wide = products[..., :FINE_CELLS], products[..., FINE_CELLS:]
+    return torch.cat([fine, torch.unflatten(wide, -1, (_SAMPLES, -1)).sum(-2)], -1)
 
 
 def errors(filters: Tensor, patches: Patches) -> tuple[Tensor, Tensor, Tensor]:

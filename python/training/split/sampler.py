@@ -61,7 +61,7 @@ class Sampler:
         audio, done = np.zeros((length, 2), np.float32), 0
         for time, action, key, value in sorted([*events, (length / RATE, 1, 0, 0.0)]):
             if (due := min(round(time * RATE), length)) > done:
-                font.render(memoryview(audio[done:due]).cast("B"))
+                font.render(audio[done:due].data.cast("B"))
                 done = due
             if action == 2:
                 font.channel_note_on(0, key, min(max(value, 0.05), 1))
@@ -71,5 +71,5 @@ class Sampler:
                 font.channel_set_pitch_wheel(0, int(8192 * (1 + value / _BEND_RANGE)))
         # Even when told to stop, voices fade out: the next part must not inherit them.
         font.channel_sounds_off(0)
-        font.render(memoryview(np.zeros((RATE // 8, 2), np.float32)).cast("B"))
+        font.render(np.zeros((RATE // 8, 2), np.float32).data.cast("B"))
         return np.stack([audio[:, 0] + audio[:, 1], audio[:, 0] - audio[:, 1]])

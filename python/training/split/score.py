@@ -126,4 +126,4 @@ def expression(notes: list[Note], rng: Rng, depth: float) -> NDArray[np.float64]
         slide = rng.choice([0, 0, 0, -1, -2]) * np.exp(-age / rng.uniform(0.02, 0.1))
         sounding = (time >= note.start) & (age < note.duration)
         bend += sounding * (slide + vibrato * (3 * age - 0.4).clip(0, 1))
-    return depth * bend.clip(-4, 4)
+    return np.asarray(depth * bend.clip(-4, 4))

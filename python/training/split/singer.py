@@ -45,7 +45,7 @@ def chromagram(x: Signal) -> Curve:
     nearness = np.cos(2 * np.pi * (keys[:, None] / 12 - np.arange(_CLASSES) / _CLASSES))
     weights = np.exp(60 * (nearness - 1)) / bins[:, None] ** 0.5
     chroma: Curve = np.abs(np.fft.rfft(frames))[:, bins] @ (weights / weights.sum(0))
-    return chroma / (chroma.max() + 1e-12)
+    return chroma / float(chroma.max() + 1e-12)
 
 
 def sing(library: Library, harmony: Curve, beat: float, rng: Rng) -> list[Track]:
@@ -108,7 +108,7 @@ def _transposed(recording: Recording, harmony: Curve, rng: Rng) -> Signal:
     shifts = np.arange(-11, 13)
     fit = np.array([np.roll(own, shift) @ harmony.sum(0) for shift in shifts])
     shift = shifts[np.argmax(fit + 0.6 * fit.std() * rng.standard_normal(len(fit)))]
-    x = recording.excerpt(rng, where, 2 ** (shift / _CLASSES))[0]
+    x: Signal = recording.excerpt(rng, where, 2 ** (shift / _CLASSES))[0]
     return np.roll(x, rng.integers(LENGTH) * (recording.seconds < SECONDS))
 
 

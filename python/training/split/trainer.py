@@ -96,7 +96,7 @@ class Trainer:
             self.average.load_state_dict(average)
         except (pickle.UnpicklingError, RuntimeError, EOFError, OSError, TypeError, ValueError):
             raise FileError(
-                f"{path} is not a checkpoint of this network: delete it to carry on from the weights."
+                f"{path} is not a checkpoint of this network: delete it to use the weights alone."
             ) from None
 
 

@@ -6,6 +6,11 @@ from unpan._base.arrays import Doubles
 
 RATE = 44_100
 _RELEASE = 0.06  # seconds that a note rings on once it is let go
+# The formants of ah, eh, ee, oh and oo, and their bandwidths, in Hz.
+_VOWELS = np.array(
+    [[800, 1250, 2800], [560, 1900, 2700], [340, 2300, 3000], [480, 860, 2700], [370, 950, 2600]]
+)
+_BANDWIDTHS = (110, 130, 200)
 
 
 def kick() -> Doubles:
@@ -64,6 +69,25 @@ def reed(note: int, seconds: float) -> Doubles:
     for k in range(1, 10):
         tone += brightness ** (k - 1) * (1 if k % 2 else 0.55) * np.sin(k * phase)
     return _shaped(tone * (0.75 + 0.25 * np.exp(-t / 0.15)), attack=0.02)
+
+
+def voice(note: int, seconds: float) -> Doubles:
+    """A sung syllable: harmonics of a wavering pitch, under formants that glide between vowels."""
+    t, rng = _clock(seconds + _RELEASE), np.random.default_rng([note, round(100 * seconds)])
+    knots = np.arange(0, t[-1] + 0.05, 0.05)
+    drift = np.interp(t, knots, rng.normal(0, 0.12, len(knots)))
+    vibrato = 0.45 * np.clip((t - 0.15) / 0.25, 0, 1) * np.sin(2 * np.pi * 5.6 * t)
+    hertz = _hertz(note) * 2 ** ((drift + vibrato - 1.5 * np.exp(-t / 0.05)) / 12)
+    start, end = rng.choice(_VOWELS, 2, replace=False)
+    formants = end[:, None] + (start - end)[:, None] * np.exp(-t / 0.12)
+    phase, tone = _phase(hertz), np.zeros_like(t)
+    for k in range(1, int(4_500 / _hertz(note))):
+        strength = 1 / k
+        for formant, width in zip(formants, _BANDWIDTHS, strict=True):
+            strength *= formant**2 / np.hypot(formant**2 - (k * hertz) ** 2, width * k * hertz)
+        tone += strength * np.sin(k * phase)
+    consonant = rng.uniform(0, 0.5) * _noise(t, 4_000, 9_000, seed=note) * np.exp(-t / 0.03)
+    return _shaped(tone / tone.std() * np.minimum(t / 0.05, 1) + consonant, attack=0.005)
 
 
 def _clock(seconds: float) -> Doubles:

@@ -54,9 +54,15 @@ def compose() -> Floats:
         _record(_chords(), level_db=-25, room=0.25),
         _record(_drums(), level_db=-25, room=0.12),
         _record(_bass(), level_db=-24, room=0.0),
-        _record(_lead(), level_db=-24, room=0.35),
+        _record(_tune(instruments.reed), level_db=-24, room=0.35),
     )
     return np.stack(parts).astype(np.float32)
+
+
+def sing() -> Floats:
+    """The lead's tune, sung an octave lower."""
+    events = _tune(lambda note, seconds: instruments.voice(note - 12, seconds))
+    return _record(events, level_db=-22, room=0.25).astype(np.float32)
 
 
 def _chords() -> Iterator[Event]:
@@ -91,8 +97,8 @@ def _bass() -> Iterator[Event]:
     yield 4 * _LAST_BAR, play(_CHANGES[0][0], 3)
 
 
-def _lead() -> Iterator[Event]:
-    play = _player(instruments.reed)
+def _tune(instrument: Callable[[int, float], Doubles]) -> Iterator[Event]:
+    play = _player(instrument)
     for bar, notes in enumerate(_TUNE):
         beat = 4.0 * bar
         for note, length in notes:

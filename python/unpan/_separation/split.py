@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from unpan._analysis.scene import Scene, SceneRequest
 from unpan._base.arrays import Floats, Read
 from unpan._base.checks import Backend, check_backend, check_threads
@@ -18,6 +20,10 @@ from unpan._separation.renderer import Renderer, StemPlan
 from unpan._separation.settings import Settings
 from unpan._split.kinds import Groups, Kinds, group, to_take_apart
 from unpan._split.network import Network
+
+# Of a mix's energy, the least that must lie off its main direction. Any narrower, it is panned
+# mono, and the positions in its stems are only the filters' errors.
+_MIN_WIDTH = 1e-4
 
 
 @dataclass(frozen=True)
@@ -83,12 +89,19 @@ class SplitRecipe(Recipe):
         """The positions within one stem, unless it has only one."""
         alone = self._by_kind({name: self.groups[name]}, rate)
 
-        def read_stem(stage: str) -> Iterator[Floats]:
-            for (stem,) in alone.blocks(lambda _: read(stage), no_progress):
-                if stem.shape[1] == 1:  # mono, which has no positions
+        covariance = np.zeros((2, 2))  # of the mix's channels
+
+        def read_mix(stage: str) -> Iterator[Floats]:
+            for block in read(stage):
+                if block.shape[1] == 1:
                     return
-                yield stem
+                covariance[:] += np.einsum("ni,nj->ij", block, block, dtype=np.float64)
+                yield block
+
+        def read_stem(stage: str) -> Iterator[Floats]:
+            return (stem for (stem,) in alone.blocks(lambda _: read_mix(stage), no_progress))
 
         # Its advice would be about the stem, which the user cannot change.
         scene = SceneRequest(None).fit(read_stem, rate, self.backend, lambda advice: None)
-        return scene if len(scene.sources) > 1 else None
+        across, along = np.linalg.eigvalsh(covariance)
+        return scene if len(scene.sources) > 1 and across > _MIN_WIDTH * along else None

@@ -1,7 +1,10 @@
 """What the network of `split` is told about each cell. No cue depends on the level of the input."""
 
+from typing import Any
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from unpan._base.arrays import Complexes, Floats
 from unpan._split.layout import (
@@ -53,7 +56,7 @@ def _power(x: Complexes) -> Floats:
     return x.real**2 + x.imag**2
 
 
-def _pool(x: np.ndarray) -> np.ndarray:
+def _pool(x: NDArray[Any]) -> NDArray[Any]:
     return np.add.reduceat(x, np.cumsum(CELL_WIDTHS) - CELL_WIDTHS, axis=1)
 
 

@@ -10,7 +10,7 @@ _LOBES = 3
 
 
 def framing(rate: int) -> tuple[Floats, int]:
-    """The window and the hop: a sine as long in seconds as the grid's, amid zeros to fill an FFT."""
+    """The window and the hop: a sine that lasts as long as the grid's, padded to fill an FFT."""
     hop = int(rate / GRID_RATE * GRID_FRAME / 2 + 0.5)
     half = 1 << (hop - 1).bit_length()
     return np.pad(stft.window("sine", 2 * hop), half - hop), hop
