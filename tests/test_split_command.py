@@ -40,11 +40,12 @@ def written(folder="separated/song"):
     return manifest, np.stack([soundfile.read(f"{folder}/{n}", dtype="float32")[0] for n in names])
 
 
+@pytest.mark.parametrize("threads", [1, 2])  # through a stream, and in batches
 @pytest.mark.parametrize("mono", [False, True])
-def test_files_equal_arrays_across_batches(monkeypatch, mono):
+def test_files_equal_arrays(monkeypatch, mono, threads):
     monkeypatch.setattr(renderer, "_BATCH", 1)
-    audio = save("song.wav", 20 * RATE, mono)
-    assert split("song.wav --kinds Vocals,bass").status == 0
+    audio = save("song.wav", 12 * RATE, mono)
+    assert split(f"song.wav --kinds Vocals,bass --threads {threads}").status == 0
     manifest, stems = written()
     assert manifest["version"] == 1
     assert manifest["output"]["files"] == ["vocals.wav", "bass.wav", "backing.wav"]
@@ -54,7 +55,7 @@ def test_files_equal_arrays_across_batches(monkeypatch, mono):
 
 def test_so_do_positions_within_several_kinds(monkeypatch):
     monkeypatch.setattr(renderer, "_BATCH", 1)
-    audio = save("song.wav", 20 * RATE)
+    audio = save("song.wav", 12 * RATE)
     assert split("song.wav --positions-in other,vocals").status == 0
     manifest, stems = written()
     result = unpan.split(audio, RATE, by_position=["vocals", "other"], weights=SMALL)

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from numbers import Integral
 from typing import NoReturn
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from unpan import _core
@@ -21,6 +20,7 @@ from unpan._separation.separator import Separator
 from unpan._separation.settings import Resynthesis, Settings
 from unpan._split.kinds import as_bits, group
 from unpan._split.layout import KINDS
+from unpan._split.mono import as_stereo, with_channels
 from unpan._split.network import Network
 
 
@@ -169,9 +169,8 @@ class _SplitStream(Stream):
 
     def process(self, block: ArrayLike) -> Floats:
         audio = convert_mono_or_stereo(block, channels_first=self._channels_first)
-        mono = audio.shape[1] == 1
-        stems = self._process(np.repeat(audio, 2, axis=1) if mono else audio)
-        self._mono = mono
+        stems = self._process(as_stereo(audio))
+        self._mono = audio.shape[1] == 1
         return self._as_given(stems)
 
     def set_sources(self, sources: Iterable[SourceLike]) -> None:
@@ -181,6 +180,4 @@ class _SplitStream(Stream):
         return f"<Stream at {self._rate} Hz by kind: {', '.join(self.names)}>"
 
     def _as_given(self, stems: Floats) -> Floats:
-        if self._mono:
-            return (stems[..., 0] + stems[..., 1]) * np.float32(0.5)
-        return super()._as_given(stems)
+        return with_channels(stems, 1)[..., 0] if self._mono else super()._as_given(stems)
