@@ -3,6 +3,7 @@
     python bench/length.py                    # 36 s, 6 min and an hour
     python bench/length.py --ten-hours        # and ten hours, which needs 32 GB of disk
     python bench/length.py --minutes 1 10 -- --method learned
+    python bench/length.py --command split
 
 The input is the demo's piece, repeated, as 16-bit audio. Each length runs in a process of its own
 and writes 16-bit stems, so that ten hours fit a small disk. Everything is deleted afterwards.
@@ -51,14 +52,14 @@ def measure(arguments: list[str]) -> tuple[float, float, float]:
 
 def check_stems(folder: Path, samples: int) -> str:
     """Stop unless every stem has the input's length, and say what they are."""
-    names = json.loads((folder / "sources.json").read_bytes())["output"]["files"]
+    names = json.loads(next(folder.glob("*.json")).read_bytes())["output"]["files"]
     stems = [soundfile.info(folder / name) for name in names]
     if any(stem.frames != samples for stem in stems):
         sys.exit("A stem does not have the input's length.")
     return f"{len(stems)} {stems[0].format}"
 
 
-def run(minutes: float, scratch: Path, flags: list[str]) -> tuple[float, float, float, str]:
+def run(minutes: float, scratch: Path, command: list[str]) -> tuple[float, float, float, str]:
     samples = round(minutes * 60 * RATE)
     needed = samples * FRAME_BYTES * (1 + len(piece.SOURCES))
     if needed > 0.9 * shutil.disk_usage(scratch).free:
@@ -68,7 +69,7 @@ def run(minutes: float, scratch: Path, flags: list[str]) -> tuple[float, float, 
         # In another process, since a child's peak starts from its parent's.
         with ProcessPoolExecutor(1) as pool:
             pool.submit(write_recording, path, samples).result()
-        costs = measure(["separate", str(path), "-o", folder, "--bits", "16", *flags])
+        costs = measure([*command, str(path), "-o", folder, "--bits", "16"])
         return *costs, check_stems(path.with_suffix(""), samples)
 
 
@@ -79,14 +80,15 @@ def main() -> None:
     parser.add_argument("--minutes", type=float, nargs="+", default=[0.6, 6, 60])
     parser.add_argument("--ten-hours", action="store_true")
     parser.add_argument("--scratch", type=Path, default=Path(tempfile.gettempdir()))
-    parser.add_argument("flags", nargs="*", help="more flags for unpan separate, after --")
+    parser.add_argument("--command", choices=["separate", "split"], default="separate")
+    parser.add_argument("flags", nargs="*", help="more flags for the command, after --")
     options = parser.parse_args()
 
     print("| minutes | stems | clock s | CPU s | CPU s per minute | peak MB | peak / first |")
     print("| ---: | --- | ---: | ---: | ---: | ---: | ---: |")
     first_peak = None
     for minutes in [*options.minutes, *[600] * options.ten_hours]:
-        clock, cpu, peak, stems = run(minutes, options.scratch, options.flags)
+        clock, cpu, peak, stems = run(minutes, options.scratch, [options.command, *options.flags])
         first_peak = first_peak or peak
         print(
             f"| {minutes:g} | {stems} | {clock:.1f} | {cpu:.1f} | {cpu / minutes:.2f} "

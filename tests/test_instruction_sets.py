@@ -21,7 +21,9 @@ def test_the_narrower_sets_equal_numpy_too(simd):
     assert python(simd, "-c", "import unpan; print(unpan.simd())").stdout.strip() == simd
     here = Path(__file__).parent
     table = f"{here / 'test_redress.py'}::test_the_table_on_any_bin"
-    run = python(simd, "-m", "pytest", "-q", "-pno:cacheprovider", here / "test_twins.py", table)
+    split = f"{here / 'test_split.py'}::test_the_core_equals_numpy"
+    tests = here / "test_twins.py", table, split
+    run = python(simd, "-m", "pytest", "-q", "-pno:cacheprovider", *tests)
     assert run.returncode == 0, run.stdout
 
 

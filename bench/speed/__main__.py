@@ -4,7 +4,7 @@ import argparse
 
 import unpan
 
-from . import comparisons, growth, realtime, twins
+from . import comparisons, growth, realtime, splitting, twins
 
 SECTIONS = {
     "kernels": twins.kernels,
@@ -15,6 +15,7 @@ SECTIONS = {
     "growth": growth.length_and_sources,
     "levels": growth.levels,
     "realtime": realtime.callbacks,
+    "split": splitting.split,
 }
 
 

@@ -106,7 +106,7 @@ def others() -> None:
         "adress": separation(audio, "adress"),
     }
     if _installed("scipy"):
-        jobs["SciPy's framing, with no separation"] = lambda: _scipy_framing(audio)
+        jobs["SciPy's framing, with no separation"] = lambda: scipy_framing(audio)
     times = dict(zip(jobs, fastest(*jobs.values(), runs=9), strict=True))
     if shutil.which("csound"):
         with tempfile.TemporaryDirectory() as folder:
@@ -119,7 +119,7 @@ def others() -> None:
         row(label, seconds, seconds / times["pairwise"])
 
 
-def _scipy_framing(audio: Floats) -> object:
+def scipy_framing(audio: Floats) -> object:
     """Two transforms and four inverses a frame, overlap-added and panned into stereo stems."""
     import scipy.fft
 

@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 import unpan
+from unpan._base.arrays import Floats
 
 from .common import CASES, header, music, row
 
@@ -17,12 +18,16 @@ def callbacks() -> None:
     audio = music(60)
     for label, block in [*((label, 128) for label in CASES), ("learned", 512), ("learned", 2048)]:
         method, sources = CASES[label]
-        stream = unpan.Stream(_RATE, sources, method)
-        blocks = audio[: len(audio) // block * block].reshape(-1, block, 2)
-        seconds = np.empty(len(blocks))
-        for index, samples in enumerate(blocks):
-            start = time.perf_counter()
-            stream.process(samples)
-            seconds[index] = time.perf_counter() - start
-        shares = np.percentile(100 * seconds * _RATE / block, [50, 99.9, 100])
-        row(label, block, 1e3 * stream.latency / _RATE, *shares)
+        row(label, block, *load(unpan.Stream(_RATE, sources, method), audio, block))
+
+
+def load(stream: unpan.Stream, audio: Floats, block: int) -> list[float]:
+    """The latency in ms, then the median, 99.9th percentile and worst of the calls."""
+    blocks = audio[: len(audio) // block * block].reshape(-1, block, 2)
+    seconds = np.empty(len(blocks))
+    for index, samples in enumerate(blocks):
+        start = time.perf_counter()
+        stream.process(samples)
+        seconds[index] = time.perf_counter() - start
+    shares = np.percentile(100 * seconds * stream.rate / block, [50, 99.9, 100])
+    return [1e3 * stream.latency / stream.rate, *shares]

@@ -1,7 +1,7 @@
-"""Take a stereo recording apart by where each sound sits between the speakers.
+"""Take a recording apart, by the kind of each sound or by where it sits between the speakers.
 
 Audio is (samples, 2), pan runs from −1 (left) to +1 (right), and delays are in samples.
-Start with `read`, `separate` and `locate`.
+Start with `read`, `split`, `separate` and `locate`.
 """
 
 from importlib import import_module as _import_module
@@ -16,6 +16,7 @@ _HOMES = {
     "_api.results": "Separation Stems",
     "_api.separate": "separate",
     "_api.spectra": "istft separate_spectra stft",
+    "_api.split": "split",
     "_api.stream": "Stream",
     "_base.errors": (
         "AudioError FileError MissingExtraError SettingsError StreamBusyError "

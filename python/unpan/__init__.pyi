@@ -13,6 +13,7 @@ from unpan._api.separate import separate as separate
 from unpan._api.spectra import istft as istft
 from unpan._api.spectra import separate_spectra as separate_spectra
 from unpan._api.spectra import stft as stft
+from unpan._api.split import split as split
 from unpan._api.stream import Stream as Stream
 from unpan._base.errors import AudioError as AudioError
 from unpan._base.errors import FileError as FileError

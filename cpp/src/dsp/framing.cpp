@@ -29,13 +29,15 @@ size_t default_fft_size(int rate) {
   return size_t{1} << std::lround(std::log2(rate * kFrameSeconds));
 }
 
-Framing::Framing(size_t size, size_t hop, std::string_view window)
+Framing::Framing(size_t size, size_t hop, std::string_view window, size_t length)
     : size_(size), hop_(hop), fft_(size), analysis_(size), synthesis_(size) {
   const auto points = static_cast<double>(size);
   require_range("hop", static_cast<double>(hop), std::ceil(points / kMaxOverlap), points);
   std::vector<double> coverage(hop);
-  for (size_t n = 0; n < size; ++n) {
-    analysis_[n] = static_cast<float>(window_at(window, static_cast<double>(n), points));
+  const size_t zeros = length ? (size - std::min(length, size)) / 2 : 0;
+  const auto span = static_cast<double>(size - 2 * zeros);
+  for (size_t n = zeros; n < size - zeros; ++n) {
+    analysis_[n] = static_cast<float>(window_at(window, static_cast<double>(n - zeros), span));
     coverage[n % hop] += double{analysis_[n]} * analysis_[n];
   }
   const auto [least, most] = std::minmax_element(coverage.begin(), coverage.end());

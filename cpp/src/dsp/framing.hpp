@@ -17,7 +17,8 @@ size_t default_fft_size(int rate);
 // the first and the last too, is covered by the full number of frames, and comes back exactly.
 class Framing {
  public:
-  Framing(size_t size, size_t hop, std::string_view window);  // "sine", "hann" or "hamming"
+  // The window is "sine", "hann" or "hamming". Given a `length`, it is only so long, amid zeros.
+  Framing(size_t size, size_t hop, std::string_view window, size_t length = 0);
 
   size_t size() const { return size_; }
   size_t hop() const { return hop_; }

@@ -7,6 +7,7 @@
 #include "kernels/learned.hpp"
 #include "kernels/network.hpp"
 #include "limits.hpp"
+#include "methods/checksum.hpp"
 #include "simd/isa.hpp"
 
 namespace unpan {
@@ -30,16 +31,6 @@ void expect(bool condition, const char* fault) {
 
 uint32_t word_at(const unsigned char* at) {
   return uint32_t{at[0]} | uint32_t{at[1]} << 8 | uint32_t{at[2]} << 16 | uint32_t{at[3]} << 24;
-}
-
-// As in zlib.
-uint32_t crc32(const unsigned char* bytes, size_t size) {
-  uint32_t crc = ~0U;
-  for (size_t i = 0; i < size; ++i) {
-    crc ^= bytes[i];
-    for (int bit = 0; bit < 8; ++bit) crc = crc >> 1 ^ (crc & 1 ? 0xedb88320U : 0);
-  }
-  return ~crc;
 }
 
 class Reader {

@@ -22,8 +22,8 @@ from unpan._cli.options import PATH
 def demo(out: Path, overwrite: bool) -> None:
     """Synthesise a short piece and take it apart again.
 
-    It finds the instruments without being told, compares the methods, and writes the mix and the
-    stems for listening.
+    It finds the instruments without being told, and compares the methods. Then it adds a singer
+    and splits by kind. The mixes and the stems are written for listening.
     """
     from unpan._demo.run import run
 

@@ -16,6 +16,7 @@ from unpan._cli import terminal
 
 # The summaries stand here so that `unpan --help` loads no command.
 _COMMANDS = {
+    "split": "Write vocals, drums, bass and other.",
     "separate": "Write a stem for each position.",
     "locate": "Say where the sources sit between the speakers.",
     "extract": "Write one position and the rest.",
@@ -59,9 +60,9 @@ def _show_version(context: click.Context, _: click.Parameter, asked: bool) -> No
     help="Show the version and exit.",
 )
 def unpan() -> None:
-    """Take a stereo recording apart by where each sound sits between the speakers.
+    """Take a recording apart, by the kind of each sound or by where it sits between the speakers.
 
-    Start with `unpan separate song.flac`, or with `unpan demo` if no song is at hand.
+    Start with `unpan split song.flac`, or with `unpan demo` if no song is at hand.
     """
 
 

@@ -34,7 +34,8 @@ def track_line(result: TrackResult) -> str:
         return f"{result.path}: failed"
     if result.status == "skipped":
         return f"{result.path}: skipped, finished before"
-    return f"{result.path}: {', '.join(map(_position, result.sources))} -> {result.folder}"
+    stems = [*map(_position, result.sources)] or [file.stem for file in result.files[:-1]]
+    return f"{result.path}: {', '.join(stems)} -> {result.folder}"
 
 
 def summary(results: Sequence[TrackResult]) -> str:
