@@ -251,6 +251,6 @@ def test_every_artist_is_kept(tmp_path, extension):
     if extension == "ogg":  # mend the checksum of the second page
         start = data.index(b"OggS", 4)
         page = bytes(data[start : data.index(b"OggS", start + 4)])
-        data[start + 22 : start + 26] = ogg._checksum(page[:27], page[27:])
+        data[start + 22 : start + 26] = ogg.checksum(page)
     path.write_bytes(data)
     assert find_decoder(path).tags == {"artist": "One; Duet"}

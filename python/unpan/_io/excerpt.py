@@ -17,21 +17,24 @@ _MOST_SECONDS = 1e9
 
 @dataclass(frozen=True, init=False)
 class Excerpt:
-    """A stretch in seconds, and a pair of channels counted from 1."""
+    """A stretch in seconds, and a pair of channels and a sound track, both counted from 1."""
 
     start: float
     duration: float | None
     channels: tuple[int, int] | None
+    track: int | None
 
     def __init__(
         self,
         start: Time | None = None,
         duration: Time | None = None,
         channels: Sequence[int] | None = None,
+        track: int | None = None,
     ) -> None:
         object.__setattr__(self, "start", 0.0 if start is None else parse_time(start))
         object.__setattr__(self, "duration", None if duration is None else parse_time(duration))
         object.__setattr__(self, "channels", None if channels is None else _check_pair(channels))
+        object.__setattr__(self, "track", None if track is None else _check_track(track))
         if self.duration == 0:
             raise SettingsError("A duration of 0 holds no audio: give more, or leave it out.")
 
@@ -64,6 +67,12 @@ def _read(text: str) -> float:
         return float(text)
     except ValueError:
         return math.nan
+
+
+def _check_track(track: int) -> int:
+    if isinstance(track, Integral) and not isinstance(track, bool) and track >= 1:
+        return int(track)
+    raise SettingsError(f"track must be the number of a sound track, from 1 up, not {track!r}.")
 
 
 def _check_pair(channels: Sequence[int]) -> tuple[int, int]:

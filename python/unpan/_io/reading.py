@@ -3,7 +3,7 @@
 import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +15,11 @@ from unpan._base.errors import AudioError, FileError
 from unpan._base.reports import Progress, Warn, no_progress, warn_caller
 from unpan._io.decoders import find_decoder
 from unpan._io.decoders.base import BLOCK, Blocks, Decoder, FormatChangeError, UndecodableError
+from unpan._io.decoders.speakers import fold_down
 from unpan._io.excerpt import Excerpt, Time, clock
 from unpan._io.paths import PathLike, as_path, file_errors
+
+_MOST_GAPS_TOLD = 5
 
 
 def read(
@@ -25,6 +28,7 @@ def read(
     start: Time = 0.0,
     duration: Time | None = None,
     channels: Sequence[int] | None = None,
+    track: int | None = None,
     channels_first: bool = False,
 ) -> tuple[Floats, int]:
     """Read a stereo recording, whatever its name says and whatever length it declares.
@@ -32,7 +36,9 @@ def read(
     Args:
         path: an audio or video file. M4A, Matroska, WavPack and video need the extra `formats`.
         start, duration: the part to read, in seconds or as "m:ss".
-        channels: the left and the right channel, counted from 1, of a file with more than two.
+        channels: the left and the right channel, counted from 1 in WAV's order, of a file with
+            more than two. Without them, surround sound is folded down to stereo.
+        track: the sound track, counted from 1, of a file with several.
         channels_first: return (2, samples), as librosa does.
 
     Returns:
@@ -49,7 +55,7 @@ def read(
     >>> audio.shape, rate
     ((16000, 2), 8000)
     """
-    recording = open_recording(path, Excerpt(start, duration, channels))
+    recording = open_recording(path, Excerpt(start, duration, channels, track))
     audio = gather(recording.blocks())
     return np.ascontiguousarray(audio.T) if channels_first else audio, recording.rate
 
@@ -68,6 +74,7 @@ class Recording:
     excerpt: Excerpt
     decoder: Decoder
     warn: Warn
+    is_folded_down: bool = False
 
     @property
     def rate(self) -> int:
@@ -76,7 +83,7 @@ class Recording:
     @property
     def channels(self) -> int:
         """How many the blocks have."""
-        return 2 if self.excerpt.channels else self.decoder.channels
+        return 2 if self.excerpt.channels or self.is_folded_down else self.decoder.channels
 
     @property
     def expected_length(self) -> int:
@@ -86,16 +93,20 @@ class Recording:
 
     def blocks(self, progress: Progress = no_progress, stage: str = "Reading") -> Iterator[Floats]:
         """Checked float32 blocks of (samples, channels)."""
-        pair = self.excerpt.channels
         first = self.excerpt.sample_range(self.rate)[0]
         done, expected = 0, self.expected_length
         for block in self._excerpt():
             if len(block):
-                block = np.ascontiguousarray(block[:, np.subtract(pair, 1)] if pair else block)
+                block = np.ascontiguousarray(self._wanted_channels(block))
                 self._check_samples(block, first + done)
                 yield block
             done += len(block)
             progress(stage, min(1.0, done / expected) if expected else 0.0)
+
+    def _wanted_channels(self, block: Floats) -> Floats:
+        if self.excerpt.channels:
+            return block[:, np.subtract(self.excerpt.channels, 1)]
+        return fold_down(block, self.decoder.speakers) if self.is_folded_down else block
 
     def _excerpt(self) -> Iterator[Floats]:
         first, end = self.excerpt.sample_range(self.rate)
@@ -125,13 +136,16 @@ class Recording:
     def _without_gaps(self, blocks: Blocks) -> Blocks:
         """Silence in place of lost audio keeps the rest in time."""
         first = self.excerpt.sample_range(self.rate)[0]
-        due = None
+        due, gaps = None, 0
         for position, block in blocks:
             if due is not None and due < position and first < position:
-                self.warn(
-                    f"{self.path} has no audio from {clock(due, self.rate)} to "
-                    f"{clock(position, self.rate)}, so it may be damaged; silence stands there."
-                )
+                if (gaps := gaps + 1) <= _MOST_GAPS_TOLD:
+                    later = ", and in any later gaps" if gaps == _MOST_GAPS_TOLD else ""
+                    self.warn(
+                        f"{self.path} has no audio from {clock(due, self.rate)} to "
+                        f"{clock(position, self.rate)}; silence stands there{later}, "
+                        "to keep the rest in time."
+                    )
                 for at in range(due, position, BLOCK):
                     yield at, np.zeros((min(BLOCK, position - at), block.shape[1]), np.float32)
             yield position, block
@@ -169,10 +183,11 @@ def open_recording(
             f"{path} is mono, so its sounds have no positions to tell them apart: "
             "use a stereo recording."
         )
-    if excerpt.channels is None and count > 2:
+    is_folded_down = excerpt.channels is None and count > 2
+    if is_folded_down and not recording.decoder.speakers:
         raise AudioError(
-            f"{path} has {count} channels: pick a left and a right one with --channels 1,2 "
-            "(in Python, channels=(1, 2))."
+            f"{path} has {count} channels, and does not say which speakers they are for: "
+            "pick a left and a right one with --channels 1,2 (in Python, channels=(1, 2))."
         )
     if excerpt.channels and count == 1:
         raise AudioError(f"{path} is mono, so it has no channels to pick: leave --channels out.")
@@ -183,7 +198,13 @@ def open_recording(
             f"{path} has a sample rate of {rate} Hz: resample it to a rate from "
             f"{limits.MIN_RATE} to {limits.MAX_RATE} Hz."
         )
-    return recording
+    if is_folded_down:
+        speakers = " ".join(recording.decoder.speakers)
+        warn(
+            f"{path} is surround sound ({speakers}), and is folded down to stereo by ITU-R BS.775"
+            f"{', without the LFE' if 'LFE' in speakers else ''}."
+        )
+    return replace(recording, is_folded_down=is_folded_down)
 
 
 def gather(blocks: Iterable[Floats]) -> Floats:
@@ -206,7 +227,7 @@ def _open(path: PathLike, excerpt: Excerpt, warn: Warn) -> Recording:
             raise FileError(f"{path} is a pipe or a device: save its audio to a file first.")
         if status.st_size == 0:
             raise AudioError(f"{path} is empty (0 bytes): fetch or export it again.")
-        decoder = find_decoder(path)
-    if decoder.warning:
-        warn(decoder.warning)
+        decoder = find_decoder(path, excerpt.track)
+    for warning in decoder.warnings:
+        warn(warning)
     return Recording(path, excerpt, decoder, warn)

@@ -12,6 +12,7 @@ import numpy as np
 from unpan._base.arrays import Floats
 from unpan._io.decoders import sndfile
 from unpan._io.decoders.base import BLOCK, Tags, UndecodableError
+from unpan._io.decoders.extent import Extent
 from unpan._io.encoder import Encoder
 from unpan._io.formats import OutputFormat
 
@@ -89,7 +90,7 @@ def _write_until_too_loud(
 
 def _excess_when_decoded(path: Path, output: OutputFormat) -> float:
     try:
-        blocks = sndfile.probe(path).decode(0)
+        blocks = sndfile.probe(Extent(path)).decode(0)
     except UndecodableError:  # a file of no samples
         return 0.0
     return max((_excess(block, output) for _, block in blocks), default=0.0)

@@ -8,11 +8,14 @@ from unpan._base.arrays import Floats
 
 # Long enough to hide Python's cost per block, short enough for 16 stems to stay small.
 BLOCK = 65_536
-TAG_NAMES = ("title", "artist", "album")
+# As libsndfile and Vorbis comments call them.
+TAG_NAMES = ("title", "artist", "album", "tracknumber", "date", "genre")
 # The promise of a file that is known to be cut short, wherever its audio ends.
 MORE = sys.maxsize
 
 Tags = dict[str, str]
+# The loudspeaker of each channel, such as "FL". Empty if the file does not say.
+Speakers = tuple[str, ...]
 # Blocks of (samples, channels), each with the number of its first sample.
 Blocks = Generator[tuple[int, Floats], None, None]
 
@@ -30,7 +33,10 @@ class Decoder:
     # A file that gives fewer samples than this is damaged.
     promised: int = 0
     tags: Tags = field(default_factory=dict)
-    warning: str | None = None
+    speakers: Speakers = ()
+    warnings: tuple[str, ...] = ()
+    # The sound tracks in the file, of which this decodes one.
+    tracks: int = 1
 
 
 class UndecodableError(Exception):

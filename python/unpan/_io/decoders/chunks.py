@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from unpan._io.decoders import id3
-from unpan._io.decoders.base import Tags, UndecodableError
+from unpan._io.decoders import id3, speakers, tags
+from unpan._io.decoders.base import Speakers, Tags, UndecodableError
 from unpan._io.decoders.pcm import ByteOrder, Pcm
 
 # Writers that cannot go back to the header leave a size of 0, or one close to these.
@@ -20,6 +20,7 @@ _MISCOUNT = 64
 _TRAILER = 1024
 _TRAILING_TAG = re.compile(rb"\0?(ID3|id3 |TAG|APETAGEX|LIST|JUNK|bext|iXML|cue |smpl|_PMX)")
 _NAME = re.compile(rb"[\w(][ -~]{3}")
+_INFO_LIST, _MOST_TAG_BYTES = b"LIST INFO", 1 << 20
 _WAV_KINDS = {1: "i", 3: "f"}
 _WAV_MPEG, _WAV_EXTENSIBLE = (0x50, 0x55), 0xFFFE
 _AIFF_FLOATS = {b"fl32": 4, b"fl64": 8}
@@ -51,6 +52,9 @@ class Layout:
     declared: int | None  # bytes of samples by the header, if it says
     pcm: Pcm | None  # None for compressed samples
     is_mpeg: bool
+    # It takes the samples of every W64 file with an extensible header for integers.
+    suits_libsndfile: bool
+    speakers: Speakers
     tags: Tags
 
     @property
@@ -66,6 +70,14 @@ def survey(file: BinaryIO) -> Layout:
         raise UndecodableError from error
 
 
+def end_of_chunks(file: BinaryIO) -> int:
+    """Of the file that begins where `file` stands, less any padding, which some writers omit."""
+    try:
+        return _Chunks(file).last_end
+    except struct.error:
+        return 0
+
+
 class _Chunks:
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
@@ -74,8 +86,14 @@ class _Chunks:
         self.syntax = _SYNTAX[self.magic]
         self.end = file.seek(0, io.SEEK_END)
         self.found: dict[bytes, tuple[int, int]] = {}
+        self.last_end = base
         for name, offset, size in self._walk(base + self.syntax.first):
-            self.found.setdefault(name.lower(), (offset, size))
+            if name in _SYNTAX:  # another file
+                break
+            is_info = name.lower() == b"list" and self._read(offset, 4) == b"INFO"
+            self.found.setdefault(_INFO_LIST if is_info else name.lower(), (offset, size))
+            if offset + size <= self.end or name in (b"data", b"SSND"):
+                self.last_end = offset + size
 
     def layout(self) -> Layout:
         offset, declared = self._declared_samples()
@@ -85,13 +103,42 @@ class _Chunks:
         elif declared == 0:
             declared = None
         pcm = self._pcm()
+        code = self._unpack(b"fmt ", "H")[0] if b"fmt " in self.found else None
         return Layout(
             offset,
             size,
             declared,
             pcm if pcm and pcm.is_valid else None,
-            is_mpeg=b"fmt " in self.found and self._unpack(b"fmt ", "H")[0] in _WAV_MPEG,
-            tags=id3.read(self.file, self.found[b"id3 "][0]) if b"id3 " in self.found else {},
+            is_mpeg=code in _WAV_MPEG,
+            suits_libsndfile=(self.magic, code) != (b"riff", _WAV_EXTENSIBLE),
+            speakers=self._speakers(code),
+            tags=self._tags(),
+        )
+
+    def _speakers(self, wav_code: int | None) -> Speakers:
+        if wav_code == _WAV_EXTENSIBLE:
+            channels, mask = self._unpack(b"fmt ", "2xH16xI")
+            return speakers.of_mask(mask, channels)
+        if self._content(b"desc")[8:12] == b"alac":
+            return speakers.of_alac(self._unpack(b"desc", "24xI")[0])
+        return speakers.of_core_audio(self._content(b"chan"))
+
+    def _tags(self) -> Tags:
+        """libsndfile takes all their text for UTF-8."""
+        labels = [
+            (name, self._content(name)) for name in (b"name", b"auth") if self.magic == b"FORM"
+        ]
+        words = self._content(b"info")[4:].split(b"\0") if self.magic == b"caff" else []
+        labels += zip(words[::2], words[1::2], strict=False)
+        info, at = self._content(_INFO_LIST), 4
+        while at + 8 <= len(info):
+            name, size = struct.unpack_from(f"{self.syntax.order}4sI", info, at)
+            labels.append((name, info[at + 8 : at + 8 + size]))
+            at += 8 + size
+            at += info[at : at + 1] == b"\0"  # the padding, if its writer added it
+        found = tags.from_labels((tags.decode(name), tags.decode(text)) for name, text in labels)
+        return found | (
+            id3.read(self.file, self.found[b"id3 "][0]) if b"id3 " in self.found else {}
         )
 
     def _walk(self, position: int) -> Iterator[tuple[bytes, int, int]]:
@@ -169,6 +216,10 @@ class _Chunks:
     def _unpack(self, name: bytes, fields: str) -> tuple[int, ...]:
         form = struct.Struct(self.syntax.order + fields)
         return form.unpack(self._read(self.found[name][0], form.size))
+
+    def _content(self, name: bytes) -> bytes:
+        offset, size = self.found.get(name, (0, 0))
+        return self._read(offset, min(size, _MOST_TAG_BYTES))
 
     def _read(self, position: int, count: int) -> bytes:
         self.file.seek(position)

@@ -1,10 +1,9 @@
 """Decoding through PyAV, for what libsndfile does not read."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,17 +11,20 @@ import numpy as np
 from unpan._base.arrays import Floats
 from unpan._base.errors import AudioError, SettingsError
 from unpan._base.extras import require
+from unpan._io.decoders import id3, matroska, tags
 from unpan._io.decoders.base import (
     BLOCK,
     MORE,
-    TAG_NAMES,
     Blocks,
     Decoder,
     FormatChangeError,
+    Tags,
     UndecodableError,
 )
+from unpan._io.decoders.extent import Extent
 from unpan._io.decoders.pcm import to_unit_scale
-from unpan._io.excerpt import parse_time
+from unpan._io.decoders.timing import TimedFrame, with_gaps
+from unpan._io.excerpt import clock, parse_time
 
 # FFmpeg also opens playlists and scripts, which lead to other files and to the network.
 _CONTAINERS = (
@@ -31,73 +33,200 @@ _CONTAINERS = (
 )
 # These state a duration. For the others FFmpeg guesses one from the bit rate.
 _STATE_DURATION = {"ape", "flac", "matroska", "mov", "tak", "tta", "wv"}
+# These stamp their frames, and only the stamps show where some are missing.
+_TIMED = {"flv", "matroska", "mov", "mpeg", "mpegts"}
+# These can be cut anywhere, so that the first few packets may be fragments.
+_STREAMS = {"aac", "ac3", "dts", "eac3", "flv", "mp3", "mpeg", "mpegts", "truehd"}
+_MOST_FRAGMENTS = 16
+# In these FFmpeg may take a tag at the end for a bad frame.
+_BARE = {"aac", "ac3", "dts", "eac3", "flac", "mp3", "shn", "truehd", "wv"}
 # A sound stream may lack this many seconds of its stated duration and still be whole.
 _SLACK = 0.25
 # The most that an AAC encoder adds to fill its last frame.
 _PADDING = 2048
-# Seconds by which a frame may be late with nothing lost, and past which its time is not believed.
-_JITTER, _LONGEST_GAP = 0.1, 600
+# Seconds by which sound may follow the picture from rounding alone, and past which a time is
+# not believed.
+_ROUNDING, _LONGEST_GAP = 0.002, 600
+_ATTACHED_PICTURE = 0x400
 
 
-def probe(path: Path, purpose: str) -> Decoder:
-    """`purpose` begins the sentence that asks for the extra, if that is missing."""
-    av = require("av", "formats", purpose)
-    with _opened(av, path) as (container, stream):
-        # Only a decoded frame shows the rate and channels of, for one, HE-AAC.
-        frame = next(container.decode(stream), None)
-        if frame is None:
-            raise UndecodableError
-        rate, kind = frame.sample_rate, container.format.name.partition(",")[0]
-        labels = {key.lower(): text for key, text in (stream.metadata | container.metadata).items()}
-        seconds = _stated_seconds(container, stream, labels)
-        length = round((seconds or (container.duration or 0) / av.time_base) * rate)
-        padded_end = length if kind == "mov" and stream.codec_context.name == "aac" else MORE
-        return Decoder(
-            rate,
-            len(frame.layout.channels),
-            partial(_decode, av, path, padded_end),
-            length,
-            promised=round((seconds - _SLACK) * rate) if kind in _STATE_DURATION else 0,
-            tags={name: labels[name] for name in TAG_NAMES if labels.get(name)},
+@dataclass(frozen=True)
+class _Track:
+    """One sound track, and how to read it."""
+
+    extent: Extent
+    index: int  # among the sound tracks, from 0
+    kind: str
+    rate: int
+    channels: int
+    lead: int = 0  # samples of silence before it
+    padded_end: int = MORE
+
+
+def probe(extent: Extent, track: int | None, purpose: str) -> Decoder:
+    """`track` counts from 1. `purpose` begins the sentence that asks for the extra, if need be."""
+    require("av", "formats", purpose)
+    with _opened(extent) as container:
+        sounds, kind = list(container.streams.audio), _kind(container)
+        if not sounds:
+            raise AudioError(f"{extent} has no sound track: choose a file that has one.")
+        listed = ", ".join(_describe(number, sound) for number, sound in enumerate(sounds, 1))
+        if track and track > len(sounds) > 1:
+            raise AudioError(f"{extent} has only {len(sounds)} sound tracks: pick one of {listed}.")
+        best = container.streams.best("audio") or sounds[0]
+        index = (
+            min(track, len(sounds)) - 1 if track else [s.index for s in sounds].index(best.index)
         )
+        stream = sounds[index]
+        # Only a decoded frame shows the rate and channels of, for one, HE-AAC.
+        frame = next(_decoded(container, stream), None)
+        if frame is None or frame.sample_rate <= 0:
+            raise UndecodableError
+        rate, speakers = frame.sample_rate, tuple(one.name for one in frame.layout.channels)
+        lead = round(_seconds_after_picture(container, stream, frame) * rate)
+        seconds = _stated_seconds(container, stream)
+        length = lead + round((seconds or (container.duration or 0) / 1e6) * rate)
+        is_padded = kind == "mov" and stream.codec_context.name == "aac" and stream.frames
+        found_tags = _tags(extent, container, stream, index)
+    warnings = []
+    if len(sounds) > 1 and not track:
+        warnings.append(
+            f"{extent} has {len(sounds)} sound tracks: {listed}. Track {index + 1} is read; "
+            "choose another with --track N (in Python, track=N)."
+        )
+    if lead > _LONGEST_GAP * rate:
+        warnings.append(
+            f"The sound of {extent} is stamped {clock(lead, rate)} after its picture; "
+            "it is read from its own start."
+        )
+        length, lead = length - lead, 0
+    chosen = _Track(
+        _without_tags(extent) if kind in _BARE else extent, index, kind, rate, len(speakers), lead
+    )
+    return Decoder(
+        rate,
+        len(speakers),
+        partial(_decode, replace(chosen, padded_end=length) if is_padded else chosen),
+        length,
+        promised=length - round(_SLACK * rate) if seconds and kind in _STATE_DURATION else 0,
+        tags=found_tags,
+        speakers=speakers,
+        warnings=tuple(warnings),
+        tracks=len(sounds),
+    )
 
 
 @contextmanager
-def _opened(av: Any, path: Path) -> Iterator[tuple[Any, Any]]:
-    options = {"protocol_whitelist": "file", "format_whitelist": _CONTAINERS}
+def _opened(extent: Extent) -> Iterator[Any]:
+    av = require("av", "formats", "Decoding")
+    url = f"file:{extent.path.absolute()}"
+    if not extent.is_whole_file:
+        url = f"subfile,,start,{extent.start},end,{extent.end or 0},,:{url}"
+    options = {"protocol_whitelist": "file,subfile", "format_whitelist": _CONTAINERS}
     try:
         with av.open(
-            f"file:{path.absolute()}", container_options=options, metadata_errors="ignore"
+            url, container_options=options, metadata_errors="surrogateescape"
         ) as container:
-            if not container.streams.audio:
-                raise AudioError(f"{path} has no sound track: choose a file that has one.")
-            stream = container.streams.best("audio")
-            if stream is None or stream.codec_context is None:
-                raise UndecodableError
-            yield container, stream
+            yield container
     except av.FFmpegError as error:
         raise UndecodableError from error
 
 
-def _stated_seconds(container: Any, stream: Any, labels: dict[str, str]) -> float:
+def _kind(container: Any) -> str:
+    return str(container.format.name).partition(",")[0]
+
+
+def _without_tags(extent: Extent) -> Extent:
+    with extent.open() as file:
+        size = min(id3.trailing_tags(file), default=None)
+    return extent if size is None else extent.first(size)
+
+
+def _labels(holder: Any) -> dict[str, str]:
+    """The metadata of a stream or a container, which FFmpeg passes on in any encoding."""
+    items = holder.metadata.items()
+    return {key.lower(): tags.decode(text.encode(errors="surrogateescape")) for key, text in items}
+
+
+def _tags(extent: Extent, container: Any, stream: Any, index: int) -> Tags:
+    found = tags.from_labels((_labels(stream) | _labels(container)).items())
+    if _kind(container) != "matroska":
+        return found
+    with extent.path.open("rb") as file:
+        file.seek(extent.start)
+        own = matroska.read_tags(file, index + 1)
+    # FFmpeg may have taken the album's title for the song's.
+    return own or found
+
+
+def _describe(number: int, stream: Any) -> str:
+    labels, codec = _labels(stream), stream.codec_context
+    language = labels.get("language", "").replace("und", "")
+    count = len(codec.layout.channels) if codec else 0
+    form = {0: "", 1: "mono", 2: "stereo"}.get(count, f"{count} channels")
+    facts = (labels.get("title") or labels.get("name"), language, codec and codec.name, form)
+    return f"{number} ({', '.join(filter(None, facts)) or 'unknown'})"
+
+
+def _start(stream: Any) -> float:
+    return float((stream.start_time or 0) * (stream.time_base or 0))
+
+
+def _seconds_after_picture(container: Any, stream: Any, first_frame: Any) -> float:
+    """How long a video has run when this sound begins. A file of sound alone begins with it."""
+    pictures = [
+        video
+        for video in container.streams.video
+        if video.start_time is not None and not _is_cover(video)
+    ]
+    if not pictures or first_frame.pts is None:
+        return 0.0
+    others = [
+        one
+        for one in container.streams.audio
+        if one.index != stream.index and one.start_time is not None
+    ]
+    late = float(first_frame.time) - max(0, min(map(_start, pictures + others)))
+    return late if late > _ROUNDING else 0.0
+
+
+def _is_cover(video: Any) -> bool:
+    if hasattr(video, "disposition"):
+        return bool(int(video.disposition) & _ATTACHED_PICTURE)
+    return not video.average_rate  # PyAV 13 tells no more
+
+
+def _stated_seconds(container: Any, stream: Any) -> float:
     """How long the sound is, as against the picture; 0 if the file does not say."""
+    start = _start(stream)
     if stream.duration:
-        return float(stream.duration * stream.time_base)
-    start = float((stream.start_time or 0) * stream.time_base)
+        seconds = float(stream.duration * stream.time_base)
+        # For MP4 in fragments, which counts no frames, FFmpeg gives the time of the end.
+        is_end = _kind(container) == "mov" and not stream.frames and seconds > start
+        return seconds - start if is_end else seconds
     with suppress(KeyError, SettingsError):
-        return max(0, parse_time(labels["duration"]) - start)  # Matroska's tag for each track
+        return max(0, parse_time(_labels(stream)["duration"]) - start)  # Matroska's tag
     alone = len(container.streams) == 1
     return max(0, container.duration / 1e6 - start) if alone and container.duration else 0
 
 
-def _decode(av: Any, path: Path, padded_end: int, first: int) -> Blocks:
+def _decode(track: _Track, first: int) -> Blocks:
     # Always from the start, as seeking is not exact to the sample.
-    position = 0
+    for position in range(0, track.lead, BLOCK):
+        yield position, np.zeros((min(BLOCK, track.lead - position), track.channels), np.float32)
+    position, waiting = track.lead, 0
     pending: list[Floats] = []
-    waiting = 0
+
+    def is_in_padding() -> bool:
+        return 0 < position + waiting - track.padded_end <= _PADDING
+
     try:
-        for gap, frame in _frames(av, path):
-            if gap or (waiting >= BLOCK and not 0 < position + waiting - padded_end <= _PADDING):
+        for gap, frame in with_gaps(_frames(track), track.rate):
+            if gap > _LONGEST_GAP * track.rate:
+                if track.kind not in _STREAMS:
+                    raise UndecodableError
+                gap = 0  # a broadcast's clock may be set anew
+            if gap or (waiting >= BLOCK and not is_in_padding()):
                 yield position, np.concatenate(pending)
                 position, pending, waiting = position + waiting + gap, [], 0
             pending.append(frame)
@@ -106,29 +235,38 @@ def _decode(av: Any, path: Path, padded_end: int, first: int) -> Blocks:
         if pending:
             yield position, np.concatenate(pending)
         raise
-    if 0 < position + waiting - padded_end <= _PADDING:
-        waiting = max(0, padded_end - position)
+    if is_in_padding():
+        waiting = max(0, track.padded_end - position)
     if pending:
         yield position, np.concatenate(pending)[:waiting]
 
 
-def _frames(av: Any, path: Path) -> Iterator[tuple[int, Floats]]:
-    """Each frame, after the number of samples that are missing before it."""
-    with _opened(av, path) as (container, stream):
-        # Matroska's reader steps over damage in silence. Only the frames' times show it.
-        is_timed = container.format.name.startswith("matroska")
-        first_form, due = None, math.inf
-        for frame in container.decode(stream):
-            form = frame.sample_rate, len(frame.layout.channels)
-            first_form = first_form or form
-            if form != first_form:
+def _frames(track: _Track) -> Iterator[TimedFrame]:
+    with _opened(track.extent) as container:
+        sounds = container.streams.audio
+        if len(sounds) <= track.index:
+            raise UndecodableError
+        for frame in _decoded(container, sounds[track.index]):
+            if (frame.sample_rate, len(frame.layout.channels)) != (track.rate, track.channels):
                 raise FormatChangeError
-            time = frame.time if is_timed and frame.pts is not None else due
-            late = time - due if time > due + _JITTER else 0
-            if late > _LONGEST_GAP:
-                raise UndecodableError
-            due = time + frame.samples / frame.sample_rate
-            yield round(late * frame.sample_rate), _samples(frame, form[1])
+            is_timed = track.kind in _TIMED and frame.pts is not None
+            yield frame.time if is_timed else None, _samples(frame, track.channels)
+
+
+def _decoded(container: Any, stream: Any) -> Iterator[Any]:
+    av = require("av", "formats", "Decoding")
+    if stream.codec_context is None:
+        raise UndecodableError
+    fragments = _MOST_FRAGMENTS if _kind(container) in _STREAMS else 0
+    for packet in container.demux(stream):
+        try:
+            frames = packet.decode()
+        except av.FFmpegError:
+            if (fragments := fragments - 1) < 0:
+                raise
+        else:
+            fragments = 0 if frames else fragments
+            yield from frames
 
 
 def _samples(frame: Any, channels: int) -> Floats:
@@ -136,7 +274,8 @@ def _samples(frame: Any, channels: int) -> Floats:
     name = frame.format.name
     kind = np.dtype(f"{'f' if name[0] in 'fd' else name[0].replace('s', 'i')}{frame.format.bytes}")
     if frame.format.is_planar:
-        samples = np.stack([np.frombuffer(p, kind, frame.samples) for p in frame.planes], axis=1)
+        planes = frame.planes[:channels]
+        samples = np.stack([np.frombuffer(plane, kind, frame.samples) for plane in planes], axis=1)
     else:
         samples = np.frombuffer(frame.planes[0], kind, frame.samples * channels)
     return to_unit_scale(samples).reshape(-1, channels)

@@ -10,6 +10,7 @@ from unpan._io.decoders.base import Tags
 # More than the largest frame in common use, and than most tags after it.
 _TAIL = 1 << 20
 _SYNC = re.compile(rb"\xff[\xf8\xf9]")
+_MASK = re.compile(r"0[xX]([0-9a-fA-F]+)")
 _LONGEST_HEADER = 16
 _COMMENTS, _LAST_BLOCK = 4, 0x80
 
@@ -20,6 +21,7 @@ class Survey(NamedTuple):
     # It has less than it declares, but ends with a whole frame: an editor cut it, not a failure.
     is_trimmed: bool
     tags: Tags
+    channel_mask: int | None  # as in WAV, where a comment overrides the format's own layouts
 
 
 def survey(file: BinaryIO) -> Survey:
@@ -37,7 +39,17 @@ def survey(file: BinaryIO) -> Survey:
     end, last_frame = _last_frame(file.read(), begin, block_size)
     samples = range(begin, end)
     is_trimmed = 0 < len(samples) < declared and _crc(last_frame, 0x18005) == 0
-    return Survey(declared, samples, is_trimmed, tags.read(b"fLaC" + comments))
+    fields = tags.parse(b"fLaC" + comments)
+    mask = _MASK.fullmatch(fields.get("waveformatextensible_channel_mask", [""])[0])
+    channel_mask = int(mask[1], 16) if mask else None
+    return Survey(declared, samples, is_trimmed, tags.from_comments(fields), channel_mask)
+
+
+def end_of_metadata(file: BinaryIO) -> int:
+    """Of the stream at whose start `file` stands."""
+    file.seek(4, io.SEEK_CUR)
+    _pass_metadata(file)
+    return file.tell()
 
 
 def _pass_metadata(file: BinaryIO) -> bytes:

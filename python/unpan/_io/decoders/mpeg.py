@@ -5,15 +5,14 @@ the first frame's size. So we count the frames, and give libsndfile a copy that 
 """
 
 import io
-import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from pathlib import Path
 from typing import BinaryIO
 
 from unpan._io.decoders import id3, sndfile
 from unpan._io.decoders.base import MORE, Blocks, Decoder, FormatChangeError, UndecodableError
+from unpan._io.decoders.extent import Extent, copy_of
 from unpan._io.excerpt import clock
 
 _KILOBITS = {  # by (is MPEG-1, layer)
@@ -27,7 +26,8 @@ _RATE_DIVISORS = {3: 1, 2: 2, 0: 4}  # by version
 _TAG_MARKS = (b"TAG", b"ID3", b"APETAGEX", b"LYRICS")
 # So many frames in a row are no accident.
 _IN_A_ROW = 4
-_PIECE = 1 << 16
+# More than the longest frame.
+_FRAGMENT = 2048
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,16 @@ class _Stream:
     changes_format: bool = False
 
 
-def probe(path: Path, file: BinaryIO, start: int) -> Decoder:
+def begins_soon(file: BinaryIO, start: int) -> bool:
+    """Whether frames follow at most a piece of one, or zeros, from byte `start`."""
+    end = file.seek(0, io.SEEK_END)
+    file.seek(start)
+    head = file.read(32 * _FRAGMENT)
+    start += len(head) - len(head.lstrip(b"\0"))
+    return _next_run(file, start, end, start + _FRAGMENT) < min(end, start + _FRAGMENT)
+
+
+def probe(extent: Extent, file: BinaryIO, start: int) -> Decoder:
     """Count the frames that begin at or after byte `start`."""
     stream = _scan(file, start)
     first = stream.first
@@ -61,31 +70,27 @@ def probe(path: Path, file: BinaryIO, start: int) -> Decoder:
     keep_header = declared is not None and 0 <= declared - stream.frames <= 1
     if declared is not None and not keep_header:
         stream.runs[0] = stream.runs[0][first.size :]
-    warning = None
+    warnings = []
     if stream.first_gap is not None:
         time = clock(stream.first_gap * first.samples, first.rate)
-        warning = f"{path} holds bytes that are not audio at {time}: the sound may skip there."
-    file.seek(max(0, file.seek(0, io.SEEK_END) - id3.VERSION_1_BYTES))
+        warnings.append(
+            f"{extent} holds bytes that are not audio at {time}: the sound may skip there."
+        )
     return Decoder(
         first.rate,
         first.channels,
-        partial(_decode, path, stream, keep_header),
+        partial(_decode, extent, stream, keep_header),
         stream.frames * first.samples,
         promised=MORE if (declared or 0) > stream.frames + 1 else 0,
-        tags=id3.read(file, 0, file.read()),
-        warning=warning,
+        tags=id3.read_around(file),
+        warnings=tuple(warnings),
     )
 
 
-def _decode(path: Path, stream: _Stream, keep_header: bool, first: int) -> Blocks:
-    with path.open("rb") as file, tempfile.TemporaryFile() as copy:
-        for run in stream.runs:
-            file.seek(run.start)
-            for position in run[::_PIECE]:
-                copy.write(file.read(min(_PIECE, run.stop - position)))
+def _decode(extent: Extent, stream: _Stream, keep_header: bool, first: int) -> Blocks:
+    with extent.open() as file, copy_of(file, stream.runs) as copy:
         if not keep_header:  # a hole at the end, so that every guess is too long
             copy.truncate((stream.frames + 2) * (stream.largest + 1))
-        copy.flush()
         with sndfile.open_sound(copy) as sound:
             yield from sndfile.read_on(sound, 0, stream.frames * stream.first.samples)
     if stream.changes_format:
@@ -115,7 +120,7 @@ def _scan(file: BinaryIO, start: int) -> _Stream:
 def _frames(file: BinaryIO, position: int) -> Iterator[tuple[int, _Frame]]:
     """Every whole frame with its offset, passing over tags and damage."""
     end = file.seek(0, io.SEEK_END)
-    while (position := _next_run(file, position, end)) < end:
+    while (position := _next_run(file, position, end, end)) < end:
         rate = None
         while (frame := _frame_at(file, position)) and frame.rate == (rate := rate or frame.rate):
             if position + frame.size > end:
@@ -124,9 +129,10 @@ def _frames(file: BinaryIO, position: int) -> Iterator[tuple[int, _Frame]]:
             position += frame.size
 
 
-def _next_run(file: BinaryIO, position: int, end: int) -> int:
+def _next_run(file: BinaryIO, position: int, end: int, limit: int) -> int:
+    """Where the next frames begin; `end` if there are none by about `limit`."""
     position = id3.skip(file, position)
-    while position < end:
+    while position < limit:
         file.seek(position)
         found = file.read(1024).find(b"\xff")
         if found >= 0 and _begins_run(file, position + found, end):

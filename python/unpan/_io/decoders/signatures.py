@@ -21,14 +21,17 @@ _SIGNATURES = {
     "WavPack": rb"wvpk",
     "Monkey's Audio": rb"MAC .\x0f",
     "Windows Media": rb"\x30\x26\xb2\x75\x8e\x66\xcf\x11",
-    "video": rb"RIFF....AVI |FLV\x01|\0\0\x01\xba|(G.{187}){4}",
+    "True Audio": rb"TTA1",
+    "AVI": rb"RIFF....AVI ",
+    "Flash video": rb"FLV\x01",
+    "video": rb"\0\0\x01\xba|(G.{187}){4}",
 }
 
 
-def identify(file: BinaryIO) -> str | None:
-    """Name the kind of audio or video in `file`, and leave it at the end of any leading tags."""
-    start = id3.skip(file, 0)
+def identify(file: BinaryIO, offset: int = 0) -> str | None:
+    """Name the kind of audio or video at `offset`, and leave `file` after any leading tags."""
+    start = id3.skip(file, offset)
     head = file.read(1024)
     file.seek(start)
     kinds = (kind for kind, mark in _SIGNATURES.items() if re.match(mark, head, re.DOTALL))
-    return next(kinds, "MP3" if start else None)
+    return next(kinds, "MP3" if start > offset else None)

@@ -1,0 +1,56 @@
+"""Keeps mpg123's remarks off the terminal. libsndfile, which uses it for MP3, has no such switch.
+
+mpg123 prints to the C library's `stderr`, so that variable is pointed elsewhere while it works.
+Python writes to the descriptor itself, so the messages of other threads still get through.
+"""
+
+import ctypes
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class _Stderr:
+    def __init__(self, libc: ctypes.CDLL, name: str) -> None:
+        libc.fopen.restype = ctypes.c_void_p
+        self._variable = ctypes.c_void_p.in_dll(libc, name)
+        self._real = self._variable.value
+        self._nowhere = libc.fopen(os.fsencode(os.devnull), b"we") or self._real
+        self._reset()
+        os.register_at_fork(after_in_child=self._reset)
+
+    def _reset(self) -> None:
+        self._lock, self._threads = threading.Lock(), set[int]()
+        self._variable.value = self._real
+
+    def mute(self, is_muted: bool) -> None:
+        """For this thread. It is heard again once no thread mutes it."""
+        with self._lock:
+            (self._threads.add if is_muted else self._threads.discard)(threading.get_ident())
+            self._variable.value = self._nowhere if self._threads else self._real
+
+
+def _find_stderr() -> _Stderr | None:
+    """The variable can be assigned in glibc and on macOS."""
+    if os.name != "posix":
+        return None
+    libc = ctypes.CDLL(None)
+    if sys.platform == "darwin":
+        return _Stderr(libc, "__stderrp")
+    return _Stderr(libc, "stderr") if hasattr(libc, "gnu_get_libc_version") else None
+
+
+_STDERR = _find_stderr()
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    try:
+        if _STDERR:
+            _STDERR.mute(True)
+        yield
+    finally:
+        if _STDERR:
+            _STDERR.mute(False)
