@@ -47,25 +47,41 @@ def save(path, audio=None, rate=RATE, tags=(), **options):
     return path
 
 
-def encode(path, container, codec, audio=None, rate=48_000, tags=(), video_seconds=0):
-    """Save through FFmpeg, or skip the test without it. `audio=False` leaves the sound out."""
+def error_db(audio, expected):
+    return 10 * np.log10(np.sum((audio - expected) ** 2) / np.sum(expected**2) + 1e-30)
+
+
+def ogg_pages(path):
+    return [b"OggS" + page for page in path.read_bytes().split(b"OggS")[1:]]
+
+
+def encode(path, container, codec, audio=None, rate=48_000, tags=(), video_seconds=0, **sound):
+    """Save through FFmpeg, or skip the test without it. `audio=False` leaves the sound out.
+
+    A list of arrays gives a track for each. `stamp` maps a sample's number to its timestamp,
+    `layout` names the speakers, and `options` go to the container.
+    """
     av = pytest.importorskip("av")
-    with av.open(str(path), "w", format=container) as file:
+    tracks = [] if audio is False else audio if isinstance(audio, list) else [audio]
+    layout, stamp = sound.get("layout", "stereo"), sound.get("stamp", lambda sample: sample)
+    with av.open(str(path), "w", format=container, options=sound.get("options")) as file:
         file.metadata.update(tags)
-        sound = None if audio is False else file.add_stream(codec, rate, layout="stereo")
+        streams = [file.add_stream(codec, rate, layout=layout) for _ in tracks]
         if codec == "wavpack":  # its default is 8 bits
-            sound.format = "s16p"
+            streams[0].format = "s16p"
         if video_seconds:
             video = file.add_stream("mpeg4", 5, width=32, height=32)
             for _ in range(5 * video_seconds):
                 file.mux(video.encode(av.VideoFrame.from_ndarray(np.zeros((32, 32, 3), "u1"))))
             file.mux(video.encode())
-        if sound:
-            samples = ((song(rate=rate) if audio is None else audio) * 2**15).astype(np.int16)
-            frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), "s16", "stereo")
+        for stream, track in zip(streams, tracks, strict=True):
+            samples = ((song(rate=rate) if track is None else track) * 2**15).astype(np.int16)
+            frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), "s16", layout)
             frame.sample_rate, frame.pts = rate, 0
-            file.mux(sound.encode(frame))
-            file.mux(sound.encode())
+            for packet in [*stream.encode(frame), *stream.encode()]:
+                if packet.pts is not None:
+                    packet.pts = packet.dts = stamp(packet.pts)
+                file.mux(packet)
     return path
 
 

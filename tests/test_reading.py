@@ -11,18 +11,15 @@ import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
-from recordings import RATE, edit, encode, save, song
+from recordings import RATE, edit, encode, error_db, save, song
+from unpan._base.arrays import join_blocks
 from unpan._io.decoders import find_decoder, id3, ogg
 from unpan._io.excerpt import Excerpt, clock, parse_time
 from unpan._io.formats import OutputFormat
-from unpan._io.reading import gather, open_recording, read_any
+from unpan._io.reading import open_recording, read_any
 from unpan._io.writing import Rendering, write_together
 
 TAGS = {"title": "夜に駆ける", "artist": "Björk", "album": "100% {live}"}
-
-
-def error_db(audio, expected):
-    return 10 * np.log10(np.sum((audio - expected) ** 2) / np.sum(expected**2))
 
 
 @pytest.mark.parametrize(
@@ -168,7 +165,7 @@ def test_mono_is_written_and_read_on_request(tmp_path, name):
     write_together([path], Rendering.of_arrays([audio], RATE), OutputFormat(name))
     recording = open_recording(path, Excerpt(), mono=True)
     assert recording.channels == 1
-    assert error_db(gather(recording.blocks()) + 1e-9, audio) < -12
+    assert error_db(join_blocks(recording.blocks()), audio) < -12
     with pytest.raises(unpan.AudioError, match="no channels to pick"):
         open_recording(path, Excerpt(channels=(1, 2)), mono=True)
 

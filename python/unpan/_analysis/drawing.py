@@ -15,6 +15,7 @@ from unpan._analysis.text import percent
 from unpan._base.arrays import Doubles
 from unpan._base.pan import pan_label
 from unpan._base.source import Source
+from unpan._base.text import visible
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,8 +40,9 @@ def draw_positions(ax: Axes, histograms: _core.Histograms, sources: Sequence[Sou
         ax.axvline(source.pan, ymax=0.78, color=_MARK, linewidth=1, linestyle="--")
         crowded = number % 2 and source.pan - sources[number - 1].pan < 0.15
         side = "left" if source.pan < -0.95 else "right" if source.pan > 0.95 else "center"
-        ax.text(source.pan, -11 if crowded else 1, source.label + share, ha=side, va="bottom",
-                color=_MARK, weight="bold", size="small")  # fmt: skip
+        ax.text(source.pan, -11 if crowded else 1, visible(source.label) + share, ha=side,
+                va="bottom", color=_MARK, weight="bold", size="small", parse_math=False,
+                usetex=False)  # fmt: skip
     title = "Energy by position (line: evidence for a source)"
     ax.set(title=title, ylabel="Level (dB)", ylim=(-_ENERGY_RANGE_DB, 12))
     ax.set_yticks(range(-_ENERGY_RANGE_DB, 1, 10))

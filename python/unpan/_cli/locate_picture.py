@@ -11,6 +11,7 @@ from unpan._base.arrays import Floats
 from unpan._base.errors import SettingsError
 from unpan._base.extras import require
 from unpan._base.source import Source
+from unpan._base.text import visible
 from unpan._io.staging import check_free, staged_file
 
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
@@ -29,7 +30,7 @@ class Picture:
         # A bare figure has no window, and so needs no display.
         figures = require("matplotlib.figure", "plot", "Drawing")
         self._figure = figures.Figure(figsize=(11, 5.5), layout="constrained")
-        self._figure.suptitle(recording.name.encode(errors="replace").decode(), parse_math=False)
+        self._figure.suptitle(visible(recording.name), parse_math=False, usetex=False)
         self._path = path
         self._overwrite = overwrite
         self._panorama = Panorama(rate, in_phase=not max_delay)

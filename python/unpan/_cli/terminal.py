@@ -10,6 +10,8 @@ from contextlib import contextmanager
 
 import click
 
+from unpan._base.text import visible
+
 # Short work shows no bar at all.
 _PATIENCE = 0.5
 _REDRAW = 0.1
@@ -33,18 +35,25 @@ class _StatusLine:
 _status = _StatusLine()
 
 
-def say(text: str, *, err: bool = False) -> None:
+def say(line: str, *, err: bool = False) -> None:
+    """One line. Any control character in it, a line break too, is shown and does not act."""
     with _status.lock:
         _status.show("")
-        click.echo(text, err=err)
+        click.echo(visible(line), err=err)
 
 
-def note(text: str) -> None:
-    say(text, err=True)
+def say_lines(text: str, *, err: bool = False) -> None:
+    """Text whose line breaks are our own."""
+    for line in text.split("\n"):
+        say(line, err=err)
 
 
-def warn(text: str) -> None:
-    note(f"Warning: {text}")
+def note(line: str) -> None:
+    say(line, err=True)
+
+
+def warn(line: str) -> None:
+    note(f"Warning: {line}")
 
 
 @contextmanager

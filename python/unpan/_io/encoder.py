@@ -20,6 +20,8 @@ from unpan._io.formats import OutputFormat
 WAV_LIMIT = 2**32 - 2**20
 # The Vorbis encoder keeps a whole write on the stack, and crashes on a large one.
 _OGG_WRITE = 8192
+# libsndfile garbles a longer tag in WAV.
+_WAV_TAG_BYTES = 2000
 
 
 class Encoder:
@@ -83,6 +85,8 @@ class Encoder:
             format=container,
         )
         for name, text in self._tags.items() if container != "MP3" else ():
+            if self._output.name == "wav":
+                text = text.encode()[:_WAV_TAG_BYTES].decode(errors="ignore")
             with suppress(soundfile.LibsndfileError):  # a tag is not worth losing the audio
                 setattr(sound, name, text)
         return sound

@@ -50,8 +50,15 @@ class OutputFormat:
         return self.bits is None
 
     def check_rate(self, rate: int) -> None:
-        if self.name == "mp3" and rate not in _MP3_RATES:
+        able = [name for name in FORMATS if _holds(name, rate)]
+        if self.name not in able:
             raise SettingsError(
-                f"MP3 cannot hold audio at {rate} Hz, and the output keeps the input's rate: "
-                "choose the format wav, flac or ogg."
+                f"{self.name.upper()} cannot hold audio at {rate} Hz, and the output keeps the "
+                f"input's rate: choose the format {', '.join(able[:-1])} or {able[-1]}."
             )
+
+
+def _holds(name: str, rate: int) -> bool:
+    if name == "flac":  # each frame states the rate in 16 bits, as hertz or as tens of them
+        return rate < 2**16 or rate % 10 == 0
+    return name != "mp3" or rate in _MP3_RATES

@@ -1,7 +1,7 @@
 """Audio files, read whole or in blocks."""
 
 import stat
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from unpan._base import limits
-from unpan._base.arrays import Floats
+from unpan._base.arrays import Floats, join_blocks
 from unpan._base.audio import in_range
 from unpan._base.errors import AudioError, FileError
 from unpan._base.reports import Progress, Warn, no_progress, warn_caller
@@ -20,6 +20,8 @@ from unpan._io.excerpt import Excerpt, Time, clock
 from unpan._io.paths import PathLike, as_path, file_errors
 
 _MOST_GAPS_TOLD = 5
+
+Margins = tuple[int, int]
 
 
 def read(
@@ -56,14 +58,14 @@ def read(
     ((16000, 2), 8000)
     """
     recording = open_recording(path, Excerpt(start, duration, channels, track))
-    audio = gather(recording.blocks())
+    audio = join_blocks(recording.blocks())
     return np.ascontiguousarray(audio.T) if channels_first else audio, recording.rate
 
 
 def read_any(path: PathLike) -> tuple[Floats, int]:
     """All the channels of a file, be it mono, as (samples, channels), and its rate."""
     recording = _open(path, Excerpt(), warn_caller)
-    return gather(recording.blocks()), recording.rate
+    return join_blocks(recording.blocks()), recording.rate
 
 
 @dataclass(frozen=True)
@@ -91,25 +93,42 @@ class Recording:
         first, end = self.excerpt.sample_range(self.rate)
         return max(0, min(self.decoder.length, end or self.decoder.length) - first)
 
-    def blocks(self, progress: Progress = no_progress, stage: str = "Reading") -> Iterator[Floats]:
-        """Checked float32 blocks of (samples, channels)."""
+    def blocks(
+        self, progress: Progress = no_progress, stage: str = "Reading", margins: Margins = (0, 0)
+    ) -> Iterator[Floats]:
+        """Checked float32 blocks of (samples, channels).
+
+        `margins` adds so many samples before the excerpt, and up to so many after it. A fault in
+        them is no fault of the excerpt, so there it gives silence or an early end.
+        """
         first = self.excerpt.sample_range(self.rate)[0]
-        done, expected = 0, self.expected_length
-        for block in self._excerpt():
+        position, expected = first - margins[0], self.expected_length
+        for block in self._with_margins(*margins):
             if len(block):
-                block = np.ascontiguousarray(self._wanted_channels(block))
-                self._check_samples(block, first + done)
+                yield self._checked(self._wanted_channels(block), position)
+            position += len(block)
+            progress(stage, min(1.0, max(0, position - first) / expected) if expected else 0.0)
+
+    def _with_margins(self, before: int, after: int) -> Iterator[Floats]:
+        first, end = self.excerpt.sample_range(self.rate)
+        position = first - before
+        try:
+            for block in self._stretch(position, end and end + after):
                 yield block
-            done += len(block)
-            progress(stage, min(1.0, done / expected) if expected else 0.0)
+                position += len(block)
+        except (AudioError, FileError):
+            if not (before and position <= first) and (end is None or position < end):
+                raise
+        if before and position <= first:
+            yield np.zeros((first - position, self.decoder.channels), np.float32)
+            yield from self._with_margins(0, after)
 
     def _wanted_channels(self, block: Floats) -> Floats:
         if self.excerpt.channels:
             return block[:, np.subtract(self.excerpt.channels, 1)]
         return fold_down(block, self.decoder.speakers) if self.is_folded_down else block
 
-    def _excerpt(self) -> Iterator[Floats]:
-        first, end = self.excerpt.sample_range(self.rate)
+    def _stretch(self, first: int, end: int | None) -> Iterator[Floats]:
         reached = 0
         try:
             with file_errors("read", self.path), closing(self.decoder.decode(first)) as blocks:
@@ -160,10 +179,16 @@ class Recording:
             f"fetch or export it again{salvage}."
         )
 
-    def _check_samples(self, block: Floats, position: int) -> None:
-        if in_range(block):
-            return
-        sample, channel = np.argwhere(~(np.abs(block) <= limits.MAX_SAMPLE))[0]
+    def _checked(self, block: Floats, position: int) -> Floats:
+        if in_range(block := np.ascontiguousarray(block)):
+            return block
+        first, end = self.excerpt.sample_range(self.rate)
+        is_bad = ~(np.abs(block) <= limits.MAX_SAMPLE)
+        skip = max(0, first - position)
+        faults = np.argwhere(is_bad[skip : end and max(0, end - position)])
+        if not len(faults):
+            return np.where(is_bad, np.float32(0), block)
+        sample, channel = faults[0] + (skip, 0)
         value = block[sample, channel]
         what = "NaN" if np.isnan(value) else "infinity" if np.isinf(value) else f"{value:g}"
         raise AudioError(
@@ -205,16 +230,6 @@ def open_recording(
             f"{', without the LFE' if 'LFE' in speakers else ''}."
         )
     return replace(recording, is_folded_down=is_folded_down)
-
-
-def gather(blocks: Iterable[Floats]) -> Floats:
-    """Join blocks of unknown number in one growing buffer, which spares a second copy."""
-    joined = bytearray()
-    channels = 2
-    for block in blocks:
-        joined += block.data.cast("B")
-        channels = block.shape[1]
-    return np.frombuffer(joined, np.float32).reshape(-1, channels)
 
 
 def _open(path: PathLike, excerpt: Excerpt, warn: Warn) -> Recording:

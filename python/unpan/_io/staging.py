@@ -1,11 +1,12 @@
 """Files get their names only once they are whole, and replace nothing unasked."""
 
+import errno
 import os
 import secrets
 import shutil
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from unpan._base.errors import FileError
@@ -54,30 +55,70 @@ def staged_files(
     it goes first, with the `obsolete` files, and comes last. A temporary file that the block
     deletes leaves its name as it is.
     """
-    stage = _make_stage(folder, names[-1])
+    stage = _name_stage(folder, names[-1])
     try:
+        stage.mkdir()
         temporaries = [stage / f"{number}{_SUFFIX}" for number in range(len(names))]
         yield temporaries
         moves = {name: one for name, one in zip(names, temporaries, strict=True) if one.exists()}
         if not stage.is_dir():
             raise FileError(f"Another run has taken over {folder}: wait for it to finish.")
+        # Or a loss of power could leave the names, with nothing behind them.
+        for temporary in moves.values():
+            _sync(temporary)
         if not os.path.lexists(folder):
             moves = {name: one.rename(stage / name) for name, one in moves.items()}
-            with suppress(OSError):  # another track may have made the folder just now
+            _sync(stage)
+            try:
                 stage.rename(folder)
+            except OSError:  # another track may have made the folder just now
+                pass
+            else:
+                _sync(folder.parent)
                 return
         check_free((folder / name for name in moves), overwrite=overwrite)
         if overwrite and len(names) > 1:
             for path in (folder / names[-1], *obsolete):
                 path.unlink(missing_ok=True)
         for name, temporary in moves.items():
+            if name == names[-1]:
+                _sync(folder)
             temporary.replace(folder / name)
+        _sync(folder)
     finally:
-        shutil.rmtree(stage, ignore_errors=True)
+        _remove(stage)
 
 
-def _make_stage(folder: Path, mark: str) -> Path:
-    """A hidden folder on the same file system, in place of any that a killed run left."""
+def _sync(path: Path) -> None:
+    """Wait until a file's bytes, or a folder's names, are on the disk."""
+    try:
+        descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    except PermissionError:  # a folder that may only be written to
+        return
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some file systems have no such thing
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def _remove(stage: Path) -> None:
+    """Ctrl-C waits until the folder has gone."""
+    interrupt = None
+    while True:
+        try:
+            shutil.rmtree(stage, ignore_errors=True)
+            break
+        except KeyboardInterrupt as error:
+            interrupt = error
+    if interrupt:
+        raise interrupt
+
+
+def _name_stage(folder: Path, mark: str) -> Path:
+    """For a hidden folder on the same file system, in place of any that a killed run left."""
     for place in (folder, *folder.parents):
         if place.exists() and not place.is_dir():
             raise FileError(f"{place} is a file, where a folder is needed: write elsewhere.")
@@ -86,6 +127,4 @@ def _make_stage(folder: Path, mark: str) -> Path:
     prefix = f"{_PREFIX}{zlib.crc32(os.fsencode(f'{folder.name}/{mark}')):08x}-"
     for stale in home.glob(f"{prefix}*{_SUFFIX}"):
         shutil.rmtree(stale, ignore_errors=True)
-    stage = home / f"{prefix}{secrets.token_hex(4)}{_SUFFIX}"
-    stage.mkdir()
-    return stage
+    return home / f"{prefix}{secrets.token_hex(4)}{_SUFFIX}"

@@ -1,9 +1,13 @@
 """A Dask cluster as an executor."""
 
-from collections.abc import Iterator
+import pickle
+import platform
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from typing import Any
 
+from unpan import _core
 from unpan._base.errors import FileError, SettingsError
 from unpan._base.extras import require
 from unpan._base.reports import Warn
@@ -31,3 +35,26 @@ def cluster_executor(address: str, warn: Warn) -> Iterator[Executor]:
         if not client.nthreads():
             warn(f"The scheduler at {address} has no workers yet; the tracks wait for one.")
         yield client.get_executor(pure=False)
+
+
+def task_for(executor: Executor, work: Callable[[], Any]) -> Callable[[], Any]:
+    """`work`, in a form that fails with the cause on a Dask worker that cannot load it.
+
+    Dask retries for ever a task that it cannot unpickle. A nested function travels as code, so
+    this one arrives whatever is installed, and the scheduler needs no unpan either.
+    """
+    if not type(executor).__module__.startswith("distributed."):
+        return work
+    pickled, wanted = pickle.dumps(work), f"unpan=={_core.__version__}"
+
+    def task() -> Any:
+        try:
+            loaded = pickle.loads(pickled)
+        except (ImportError, AttributeError) as error:
+            raise ImportError(
+                f"The worker on {platform.node()} lacks unpan, or has another version ({error}): "
+                f"run pip install '{wanted}' on every worker."
+            ) from None
+        return loaded()
+
+    return task

@@ -121,7 +121,8 @@ def _chunked(extent: Extent, file: BinaryIO) -> Decoder:
             decoder, f"{extent} holds more audio than its header declares; all of it is read."
         )
     promised = MORE if layout.is_cut_short else decoder.promised
-    return replace(decoder, promised=promised, tags=decoder.tags | layout.tags)
+    is_cut = (layout.declared or 0) > layout.size
+    return replace(decoder, promised=promised, tags=decoder.tags | layout.tags, is_cut=is_cut)
 
 
 def _flac(extent: Extent, file: BinaryIO) -> Decoder:
@@ -145,6 +146,7 @@ def _flac(extent: Extent, file: BinaryIO) -> Decoder:
         promised=promised,
         tags=id3.read_around(file) | decoder.tags | tags,
         speakers=speakers.of_flac(decoder.channels, channel_mask),
+        is_cut=found < declared,
     )
 
 

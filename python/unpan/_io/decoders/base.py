@@ -37,6 +37,8 @@ class Decoder:
     warnings: tuple[str, ...] = ()
     # The sound tracks in the file, of which this decodes one.
     tracks: int = 1
+    # The file has less than its header declares, if only by a little or as if on purpose.
+    is_cut: bool = False
 
 
 class UndecodableError(Exception):

@@ -84,6 +84,7 @@ def probe(extent: Extent, file: BinaryIO, start: int) -> Decoder:
         promised=MORE if (declared or 0) > stream.frames + 1 else 0,
         tags=id3.read_around(file),
         warnings=tuple(warnings),
+        is_cut=(declared or 0) > stream.frames,
     )
 
 
