@@ -6,6 +6,7 @@ The folder CORPUS is first filled with files that this script generates.
 """
 
 import json
+import random
 import re
 import struct
 import sys
@@ -32,6 +33,11 @@ FIXTURES = Path(__file__).parent / "fixtures"
 TAGS = {"title": "Déjà", "artist": "A", "date": "2021-03-04", "genre": "Jazz"}
 # A few bytes may rightly stand for hours of silence.
 MOST_BLOCKS = 20
+ODD_VALUES = [
+    *("null", "true", "0", "-1", "0.5", "1e999", "NaN", "-Infinity", "9" * 30, "9" * 400),
+    *('""', '"nan"', '"\\u0000"', '"\\ud800"', '"../x"', '"learned"', '"griffin-lim"', '"L1e999"'),
+    *("[]", "{}", "[[]]", '[{"pan": []}]', '{"name": []}', '{"name": "learned", "weights": 0}'),
+]
 
 
 def container_seeds(path):
@@ -84,6 +90,16 @@ def manifest_seeds(path):
         yield from (text.encode(), text.encode("utf-16"))
 
 
+def mutate_manifest(data, most_bytes, seed):
+    """Half of the time an odd value for a key, since changed bytes are seldom still JSON."""
+    chance = random.Random(seed)
+    values = list(re.finditer(rb'(?<=": )("[^"]*"|[^,{}[\]]+|\[[^][]*]|{[^{}]*})', data))
+    if not values or chance.random() < 0.5:
+        return atheris.Mutate(data, most_bytes)
+    start, end = chance.choice(values).span()
+    return (data[:start] + chance.choice(ODD_VALUES).encode() + data[end:])[:most_bytes]
+
+
 def read_manifest(path, data):
     path = path.with_name("sources.json")
     path.write_bytes(data)
@@ -125,7 +141,8 @@ def main(target, corpus, *flags):
         with suppress(unpan.UnpanError):
             read(path, data)
 
-    atheris.Setup([sys.argv[0], str(corpus), *flags], attempt)
+    mutators = {"custom_mutator": mutate_manifest} if target == "manifests" else {}
+    atheris.Setup([sys.argv[0], str(corpus), *flags], attempt, **mutators)
     atheris.Fuzz()
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
-from recordings import PANS, RATE, load, loud_song, run, save, song, start_command, tree
+from recordings import PANS, RATE, encode, load, loud_song, run, save, song, start_command, tree
 from unpan._base import limits
 from unpan._cli import terminal
 from unpan._cli.main import main
@@ -89,7 +90,7 @@ def test_flags_reach_the_separation(flags, sources, options):
 def test_an_excerpt_of_a_pair_of_channels(tmp_path):
     save(tmp_path / "song.flac", np.hstack([song(seed=1), song()]))
     assert typed(f"{SEPARATE} --start 0:00.25 --duration 0.5 --channels 3,4").status == 0
-    expected = unpan.separate(song()[4000:12_000], RATE, PANS).stems[1]
+    expected = unpan.separate(song(), RATE, PANS).stems[1, 4000:12_000]
     assert_array_equal(load("separated/song/C.wav"), expected)
 
 
@@ -326,3 +327,42 @@ def test_every_real_file_gives_stems_or_a_sentence(shared):
 def test_adjust_writes_no_file_under_a_misleading_name(tmp_path, out):
     assert typed(f"{ADJUST} --format flac -o {out}").status == 2
     assert tree(tmp_path) == ["song.flac"]
+
+
+@pytest.mark.parametrize(
+    "command", ["separate", "extract --pan C", "adjust --pan C --gain 0 -o new.wav", "locate"]
+)
+def test_a_sound_track_is_chosen(tmp_path, command):
+    encode(tmp_path / "two.mka", "matroska", "flac", [0 * song(), song()], RATE)
+    first = typed(f"{command} two.mka")
+    assert (first.status, "2 sound tracks" in first.err, "silent" in first.err) == (0, True, True)
+    second = typed(f"{command} two.mka --track 2 --overwrite")
+    assert (second.status, "Warning" in second.err) == (0, False)
+
+
+def test_the_track_is_part_of_the_work(tmp_path):
+    encode(tmp_path / "song.mka", "matroska", "flac", [song(seed=1), song()], RATE)
+    assert unpan.separate_file("song.mka", "separated", PANS, track=2).status == "done"
+    assert manifest()["input"]["track"] == 2
+    assert "Skipped" in typed("separate song.mka --pan L60,C,R60 --track 2").out
+    assert "exists already" in typed("separate song.mka --pan L60,C,R60 --track 1").err
+
+
+def test_names_cannot_act_on_the_terminal(tmp_path):
+    name, shown = "a\x1b]0;x\x07\r\n\x7f\x9b\u202eé", r"a\x1b]0;x\x07\r\n\x7f\x9b\u202eé"
+    good = save(tmp_path / "music" / f"{name}.wav", song()[:, [0, 0]])
+    (bad := tmp_path / "music" / f"{name}!.wav").write_text("words")
+    for arguments in (
+        ("separate", good),
+        ("separate", good.parent),
+        ("locate", bad),
+        ("locate", good, name),
+        ("evaluate", *[save(tmp_path / "stems" / good.name).parent] * 2, "--no-bss-eval"),
+    ):
+        ended = run(*arguments)
+        assert shown in ended.out + ended.err
+        assert not re.search("[\0-\t\v-\x1f\x7f-\x9f\u202e]|\n.x7f", ended.out + ended.err)
+    with pytest.raises(unpan.FileError, match=re.escape(shown)):
+        unpan.read(bad)
+    with pytest.warns(unpan.UnpanWarning, match=re.escape(shown)):
+        unpan.separate_files(bad, "out")

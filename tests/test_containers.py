@@ -49,6 +49,12 @@ def test_w64_with_an_extensible_header(tmp_path, code, kind):
     assert_array_equal(unpan.read(path)[0], song())
 
 
+def test_a_w64_file_with_broken_chunks_is_not_left_to_ffmpeg(tmp_path):
+    path = edit(save(tmp_path / "song.w64"), lambda data: data.replace(b"data", bytes(4) + b"data"))
+    with pytest.raises(unpan.FileError, match="begins like W64 but is damaged"):
+        unpan.read(path)
+
+
 @pytest.mark.usefixtures("no_extra")
 @pytest.mark.parametrize("between", [b"", ID3_V1 + id3.encode({"title": "next"})], ids=["", "tags"])
 @pytest.mark.parametrize("container", ["FLAC", "WAV", "RF64", "W64", "AIFF", "CAF", "AU"])

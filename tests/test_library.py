@@ -122,7 +122,8 @@ def test_a_lost_stem_is_put_back_and_an_edited_one_kept(tmp_path):
     before = load(lost)
     lost.unlink()
     edited.write_text("mine")
-    assert unpan.separate_file(path, tmp_path, PANS).status == "done"
+    with pytest.warns(unpan.UnpanWarning, match="no longer audio"):
+        assert unpan.separate_file(path, tmp_path, PANS).status == "done"
     assert_array_equal(load(lost), before)
     assert edited.read_text() == "mine"
 
@@ -223,3 +224,30 @@ def test_a_transport_stream_is_told_from_typescript(tmp_path):
     encode(tmp_path / "video.ts", "mpegts", "mp2")
     (tmp_path / "script.ts").write_text("Greeter.run();\n" * 99)
     assert folders([tmp_path], tmp_path / "out") == ["video"]
+
+
+@pytest.mark.filterwarnings("ignore::unpan.UnpanWarning")
+def test_a_worker_that_lacks_unpan_says_what_to_install(tmp_path):
+    distributed = pytest.importorskip("distributed")
+
+    def uninstall():
+        import sys
+
+        for name in [name for name in sys.modules if name.partition(".")[0] == "unpan"]:
+            del sys.modules[name]
+        sys.modules["unpan"] = None
+
+    with (
+        distributed.LocalCluster(
+            n_workers=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            local_directory=tmp_path / "dask",
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        client.run(uninstall)
+        path = save(tmp_path / "song.wav")
+        (result,) = unpan.separate_files(path, tmp_path, PANS, executor=client.get_executor())
+    assert f"pip install 'unpan=={unpan.__version__}' on every worker" in result.error

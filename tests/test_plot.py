@@ -1,4 +1,7 @@
+import io
+import shutil
 import sys
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -133,3 +136,14 @@ def test_without_matplotlib_only_the_picture_is_refused(song, tmp_path, monkeypa
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     assert "unpan[plot]" in str(run(song, "--plot", tmp_path / "picture.png").exception)
     assert "L50" in run(song).output
+
+
+def test_a_name_is_neither_mathematics_nor_markup(ax, audio, song, tmp_path):
+    name = "$\\bad{$ --> <a> & \x1b[2J\x9b\ufffe"
+    unpan.plot.positions(ax, audio, RATE, sources=[unpan.Source("L50", name=name)])
+    with pytest.importorskip("matplotlib").rc_context({"svg.fonttype": "none"}):
+        ax.figure.savefig(drawn := io.BytesIO(), format="svg")
+        path = shutil.copy(song, tmp_path / f"{name}.wav")
+        assert run(str(path), "--plot", tmp_path / "picture.svg").exit_code == 0
+    for svg in (drawn.getvalue(), (tmp_path / "picture.svg").read_bytes()):
+        assert r"$\bad{$ --> <a> & \x1b[2J\x9b\ufffe" in "".join(ElementTree.XML(svg).itertext())

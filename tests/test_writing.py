@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import sys
 import time
@@ -259,8 +260,8 @@ def test_an_interruption_leaves_nothing_that_looks_finished(tmp_path, out, name,
     library = save(tmp_path / "library/song.wav", np.tile(song(), (3, 1))).parent
     # The input never ends, so the signal is sure to come part-way.
     prelude = (
-        "import itertools, signal, unpan._io.reading as r; read = r.Recording._excerpt\n"
-        "r.Recording._excerpt = lambda self: itertools.cycle(read(self))\n"
+        "import itertools, signal, unpan._io.reading as r; read = r.Recording._stretch\n"
+        "r.Recording._stretch = lambda *given: itertools.cycle(read(*given))\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "signal.signal(signal.SIGHUP, signal.SIG_DFL)"
     )
@@ -295,3 +296,74 @@ def test_other_work_in_the_way_is_named(tmp_path, path, out):
     result.files[-1].write_text("{\n,")
     with pytest.raises(unpan.FileError, match=r"line 2.*--overwrite"):
         unpan.separate_file(path, out, PANS)
+
+
+@pytest.mark.parametrize("format", ["wav", "flac", "ogg", "mp3"])
+def test_a_stem_that_was_emptied_or_cut_is_made_again(tmp_path, out, format):
+    path = save(tmp_path / "song.wav", song(0.6))
+    stem, other, *_ = unpan.separate_file(path, out, PANS[:2], format=format).files
+    audio, untouched = load(stem), other.stat().st_ino
+    assert unpan.separate_file(path, out, PANS[:2], format=format).status == "skipped"
+    data = stem.read_bytes()
+    for left in (b"", bytes(len(data)), data[:2], data[:44], data[: len(data) // 2], data[:-3]):
+        stem.write_bytes(left)
+        with pytest.warns(unpan.UnpanWarning, match="emptied or cut short"):
+            assert unpan.separate_file(path, out, PANS[:2], format=format).status == "done"
+        assert_array_equal(load(stem), audio)
+    assert other.stat().st_ino == untouched
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_stems_shortened_in_an_editor_are_neither_finished_nor_replaced(path, out, count):
+    stems = unpan.separate_file(path, out, PANS).files[:count]
+    for stem in stems:
+        save(stem, song(0.5))
+    with pytest.raises(unpan.FileError, match=r"L60\.wav has been cut to 0\.50 s.*--overwrite"):
+        unpan.separate_file(path, out, PANS)
+    assert_array_equal(load(stems[0]), song(0.5))
+
+
+@posix
+@pytest.mark.parametrize("is_new", [True, False])
+def test_files_reach_the_disk_before_they_get_their_names(path, out, monkeypatch, is_new):
+    def fsync(descriptor):
+        is_named = any(not name.startswith(".") and ".part" not in name for name in tree(out))
+        synced.setdefault(os.fstat(descriptor).st_ino, is_named)
+
+    (out if is_new else out / "song").mkdir(parents=True)
+    synced = {}
+    monkeypatch.setattr(os, "fsync", fsync)
+    files = unpan.separate_file(path, out, PANS).files
+    assert [synced[file.stat().st_ino] for file in files] == [False] * 4
+    assert (out if is_new else out / "song").stat().st_ino in synced
+
+
+@posix
+@pytest.mark.parametrize("by_command", [True, False])
+def test_a_second_interrupt_does_not_stop_the_tidying(path, out, monkeypatch, by_command):
+    def remove(*arguments, **options):
+        if stop := next(second, None):
+            signal.raise_signal(stop)
+        rmtree(*arguments, **options)
+
+    second, rmtree = iter([signal.SIGINT]), shutil.rmtree
+    monkeypatch.setattr(encoder.Encoder, "finish", lambda _: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(shutil, "rmtree", remove)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        if by_command:
+            assert run("separate", path, "-o", out, "--pan", "C").err.strip() == "Interrupted."
+        else:
+            with pytest.raises(KeyboardInterrupt):
+                unpan.separate_file(path, out, PANS)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (list(second), list(out.iterdir())) == ([], [])
+
+
+@pytest.mark.parametrize(("format", "rate"), [("flac", 96_001), ("flac", 65_536), ("mp3", 96_000)])
+def test_a_rate_that_the_format_cannot_hold(tmp_path, out, format, rate):
+    path = save(tmp_path / "song.wav", song(0.1), rate)
+    with pytest.raises(unpan.SettingsError, match=rf"{format.upper()} cannot .* {rate} Hz.* wav"):
+        unpan.separate_file(path, out, format=format)
+    assert not out.exists()

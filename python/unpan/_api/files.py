@@ -41,6 +41,7 @@ def separate_file(
     start: Time = 0.0,
     duration: Time | None = None,
     channels: Sequence[int] | None = None,
+    track: int | None = None,
     format: str = "wav",
     bits: Bits | None = None,
     overwrite: bool = False,
@@ -56,7 +57,7 @@ def separate_file(
         out: the folder in which the track gets a folder of its own.
         sources, method, mask, resynthesis, fft_size, hop, window, max_delay, offset, backend,
             threads: as for `separate`.
-        start, duration, channels: as for `read`.
+        start, duration, channels, track: as for `read`.
         format, bits, overwrite: as for `Separation.save`.
 
     >>> import numpy as np, soundfile, tempfile
@@ -82,6 +83,7 @@ def separate_file(
         start=start,
         duration=duration,
         channels=channels,
+        track=track,
         format=format,
         bits=bits,
         overwrite=overwrite,
@@ -150,6 +152,7 @@ def _job(
     start: Time | None = None,
     duration: Time | None = None,
     channels: Sequence[int] | None = None,
+    track: int | None = None,
     format: str = "wav",
     bits: Bits | None = None,
     overwrite: bool = False,
@@ -158,4 +161,5 @@ def _job(
     recipe = SeparateRecipe(
         check_names(SceneRequest.of(sources, max_delay, offset=offset)), Settings(**settings)
     )
-    return Job(recipe, Excerpt(start, duration, channels), OutputFormat(format, bits), overwrite)
+    excerpt = Excerpt(start, duration, channels, track)
+    return Job(recipe, excerpt, OutputFormat(format, bits), overwrite)

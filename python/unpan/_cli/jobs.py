@@ -33,7 +33,7 @@ library_options = options.together(
 
 def take_file_flags(flags: dict[str, Any]) -> dict[str, Any]:
     """Remove the flags of `excerpt_options` and `output_options`, for `make_job`."""
-    names = ("start", "duration", "channels", "format", "bits", "overwrite")
+    names = ("start", "duration", "channels", "track", "format", "bits", "overwrite")
     return {name: flags.pop(name) for name in names}
 
 

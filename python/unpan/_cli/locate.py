@@ -42,6 +42,7 @@ def locate(
     start: float | None,
     duration: float | None,
     channels: list[int] | None,
+    track: int | None,
     overwrite: bool,
 ) -> None:
     """Find where the sources sit between the speakers.
@@ -59,7 +60,7 @@ def locate(
     from unpan._io.reading import open_recording
     from unpan._jobs import manifest
 
-    recording = open_recording(file, Excerpt(start, duration, channels))
+    recording = open_recording(file, Excerpt(start, duration, channels, track))
     picture = plot and Picture(plot, file, recording.rate, max_delay, overwrite=overwrite)
     offset = check_offset(offset, recording.rate)
     with terminal.progress_bar() as progress:
@@ -78,7 +79,9 @@ def locate(
     if as_json:
         keys = ("pan", "delay", "share", "confidence")
         listed = [{key: getattr(source, key) for key in keys} for source in sources]
-        terminal.say(json.dumps(manifest.describe(listed, Scene((), found.alignment)), indent=2))
+        terminal.say_lines(
+            json.dumps(manifest.describe(listed, Scene((), found.alignment)), indent=2)
+        )
     elif sources:
         table = text.table(sources, delays=max_delay > 0)
         bars = text.histogram(energy_by_pan(histograms), sources)

@@ -1,7 +1,7 @@
 """The `unpan` command: it finds the subcommands, and sees that every end is a tidy one."""
 
+import io
 import os
-import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -12,7 +12,9 @@ from typing import NoReturn
 import click
 
 from unpan._base.errors import SettingsError, UnpanWarning
+from unpan._base.text import visible
 from unpan._cli import terminal
+from unpan._cli.interrupts import one_interrupt
 
 # The summaries stand here so that `unpan --help` loads no command.
 _COMMANDS = {
@@ -25,8 +27,6 @@ _COMMANDS = {
     "demo": "Make a short piece of music and take it apart.",
 }
 _FAILURE, _USAGE_ERROR = 1, 2
-# A polite kill and a closed terminal are to tidy up as Ctrl-C does.
-_STOPS = [stop for stop in signal.Signals if stop.name in ("SIGTERM", "SIGHUP")]
 
 
 class _Commands(click.Group):
@@ -69,13 +69,8 @@ def unpan() -> None:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Exit with 0 on success, 1 on a failure and 2 on a usage error, never with a traceback."""
     terminal.prepare()
-    before = {
-        stop: signal.signal(stop, signal.default_int_handler)
-        for stop in _STOPS
-        if signal.getsignal(stop) != signal.SIG_IGN  # as under nohup
-    }
     try:
-        with warnings.catch_warnings():
+        with one_interrupt(), warnings.catch_warnings():
             warnings.simplefilter("default", UnpanWarning)
             warnings.showwarning = lambda message, *_, **__: terminal.warn(str(message))
             status = _run(arguments)
@@ -84,9 +79,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         with suppress(OSError):  # Python flushes once more as it exits
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = _FAILURE
-    finally:
-        for stop, handler in before.items():
-            signal.signal(stop, handler)
     sys.exit(status)
 
 
@@ -94,7 +86,11 @@ def _run(arguments: Sequence[str] | None) -> int:
     try:
         return unpan.main(arguments, "unpan", standalone_mode=False) or 0
     except click.ClickException as error:
-        error.show()
+        for argument in sys.argv[1:] if arguments is None else arguments:  # it may quote any
+            if argument.strip() and argument != visible(argument):
+                error.message = error.message.replace(argument, visible(argument))
+        error.show(shown := io.StringIO())
+        terminal.say_lines(shown.getvalue().removesuffix("\n"), err=True)
         return error.exit_code
     except (click.Abort, KeyboardInterrupt):
         terminal.note("Interrupted.")

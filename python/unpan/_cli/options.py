@@ -64,7 +64,7 @@ def _parse_band(text: str) -> tuple[float, float]:
     return float(low), float(high)
 
 
-# Gives `start`, `duration` and `channels`, for an `Excerpt`.
+# Gives `start`, `duration`, `channels` and `track`, for an `Excerpt`.
 excerpt_options = together(
     click.option(
         "--start", metavar="TIME", callback=parsed(parse_time), help="Begin here: seconds or m:ss."
@@ -79,7 +79,14 @@ excerpt_options = together(
         "--channels",
         metavar="L,R",
         callback=parsed(listed(int), "a pair of channels such as 1,2"),
-        help="The pair to use from a file with more than two channels, counted from 1.",
+        help="The pair to use of more than two channels, counted from 1 in WAV's order.  "
+        "[default: fold surround down]",
+    ),
+    click.option(
+        "--track",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="The sound track to use from a file with several, counted from 1.",
     ),
 )
 count_option = click.option(

@@ -53,12 +53,13 @@ def load(path: Path) -> Table:
             text,
             object_pairs_hook=lambda pairs: Table(pairs, path, next(lines)),
             parse_float=_number,
+            parse_int=_integer,
         )
     except json.JSONDecodeError as error:
         problem = f"this is not valid JSON (column {error.colno}: {error.msg}); mend it there."
         raise _fault(path, error.lineno, problem) from error
-    except (RecursionError, ValueError) as error:
-        raise _fault(path, 1, "this JSON is nested too deeply or has too long a number.") from error
+    except RecursionError as error:
+        raise _fault(path, 1, "this JSON is nested too deeply.") from error
     if not isinstance(value, Table):
         raise _fault(path, 1, 'it must hold one object, such as {"sources": ["L60", "C"]}.')
     return value
@@ -74,6 +75,11 @@ def _number(text: str) -> float:
     """JSON has one kind of number, so 50.0 is as whole as 50."""
     number = float(text)
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def _integer(text: str) -> float:
+    """One too long for 64 bits becomes a float, perhaps infinite, for the checks to refuse."""
+    return int(text) if len(text) <= 20 else float(text)
 
 
 def read_text(path: Path) -> str:

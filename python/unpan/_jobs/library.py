@@ -5,6 +5,7 @@ from concurrent.futures import Executor, Future, as_completed
 from functools import partial
 
 from unpan._base.reports import Progress, describe, no_progress
+from unpan._jobs.cluster import task_for
 from unpan._jobs.job import Job
 from unpan._jobs.result import TrackResult
 from unpan._jobs.search import Track
@@ -28,7 +29,7 @@ def run_tracks(
     futures: dict[Future[TrackResult], Track] = {}
     try:
         for track, attempt in work.items():
-            futures[executor.submit(attempt)] = track
+            futures[executor.submit(task_for(executor, attempt))] = track
         for future in as_completed(futures):
             yield _outcome(future, futures[future])
     finally:
@@ -53,6 +54,8 @@ def _attempt(track: Track, job: Job, progress: Progress) -> TrackResult:
 def _outcome(future: Future[TrackResult], track: Track) -> TrackResult:
     try:
         return future.result()
+    except ImportError as error:  # see `task_for`
+        return _failure(track, str(error))
     except Exception as error:  # the executor's own, since `_attempt` lets none out
         return _failure(track, f"Its worker failed ({type(error).__name__}: {error}); run again.")
 

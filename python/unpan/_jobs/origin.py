@@ -25,6 +25,8 @@ class Origin:
 def origin_of(recording: Recording, request: dict[str, Any], progress: Progress) -> Origin:
     """By content, as a date changes with every copy and a name and size say too little."""
     path, excerpt = recording.path, asdict(recording.excerpt)
+    if excerpt["track"] is None:  # so that work from before there was a choice is still known
+        del excerpt["track"]
     checksum = 0  # a CRC is enough against accidents, and keeps up with the disk
     with file_errors("read", path), path.open("rb") as file:
         size = path.stat().st_size

@@ -1,6 +1,6 @@
 """One file of any length: read, fit, render, write."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
 from itertools import count
 from pathlib import Path
@@ -27,8 +27,10 @@ def run_track(path: Path, folder: Path, job: Job, progress: Progress = no_progre
     request = job.recipe.request(recording.rate) | {"output": astuple(job.output)}
     origin = origin_of(recording, request, progress)
     destination = StemFolder(folder, job.recipe.name, job.output, job.overwrite, origin)
-    if written := destination.finished():
-        return TrackResult(path, folder, "skipped", *written)
+    remarks: list[str] = []
+    if written := destination.finished(recording, remarks.append):
+        return TrackResult(path, folder, "skipped", *written, tuple(remarks))
+    warnings += remarks
     plan, rendering = _fit(recording, job, progress, warnings.append)
     written = destination.write(plan, rendering, warnings.append)
     return TrackResult(path, folder, "done", *written, tuple(dict.fromkeys(warnings)))
@@ -56,14 +58,29 @@ def _fit(
 ) -> tuple[StemPlan, Rendering]:
     renderer = job.recipe.fit(lambda stage: recording.blocks(progress, stage), recording.rate, warn)
     passes = count()
+    # An excerpt is rendered in its context and on the whole file's grid, so that excerpts join.
+    first, end = recording.excerpt.sample_range(recording.rate)
+    margins = min(first, renderer.before + first % renderer.hop), renderer.after
 
     def read(stage: str) -> Iterable[Floats]:
         if next(passes):  # the first proved too loud for the format
-            return recording.blocks(progress, "Lowering")
-        return job.recipe.watch(recording.blocks(progress, stage), renderer.plan, warn)
+            return recording.blocks(progress, "Lowering", margins)
+        return job.recipe.watch(recording.blocks(progress, stage, margins), renderer.plan, warn)
 
     def blocks() -> Iterable[Sequence[Floats]]:
-        return renderer.blocks(read, progress)
+        return _trimmed(renderer.blocks(read, progress), margins[0], end and end - first)
 
     tags = recording.decoder.tags
     return renderer.plan, Rendering(blocks, recording.rate, recording.expected_length, tags)
+
+
+def _trimmed(
+    blocks: Iterable[Sequence[Floats]], skip: int, length: int | None
+) -> Iterator[Sequence[Floats]]:
+    """At most `length` samples of each signal, after the first `skip`."""
+    position = -skip
+    for signals in blocks:
+        wanted = slice(max(0, -position), None if length is None else max(0, length - position))
+        position += len(signals[0])
+        if len(signals[0][wanted]):
+            yield [signal[wanted] for signal in signals]

@@ -1,5 +1,6 @@
 """Choose a decoder by a file's content: the one that will read it to its true end."""
 
+import io
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -69,13 +70,17 @@ def _probe(extent: Extent, track: int | None, opus_at_48_khz: bool) -> Decoder:
             raise
         raise FileError(f"{extent} is not audio in any common format. {error}") from error
     except UndecodableError as error:
-        raise FileError(
-            f"{extent} begins like {kind} but is damaged or in an unknown encoding, and no audio "
-            "can be read from it: fetch or export it again."
-            if kind
-            else f"{extent} is not audio, or not in a format that unpan reads: "
-            "choose a sound file such as WAV, FLAC or MP3."
-        ) from error
+        raise _unreadable(extent, kind) from error
+
+
+def _unreadable(extent: Extent, kind: str | None) -> FileError:
+    return FileError(
+        f"{extent} begins like {kind} but is damaged or in an unknown encoding, and no audio "
+        "can be read from it: fetch or export it again."
+        if kind
+        else f"{extent} is not audio, or not in a format that unpan reads: "
+        "choose a sound file such as WAV, FLAC or MP3."
+    )
 
 
 def _without_extra(extent: Extent, file: BinaryIO, kind: str | None) -> Decoder:
@@ -91,10 +96,14 @@ def _without_extra(extent: Extent, file: BinaryIO, kind: str | None) -> Decoder:
 
 
 def _chunked(extent: Extent, file: BinaryIO) -> Decoder:
+    is_w64 = file.read(4) == b"riff"
+    file.seek(-4, io.SEEK_CUR)
     try:
         layout = chunks.survey(file)
-    except UndecodableError:  # libsndfile knows its way round more faults
-        return sndfile.probe(extent)
+    except UndecodableError as error:
+        if is_w64:  # FFmpeg would search its broken chunks for a very long time
+            raise _unreadable(extent, "W64") from error
+        return sndfile.probe(extent)  # it knows its way round more faults
     if layout.is_mpeg:
         decoder = mpeg.probe(extent, file, layout.offset)
         return replace(decoder, tags=decoder.tags | layout.tags)
