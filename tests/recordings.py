@@ -67,6 +67,8 @@ def encode(path, container, codec, audio=None, rate=48_000, tags=(), video_secon
     with av.open(str(path), "w", format=container, options=sound.get("options")) as file:
         file.metadata.update(tags)
         streams = [file.add_stream(codec, rate, layout=layout) for _ in tracks]
+        if layout != "stereo":
+            streams[0].bit_rate = 640_000
         if codec == "wavpack":  # its default is 8 bits
             streams[0].format = "s16p"
         if video_seconds:

@@ -92,8 +92,10 @@ def test_a_joined_part_that_cannot_follow_is_refused_with_its_time(tmp_path):
 @pytest.mark.usefixtures("no_extra")
 @pytest.mark.parametrize("codecs", [("VORBIS", "VORBIS"), ("OPUS", "OPUS"), ("OPUS", "VORBIS")])
 def test_each_link_of_a_chain_has_its_own_set_up(tmp_path, codecs):
+    # Another quality has other codebooks. soundfile 0.12 offers only one.
+    coarse = {} if soundfile.__version__.startswith("0.12") else {"compression_level": 0.9}
     links = [
-        save(tmp_path / f"{n}.ogg", song(seed=n), subtype=codec, compression_level=0.9 * n)
+        save(tmp_path / f"{n}.ogg", song(seed=n), subtype=codec, **(coarse if n else {}))
         for n, codec in enumerate(codecs)
     ]
     headers_only = b"".join(ogg_pages(links[0])[:2])
