@@ -86,11 +86,7 @@ def _run(arguments: Sequence[str] | None) -> int:
     try:
         return unpan.main(arguments, "unpan", standalone_mode=False) or 0
     except click.ClickException as error:
-        for argument in sys.argv[1:] if arguments is None else arguments:  # it may quote any
-            if argument.strip() and argument != visible(argument):
-                error.message = error.message.replace(argument, visible(argument))
-        error.show(shown := io.StringIO())
-        terminal.say_lines(shown.getvalue().removesuffix("\n"), err=True)
+        _show_usage_error(error, sys.argv[1:] if arguments is None else arguments)
         return error.exit_code
     except (click.Abort, KeyboardInterrupt):
         terminal.note("Interrupted.")
@@ -100,3 +96,12 @@ def _run(arguments: Sequence[str] | None) -> int:
 
         terminal.note(f"Error: {describe(error)}")
         return _USAGE_ERROR if isinstance(error, SettingsError) else _FAILURE
+
+
+def _show_usage_error(error: click.ClickException, arguments: Sequence[str]) -> None:
+    """click quotes arguments as they are, line breaks included."""
+    error.show(shown := io.StringIO())
+    text = shown.getvalue().removesuffix("\n")
+    for argument in filter(str.strip, arguments):
+        text = text.replace(argument, visible(argument))
+    terminal.say_lines(text, err=True)

@@ -105,8 +105,8 @@ def _chunked(extent: Extent, file: BinaryIO) -> Decoder:
             raise _unreadable(extent, "W64") from error
         return sndfile.probe(extent)  # it knows its way round more faults
     if layout.is_mpeg:
-        decoder = mpeg.probe(extent, file, layout.offset)
-        return replace(decoder, tags=decoder.tags | layout.tags)
+        frames = mpeg.probe(extent, file, layout.offset)
+        return replace(frames, tags=frames.tags | layout.tags)
     understated = layout.declared is not None and layout.declared < layout.size
     decoder = None
     if layout.suits_libsndfile:
