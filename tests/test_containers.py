@@ -1,9 +1,11 @@
 """Joined files, lost pages, timestamps and sound tracks: all the audio is there, and in time."""
 
+import io
 import re
 import struct
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import numpy as np
 import pytest
@@ -27,6 +29,12 @@ OGG_CODECS = ["VORBIS", "OPUS"]
 @pytest.fixture
 def no_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "av", None)
+
+
+@cache
+def many_pages(codec):
+    soundfile.write(file := io.BytesIO(), song(8), RATE, codec, format="OGG")
+    return file.getvalue()
 
 
 def cat(path, *parts):
@@ -114,7 +122,7 @@ def test_opus_links_made_from_different_rates(tmp_path):
 @pytest.mark.parametrize("codec", OGG_CODECS)
 @pytest.mark.parametrize("lost", [2, 4, -2])
 def test_a_lost_page_is_damage_with_its_time(tmp_path, codec, lost):
-    path = save(tmp_path / "song.ogg", song(8), subtype=codec)
+    path = cat(tmp_path / "song.ogg", many_pages(codec))
     whole, pages = load(path), ogg_pages(path)
     seconds = struct.unpack_from("<q", pages[lost - 1], 6)[0] / (FAST if codec == "OPUS" else RATE)
     del pages[lost]
@@ -132,7 +140,7 @@ def test_a_lost_page_is_damage_with_its_time(tmp_path, codec, lost):
 
 @pytest.mark.parametrize("codec", OGG_CODECS)
 def test_a_lost_page_shows_though_the_pages_were_numbered_anew(tmp_path, codec):
-    pages = ogg_pages(save(tmp_path / "song.ogg", song(8), subtype=codec))
+    pages = ogg_pages(cat(tmp_path / "song.ogg", many_pages(codec)))
     pages = [bytearray(page) for page in pages[:4] + pages[5:]]
     for number, page in enumerate(pages):
         page[18:22] = struct.pack("<I", number)
@@ -143,7 +151,7 @@ def test_a_lost_page_shows_though_the_pages_were_numbered_anew(tmp_path, codec):
 
 @pytest.mark.parametrize("codec", OGG_CODECS)
 def test_a_broadcast_joined_midway_is_no_damage(tmp_path, codec):
-    path = save(tmp_path / "song.ogg", song(8), subtype=codec)
+    path = cat(tmp_path / "song.ogg", many_pages(codec))
     whole, pages = load(path), ogg_pages(path)
     with pytest.warns(unpan.UnpanWarning, match="lacks the start of its stream"):
         audio, _ = unpan.read(cat(path, *pages[:2], *pages[4:]))
