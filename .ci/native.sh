@@ -31,7 +31,7 @@ clang=(-DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS_R
 build address "${clang[@]}" -DUNPAN_SANITIZE=address,undefined -DUNPAN_FUZZ=ON
 run_tests address
 "$WORK/address/cpp/tests/fuzz" -seed=1 -max_total_time=30 -len_control=0 -max_len=1024 \
-  -artifact_prefix="$WORK/" 2>"$WORK/fuzz.log" || { tail -n 60 "$WORK/fuzz.log"; exit 1; }
+  -timeout=20 -rss_limit_mb=1024 -artifact_prefix="$WORK/" 2>"$WORK/fuzz.log" || { tail -n 60 "$WORK/fuzz.log"; exit 1; }
 TARGET=test_threads build thread "${clang[@]}" -DUNPAN_SANITIZE=thread
 run_tests thread -R '^threads'
 

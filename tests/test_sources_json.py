@@ -113,3 +113,16 @@ def test_a_code_page_is_not_guessed(tmp_path):
 def test_names_may_be_typed_as_on_the_command_line(tmp_path):
     text = '{"sources": ["C"], "settings": {"method": "Redress", "mask": "none"}}'
     assert opened(tmp_path, text)[1] == Settings("redress")
+
+
+@pytest.mark.parametrize("text", ['{"sources": [N]}', '{"sources": [0], "offset": N}'])
+def test_a_number_too_long_for_a_float(tmp_path, text):
+    (tmp_path / "sources.json").write_text(text.replace("N", "9" * 400))
+    with pytest.raises(unpan.FileError, match="line 1"):
+        manifest.read(tmp_path / "sources.json")
+
+
+@pytest.mark.parametrize("text", ['{"files": ' + "[" * 50_000 + "]", '"files":[' * 50_000], ids=len)
+def test_a_mangled_manifest_lists_no_stems(tmp_path, text):
+    (tmp_path / "sources.json").write_text(text)
+    assert manifest.written_in(tmp_path) == set()

@@ -1,8 +1,13 @@
 """Everything that unpan raises or warns of."""
 
+from unpan._base.text import visible
+
 
 class UnpanError(Exception):
     """The root of every error that unpan raises."""
+
+    def __str__(self) -> str:
+        return visible(super().__str__())  # it may quote a name, and end up on a terminal
 
 
 class AudioError(UnpanError, ValueError):

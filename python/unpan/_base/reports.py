@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 
 from unpan._base.errors import UnpanError, UnpanWarning
+from unpan._base.text import visible
 
 # Called often, with the stage's name and the part of it that is done. It may raise, to stop.
 Progress = Callable[[str, float], None]
@@ -22,7 +23,7 @@ def warn_caller(message: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("unpan."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, UnpanWarning, stacklevel=level)
+    warnings.warn(visible(message), UnpanWarning, stacklevel=level)
 
 
 def describe(error: BaseException) -> str:

@@ -27,4 +27,4 @@ def demo(out: Path, overwrite: bool) -> None:
     """
     from unpan._demo.run import run
 
-    run(out, terminal.say, overwrite=overwrite)
+    run(out, terminal.say_lines, overwrite=overwrite)

@@ -43,6 +43,6 @@ def evaluate(
     from unpan._evaluation.evaluate import evaluate
 
     scores = evaluate(references, estimates, bss_eval=bss_eval, peass=peass, window=window)
-    terminal.say(json.dumps(scores.to_dict(), indent=2) if as_json else str(scores))
+    terminal.say_lines(json.dumps(scores.to_dict(), indent=2) if as_json else str(scores))
     if bss_eval is None and not as_json and not metrics.has_museval():
         terminal.note("For BSS Eval's SDR, ISR, SIR and SAR too: pip install 'unpan[eval]'.")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from unpan._base.arrays import Doubles
+from unpan._base.text import visible
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,7 +54,7 @@ class Evaluation:
     def __repr__(self) -> str:
         rows = self._rows()
         cells = [["stem", *(metric.upper().replace("_", " ") for metric in rows[0][1])]]
-        cells += [[name, *map(_for_table, scores.values())] for name, scores in rows]
+        cells += [[visible(name), *map(_for_table, scores.values())] for name, scores in rows]
         first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
         return "\n".join(
             "  ".join([name.ljust(first), *map(str.rjust, scores, widths)])

@@ -39,9 +39,9 @@ _KEYS = (
 _SOURCE_KEYS = ("pan", "delay", "name")
 # So that the output of `unpan locate --json` opens too.
 _EVIDENCE_KEYS = ("share", "confidence")
-_INPUT_KEYS = ("name", "rate", "start", "duration", "channels")
+_INPUT_KEYS = ("name", "rate", "start", "duration", "channels", "track")
 _OUTPUT_KEYS = ("format", "bits", "gain_db", "files", "fingerprint")
-_FILES = re.compile(r'"files"\s*:\s*(\[(?:"(?:\\.|[^"\\])*"|[^]"])*])')
+_FILES = re.compile(r'"files"\s*:\s*(\[(?:"(?:\\.|[^"\\])*"|[^]["])*])')
 
 
 @dataclass(frozen=True)

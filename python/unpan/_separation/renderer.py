@@ -46,6 +46,11 @@ class Renderer(ABC):
     """Audio is checked float32 (samples, channels), and stems are (stems, samples, channels)."""
 
     plan: StemPlan
+    # The samples before and after a stretch that bear on its stems. Both are whole hops, and
+    # frames lie on a grid of hops from the first sample.
+    hop: int = 1
+    before: int = 0
+    after: int = 0
 
     @abstractmethod
     def render(self, audio: Floats, progress: Progress) -> Floats:
@@ -59,11 +64,6 @@ class Renderer(ABC):
 class BlockRenderer(Renderer):
     """For methods with a finite memory, which run in constant memory and on several threads."""
 
-    # The samples before and after a stretch that bear on its stems. Both are whole hops, and
-    # frames lie on a grid of hops from the first sample.
-    hop: int
-    before: int
-    after: int
     backend: str
     threads: int | None
 
@@ -124,5 +124,5 @@ class WholeRenderer(Renderer):
         length = 0  # the length that a file declares is only a guess
         for block in read("Reading"):
             length += len(block)
-            self.check_length(length)
+            self.check_length(length - self.before - self.hop - self.after)  # an excerpt's context
             yield block

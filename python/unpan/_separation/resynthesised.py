@@ -13,6 +13,9 @@ from unpan._separation.renderer import WholeRenderer
 from unpan._separation.separator import Separator
 from unpan._separation.settings import Resynthesis, Settings
 
+# Phases depend on the whole signal, but little on what lies more frames away than this.
+_CONTEXT = 16
+
 
 class ResynthesisRenderer(WholeRenderer):
     def __init__(self, how: Resynthesis, settings: Settings, rate: int, scene: Scene) -> None:
@@ -23,6 +26,8 @@ class ResynthesisRenderer(WholeRenderer):
         self._steering = self._separator.mixing.steering
         self.plan = plan_by_position(rate, scene, settings, residual=True)
         self.check_length = partial(settings.check_length, rate=rate)
+        self.hop = self._framing.hop
+        self.before = self.after = _CONTEXT * self._framing.fft_size // self.hop * self.hop
         self.distances: list[Doubles] = []  # of each stem, where the resynthesis measures them
 
     def render(self, audio: Floats, progress: Progress) -> Floats:
