@@ -115,8 +115,12 @@ def weights_seeds(path):
 
 def read_weights(path, data):
     path.write_bytes(data + struct.pack("<I", zlib.crc32(data)))
-    method = unpan.Learned(weights=path)
-    result = unpan.separate(song(0.02, 8000), 8000, [-0.5, 0.5], method=method, threads=1)
+    audio = song(0.02, 8000)
+    if data.startswith(b"unpan-nn"):
+        method = unpan.Learned(weights=path)
+        result = unpan.separate(audio, 8000, [-0.5, 0.5], method=method, threads=1)
+    else:
+        result = unpan.split(audio, 8000, weights=path, threads=1)
     assert np.isfinite(result.stems).all()
 
 

@@ -42,6 +42,13 @@ def test_excerpts_join(path, tmp_path, options):
     assert at == len(AUDIO)
 
 
+def test_splitting_an_excerpt(path, tmp_path):
+    for name, flags in {"whole": (), "part": ("--start", 1.237, "--duration", 1)}.items():
+        run("split", path, "-o", tmp_path / name, *flags)
+    part, whole = (load(tmp_path / name / "song/vocals.wav") for name in ("part", "whole"))
+    assert error_db(part, whole[19_792:][:RATE]) < -50
+
+
 def test_adjusting_an_excerpt(path, tmp_path):
     for name, flags in {"whole": (), "part": ("--start", 1.237, "--duration", 9)}.items():
         run("adjust", path, "--pan", "C", "--gain", -20, "-o", tmp_path / f"{name}.wav", *flags)

@@ -39,13 +39,14 @@ void mend_checksum(Bytes& bytes) {
   for (size_t i = 0; i < sizeof crc; ++i) bytes[body + i] = static_cast<uint8_t>(~crc >> (8 * i));
 }
 
+Bytes contents(const char* path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file) std::abort();
+  return Bytes(std::istreambuf_iterator<char>(file), {});
+}
+
 // A real weights file with bytes changed and its end cut, or else just bytes.
-Bytes weights(FuzzedDataProvider& data) {
-  static const Bytes valid = [] {
-    std::ifstream file(FIXTURES "/learned-v1.weights", std::ios::binary);
-    if (!file) std::abort();
-    return Bytes(std::istreambuf_iterator<char>(file), {});
-  }();
+Bytes weights(FuzzedDataProvider& data, const Bytes& valid) {
   if (data.ConsumeBool()) return data.ConsumeBytes<uint8_t>(data.ConsumeIntegral<uint8_t>());
   Bytes bytes = valid;
   for (int edits = data.ConsumeIntegralInRange(0, 24); edits > 0; --edits) {
@@ -120,12 +121,10 @@ void drive(unpan_stream* stream, size_t count, FuzzedDataProvider& data) {
   }
 }
 
-}  // namespace
-
-extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
-  FuzzedDataProvider data(bytes, size);
+void by_position(FuzzedDataProvider& data) {
+  static const Bytes valid = contents(FIXTURES "/learned-v1.weights");
   unpan_config config = configuration(data);
-  const Bytes file = std::strcmp(config.method, "learned") == 0 ? weights(data) : Bytes();
+  const Bytes file = std::strcmp(config.method, "learned") == 0 ? weights(data, valid) : Bytes();
   config.weights = file.empty() ? nullptr : file.data();
   config.weights_size = file.size();
   const int rate = data.PickValueInArray({8000, 44100, 192000, 0});
@@ -136,5 +135,34 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
     drive(stream, count, data);
   }
   unpan_stream_destroy(stream);
+}
+
+void by_kind(FuzzedDataProvider& data) {
+  static const Bytes valid = contents(FIXTURES "/split-v1.weights");
+  const Bytes file = weights(data, valid);
+  if (file.empty()) return;  // the built-in network is too slow here
+  unpan_config config = small_config("pairwise");
+  config.weights = file.data();
+  config.weights_size = file.size();
+  const int rate = data.PickValueInArray({8000, 11025, 44100, 0});
+  std::vector<unsigned> kinds(data.ConsumeIntegralInRange<size_t>(0, 5));
+  for (unsigned& kind : kinds) kind = static_cast<unsigned>(whole(data, 16));
+
+  unpan_stream* stream = nullptr;
+  if (unpan_stream_create_split(&config, rate, kinds.data(), kinds.size(), &stream) == UNPAN_OK) {
+    drive(stream, kinds.size(), data);
+  }
+  unpan_stream_destroy(stream);
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
+  FuzzedDataProvider data(bytes, size);
+  if (data.ConsumeIntegral<uint8_t>() < 192) {
+    by_position(data);
+  } else {
+    by_kind(data);
+  }
   return 0;
 }
