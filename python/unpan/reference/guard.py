@@ -5,7 +5,10 @@ That shows as excess: the estimates hold more power than the mix. Independent so
 chance, so the tests sum over a whole frame and the seven before it, where chance averages out.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from unpan._base.arrays import Floats
 from unpan.reference.smoothing import moving_sum
@@ -46,5 +49,5 @@ def excess_share(P: Floats, S: Floats) -> Floats:
     return np.asarray(over / (over + _KNEE * P + TINY))
 
 
-def _ramp(value: Floats, start: float, end: float) -> Floats:
-    return np.clip((value - start) / (end - start), 0, 1)
+def _ramp(value: NDArray[Any], start: float, end: float) -> Floats:
+    return np.asarray(np.clip((value - start) / (end - start), 0, 1), np.float32)
