@@ -66,6 +66,13 @@ def test_so_do_positions_within_several_kinds(monkeypatch):
     assert_allclose(stems.sum(0), audio, atol=1e-5)
 
 
+def test_an_excerpt_is_split_as_within_the_whole():
+    audio = save("song.wav", 6 * RATE)
+    assert split("song.wav --start 4 --duration 1").status == 0
+    whole = unpan.split(audio, RATE, weights=SMALL).stems
+    assert_array_equal(written()[1], whole[:, 4 * RATE : 5 * RATE])
+
+
 def test_finished_work_is_skipped_unless_the_kinds_or_weights_differ():
     save("song.wav", RATE)
     assert split("song.wav").status == 0

@@ -28,7 +28,7 @@ class Sampler:
     """A General MIDI SoundFont."""
 
     def __init__(self, path: Path) -> None:
-        engine = require("tinysoundfont", "train", "Playing a SoundFont")._tinysoundfont
+        engine = require("tinysoundfont", "synthesis", "Playing a SoundFont")._tinysoundfont
         try:
             self._font = engine.SoundFont(str(path))
         except RuntimeError as error:

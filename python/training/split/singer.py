@@ -115,7 +115,7 @@ def _transposed(recording: Recording, harmony: Curve, rng: Rng) -> Signal:
 def _world() -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about how it finds its own version
-        return require("pyworld", "train", "Turning speech into song")
+        return require("pyworld", "synthesis", "Turning speech into song")
 
 
 @lru_cache(maxsize=512)

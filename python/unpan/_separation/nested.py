@@ -18,6 +18,10 @@ class NestedRenderer(Renderer):
     def __init__(self, plan: StemPlan, outer: Renderer, inner: Mapping[str, Renderer]) -> None:
         self.plan, self._outer = plan, outer
         self._inner = [inner.get(name) for name in outer.plan.names]
+        self.hop = outer.hop
+        reach = max(max(one.before, one.after) for one in inner.values())
+        margin = -(-reach // self.hop) * self.hop
+        self.before, self.after = outer.before + margin, outer.after + margin
 
     def render(self, audio: Floats, progress: Progress) -> Floats:
         pairs = zip(self._outer.render(audio, progress), self._inner, strict=True)
