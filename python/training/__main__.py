@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from training.takes import read_library
+from training.library import Library, read_library
 from unpan._base.errors import UnpanError
 from unpan._base.extras import require
 from unpan._io.staging import staged_file
@@ -26,8 +26,16 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--minutes", type=click.FloatRange(0, min_open=True), help="Train for so long.")
 @click.option("--steps", type=click.IntRange(1), help="Or for so many steps: exactly repeatable.")
 @click.option("--seed", type=click.IntRange(0, 2**63), default=0, show_default=True)
+@click.option("--singing", multiple=True, type=_FOLDER, help="A folder of singers, to join songs.")
+@click.option("--mixes", multiple=True, type=_FOLDER, help="A folder of finished stereo music.")
 def main(
-    folders: tuple[Path, ...], out: Path, minutes: float | None, steps: int | None, seed: int
+    folders: tuple[Path, ...],
+    out: Path,
+    minutes: float | None,
+    steps: int | None,
+    seed: int,
+    singing: tuple[Path, ...],
+    mixes: tuple[Path, ...],
 ) -> None:
     """Train the network on the recordings under FOLDERS, each of one instrument or voice.
 
@@ -41,20 +49,22 @@ def main(
     if out.exists() and not checkpoint.exists():
         raise click.UsageError(f"{out} exists and has no checkpoint: choose another name.")
     try:
-        trainer = _start(list(folders), seed, checkpoint)
+        require("torch", "train", "Training")
+        trainer = _start(read_library(folders, singing, mixes), seed, checkpoint)
         _run(trainer, minutes or float("inf"), steps or float("inf"), out, checkpoint)
     except (UnpanError, OSError) as error:
         raise click.ClickException(str(error)) from error
     click.echo(out)
 
 
-def _start(folders: list[Path], seed: int, checkpoint: Path) -> "Trainer":
-    torch = require("torch", "train", "Training")
+def _start(library: Library, seed: int, checkpoint: Path) -> "Trainer":
+    import torch
+
     from training.trainer import Trainer
 
     torch.set_num_threads(1)  # the products are too small to share out
     torch.set_flush_denormal(True)
-    trainer = Trainer(read_library(folders), seed)
+    trainer = Trainer(library, seed)
     if checkpoint.exists():
         trainer.resume(checkpoint)
     return trainer

@@ -48,6 +48,13 @@ def play(rng: np.random.Generator, length: int) -> list[Signal]:
     return [part(song) for part in (_bass, _drums, _guitar, _voice, extras[rng.integers(3)])]
 
 
+def sustain(rng: np.random.Generator, length: int) -> list[Signal]:
+    """Five mono parts that hold notes with few partials, as winds and organs do."""
+    chords = np.repeat(rng.choice([0, 0, 1, 3, 4, 5], length // RATE + 2), 4)
+    song = Song(rng, length, RATE * 30 / rng.uniform(50, 110), rng.uniform(26, 36), chords)
+    return [_pipe(song) for _ in range(5)]
+
+
 def _ring(hertz: Signal, decays: Signal, amplitudes: NDArray[Any], length: int) -> Signal:
     """A sum of decaying sinusoids. As exp(a + b) = exp(a) exp(b), it is one matrix product."""
     audible = hertz < RATE / 2
@@ -127,6 +134,26 @@ def _voice(song: Song) -> Signal:
         note = note * np.exp(30 * drift + rng.normal(0, 0.3)) + rng.normal(0, 0.02, len(note))
         _add(track, start, note, rng.uniform(0.01, 0.08), rng.uniform(0.02, 0.1))
         last = hertz
+    return track
+
+
+def _pipe(song: Song) -> Signal:
+    """Long notes with vibrato, which swell and fade."""
+    rng, track = song.rng, np.zeros(song.length, np.float32)
+    number = np.arange(1, rng.integers(3, 12))
+    levels = rng.lognormal(0, 0.3, len(number)) / number ** rng.uniform(0.6, 1.6)
+    vibrato, tremolo = 0.02 * rng.random() ** 2, rng.choice([0.3, 0.7, 1, 1])
+    for start, length in song.rhythm(rng.uniform(0, 0.3)):
+        time = np.arange(length + 400) / RATE
+        waver, swell = (
+            np.sin(2 * np.pi * (rng.uniform(*hertz) * time + rng.random()))
+            for hertz in ((3, 7), (0.5, 5))
+        )
+        pitch = song.hertz(start, int(rng.integers(10)), 2) * (1 + vibrato * waver)
+        phases = np.outer(number, np.cumsum(pitch) / RATE) + rng.random((len(number), 1))
+        audible = number * pitch.max() < RATE / 2
+        note = (levels * audible) @ np.sin(2 * np.pi * phases) * (1 + tremolo * swell)
+        _add(track, start, note, rng.uniform(0.005, 0.1), rng.uniform(0.005, 0.1))
     return track
 
 

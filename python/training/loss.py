@@ -14,6 +14,7 @@ from unpan.reference.steering import power
 # patch would be all that it teaches.
 _WHITENING = -0.33
 _EARLY_STAGE_WEIGHT = 0.3
+_HEADROOM = 1.05  # stems may hold this much of the energy of the mixture, or of the true stems
 
 
 def loss(stages: list[tuple[Tensor, Tensor]], batch: Batch) -> tuple[Tensor, float]:
@@ -26,9 +27,19 @@ def loss(stages: list[tuple[Tensor, Tensor]], batch: Batch) -> tuple[Tensor, flo
     # Past this there is nothing more to gain; but two sources can be separated exactly.
     floor = 1e-6 if len(images) == 2 else 1e-4
     truth = torch.from_numpy(np.stack(own_basis(images, batch.steering)))
-    errors = [(torch.stack(stems) - truth) * torch.from_numpy(weight) for stems in stages]
-    *early, last = (torch.log(_heard(error).sum(0) + floor).mean() for error in errors)
-    return last + _EARLY_STAGE_WEIGHT * sum(early), -10 / float(np.log(10)) * last.item()
+    truth *= torch.from_numpy(weight)
+    found = [torch.stack(stems) * torch.from_numpy(weight) for stems in stages]
+    *early, last = (torch.log(_heard(stems - truth).sum(0) + floor).mean() for stems in found)
+    # Stems that cancel each other are worse to the ear than their error says.
+    allowed = _HEADROOM * _energy(truth).clip(min=1)
+    excess = torch.log((_energy(found[-1]) / allowed).clip(min=1)).mean()
+    total = last + _EARLY_STAGE_WEIGHT * sum(early) + excess
+    return total, -10 / float(np.log(10)) * last.item()
+
+
+def _energy(stems: Tensor) -> Tensor:
+    """Of all the stems of each patch."""
+    return torch.view_as_real(stems).square().sum((-1, -2, -3)).sum((0, 1))
 
 
 def _heard(error: Tensor) -> Tensor:

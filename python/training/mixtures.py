@@ -4,15 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from training import layouts
+from training.layouts import Layout
 from training.takes import Take
 from unpan._base.arrays import Complexes, Doubles, Floats
+from unpan.reference.smoothing import smooth
+from unpan.reference.steering import power
 
-_SPARSE_SHARE = 0.08  # of mixtures, in which some sources rest
-_LONE_SHARE = 0.7  # of mixtures of five, which are laid out as `extract` does it
-_AROUND = np.array([0, -0.35, 0.35, -1, 1])
+_LAYOUTS = (layouts.panned, layouts.grouped, layouts.record, layouts.mistaken)
+_LAYOUT_SHARES = (0.46, 0.32, 0.17, 0.05)
+_LAYOUT_SHARES_OF_TWO = (0.38, 0.24, 0.16, 0.22)  # a pair is the likeliest to amplify
+_LONE_SHARE = 0.6  # of mixtures of five
+_DELAYED_SHARE = 0.3  # of the panned mixtures
+_HISS_SHARES = 0.3, 0.12  # of clean mixtures, and of produced ones
+_DROWNED_SHARE = 0.25  # of those with hiss: in a pause or a high band it is all that there is
+_CODED_SHARE = 0.2  # of the produced mixtures
 _MID = np.array([1, 0], np.float32)[:, None, None]  # keeps a stem's mid, and no side
-_PRODUCED_SHARE = 0.7
-_DELAYED_SHARE = 0.3  # of the mixtures that are not produced
 
 
 @dataclass(frozen=True)
@@ -29,10 +36,10 @@ def draw_batch(
     rng: np.random.Generator,
     sources: int,
     shape: tuple[int, int, int],
-    top_hz: float,
+    band: tuple[float, float],
 ) -> Batch:
-    """Mixtures of `sources` stems below `top_hz`, in the shape (patches, frames, bins)."""
-    patches = [_patch(takes, rng, sources, *shape[1:], top_hz) for _ in range(shape[0])]
+    """Mixtures of `sources` stems within a band in Hz, in the shape (patches, frames, bins)."""
+    patches = [_patch(takes, rng, sources, *shape[1:], band) for _ in range(shape[0])]
     images, steering, hertz = zip(*patches, strict=True)
     return Batch(np.stack(images, 2), np.stack(steering, 2), np.stack(hertz))
 
@@ -43,31 +50,43 @@ def _patch(
     sources: int,
     frames: int,
     bins: int,
-    top_hz: float,
+    band: tuple[float, float],
 ) -> tuple[Complexes, Complexes, Floats]:
     take = takes[rng.integers(len(takes))]
     # Most patches lie low, where stems have their energy and collide.
-    highest = min(top_hz / take.bin_hz, take.spectra.shape[3]) - bins
-    low = 2 * int(highest * max(0, rng.uniform(-0.3, 1)) ** 2.5 / 2)
+    lowest, highest = band[0] / take.bin_hz, band[1] / take.bin_hz - bins
+    low = 2 * int((lowest + (highest - lowest) * max(0, rng.uniform(-0.35, 1)) ** 2) / 2)
     hertz = (low + np.arange(bins, dtype=np.float32))[None] * np.float32(take.bin_hz)
-    produced = rng.random() < _PRODUCED_SHARE
-    lone = sources == len(_AROUND) and rng.random() < _LONE_SHARE
-    told, pans = _around_one(rng) if lone else (_pans(rng, sources, produced),) * 2
-    delays = rng.uniform(-7e-4, 7e-4, sources) * rng.random()  # seconds
-    delays *= not produced and not lone and rng.random() < _DELAYED_SHARE
-    a, b = _steering(pans, delays, hertz).swapaxes(0, 1)
 
-    stems = _stems(takes, take, rng, sources + 2 * produced, (frames, low, bins))
+    kind = _LAYOUTS[rng.choice(4, p=_LAYOUT_SHARES_OF_TWO if sources == 2 else _LAYOUT_SHARES)]
+    produced = kind is not layouts.panned
+    if sources == layouts.LONE_SOURCES and rng.random() < _LONE_SHARE:
+        kind = layouts.lone
+    layout = kind(rng, sources)
+    delays = rng.uniform(-7e-4, 7e-4, sources) * rng.random()  # seconds
+    delays *= kind is layouts.panned and rng.random() < _DELAYED_SHARE
+
+    stems = _stems(takes, take, rng, layout, (frames, low, bins))
     placed = np.stack([_widen(stem, rng) if produced else stem[:2] * _MID for stem in stems])
-    placed *= 10 ** rng.normal(0, rng.uniform(0.05, 0.3), (len(stems), 1, 1, 1)).astype(np.float32)
-    for spare in placed[sources:]:  # the centre of a song holds several instruments
-        if rng.random() < 0.55:
-            placed[np.argmin(np.abs(pans)) if rng.random() < 0.8 else 0] += spare
-    if lone or rng.random() < _SPARSE_SHARE:
-        placed[rng.permutation(sources)[: rng.integers(not lone, sources)]] = 0
-    along, across = placed[:sources, 0], placed[:sources, 1]
-    images = np.stack([a * along - b.conj() * across, b * along + a * across], 1)
-    return images, _steering(told, delays, hertz), hertz
+    if kind in (layouts.record, layouts.mistaken):
+        _spread_one(placed, stems, layout, rng)
+    if rng.random() < _HISS_SHARES[produced]:
+        _add_hiss(placed, rng, produced)
+    images = _mix_down(placed, layout, delays, hertz)
+    if produced and rng.random() < _CODED_SHARE:
+        _add_coding_noise(images, rng)
+    return images, _steering(layout.told, delays, hertz), hertz
+
+
+def _mix_down(placed: Complexes, layout: Layout, delays: Doubles, hertz: Floats) -> Complexes:
+    """Instruments, along and across their directions -> each source's left and right."""
+    images = np.zeros((len(layout.told), *placed.shape[1:]), np.complex64)
+    steering = _steering(layout.pans, delays[layout.owners], hertz)
+    steering *= layout.gains.astype(np.float32)[:, None, None, None]
+    for (along, across), (a, b), owner in zip(placed, steering, layout.owners, strict=True):
+        images[owner, 0] += a * along - b.conj() * across
+        images[owner, 1] += b * along + a * across
+    return images
 
 
 def _steering(pans: Doubles, delays: Doubles, hertz: Floats) -> Complexes:
@@ -76,39 +95,25 @@ def _steering(pans: Doubles, delays: Doubles, hertz: Floats) -> Complexes:
     return np.stack([np.cos(angles) + 0 * turns, np.sin(angles) * turns], 1).astype(np.complex64)
 
 
-def _around_one(rng: np.random.Generator) -> tuple[Doubles, Doubles]:
-    """A lone source with its imagined neighbours, and where sounds near each of them really are."""
-    offsets = _AROUND * rng.uniform(0.75, 1.25)
-    told = rng.choice([0, rng.uniform(-1, 1)]) + offsets
-    return told, told + np.sign(offsets) * rng.uniform(-0.08, 0.3, len(offsets))
-
-
-def _pans(rng: np.random.Generator, sources: int, produced: bool) -> Doubles:
-    """Spread evenly, or anywhere; a little beyond the speakers, where imagined sources may be."""
-    if rng.random() < (0.65 if produced else 0.35):
-        even = np.linspace(-1, 1, sources) * rng.uniform(0.3, 1.05)
-        return rng.permutation(even + rng.normal(0, 0.1 / sources, sources))
-    gap = min(rng.uniform(0.05, 0.4), 1.2 / sources)
-    slack = np.sort(rng.uniform(0, 2.2 - gap * (sources - 1), sources))
-    return rng.permutation(slack + gap * np.arange(sources) - 1.1)
-
-
 def _stems(
     takes: list[Take],
     take: Take,
     rng: np.random.Generator,
-    count: int,
+    layout: Layout,
     window: tuple[int, int, int],
 ) -> list[Complexes]:
     """Stems that play together in `take`, with a few from other takes."""
     frames, low, bins = window
     stems, where = [], rng.random()
     order = rng.permutation(len(take.spectra))
-    for index in range(count):
-        if index < len(order) and rng.random() < 0.85:
+    if layout.bass_first:
+        order = np.append(0, order[order > 0])
+    for index in range(len(layout.pans)):
+        if index < len(order) and rng.random() < 0.88:
             stem, place = take.spectra[order[index]], where
         else:
-            stem, place = takes[rng.integers(len(takes))].spectra[rng.choice(order)], rng.random()
+            other = takes[rng.integers(len(takes))].spectra
+            stem, place = other[rng.integers(layout.bass_first, len(other))], rng.random()
         start, bottom = int(place * (stem.shape[1] - frames)), min(low, stem.shape[2] - bins)
         bottom -= bottom % 2
         phase = np.complex64(np.exp(2j * np.pi * rng.random()))
@@ -117,9 +122,37 @@ def _stems(
 
 
 def _widen(stem: Complexes, rng: np.random.Generator) -> Complexes:
-    """A stem along and across its direction, with width, reverberation and a wrong pan."""
+    """A stem along and across its direction, with width and reverberation."""
     mid, side, wet_along, wet_across = stem
-    width = float(rng.choice([-1, 1]) * 10 ** rng.uniform(-0.7, 0.25)) * (rng.random() < 0.7)
+    width = float(rng.choice([-1, 1]) * 10 ** rng.uniform(-0.7, 0.25)) * (rng.random() < 0.65)
     wet = 10 ** rng.uniform(-1.5, -0.3) * (rng.random() < 0.7)
-    error = rng.normal(0, 0.05) * rng.random()  # radians
-    return np.stack([mid + wet * wet_along, width * side + wet * wet_across + error * mid])
+    return np.stack([mid + wet * wet_along, width * side + wet * wet_across])
+
+
+def _spread_one(
+    placed: Complexes, stems: list[Complexes], layout: Layout, rng: np.random.Generator
+) -> None:
+    """Often both sides play one part: a doubled guitar, or a pad with no position at all."""
+    left, right = layout.pans.argmin(), layout.pans.argmax()
+    if layout.pans[left] < -0.3 and layout.pans[right] > 0.3 and rng.random() < 0.45:
+        placed[left, 0], placed[right, 0] = stems[left][2:]
+        placed[right, 1] = 0.3 * rng.random() * stems[left][1]
+
+
+def _noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Complexes:
+    return rng.standard_normal((*shape, 2), np.float32).view(np.complex64)[..., 0]
+
+
+def _add_hiss(placed: Complexes, rng: np.random.Generator, produced: bool) -> None:
+    """Steady noise on every track, which in a produced mixture may be as wide as a tape's."""
+    decibels = rng.uniform(-6, 24) if rng.random() < _DROWNED_SHARE else rng.uniform(-42, -10)
+    level = np.sqrt(power(placed[:, 0]).mean()) * 10 ** (decibels / 20)
+    levels = level * 10 ** rng.normal(0, 0.1 * rng.random(), (len(placed), 1, 1, 1))
+    sides = 1 + (produced and rng.random() < 0.5)
+    placed[:, :sides] += levels.astype(np.float32) * _noise(rng, placed[:, :sides].shape)
+
+
+def _add_coding_noise(images: Complexes, rng: np.random.Generator) -> None:
+    """What a lossy coder adds: noise that follows the level of a band, in no direction."""
+    level = np.sqrt(smooth(smooth(smooth(power(images).sum(axis=1, keepdims=True)), 2), 4))
+    images += 10 ** rng.uniform(-2.1, -1.2) * level * _noise(rng, images.shape)

@@ -1,21 +1,23 @@
 """Takes: a few seconds of stems that belong together, as spectra that are ready to be mixed."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
-import soundfile
 from numpy.typing import NDArray
 
 from training import band
 from training.band import RATE, Signal
-from unpan._base.errors import FileError
+from training.library import TAKE_LENGTH, Library
+from unpan.reference.steering import power
 
-_LENGTH = 81920  # samples in a take: about five seconds
+TOP_HZ = 5000  # a take keeps no bins above this
+_BASS_HZ = 150
 _STEMS = 5
-_SUFFIXES = {".aif", ".aiff", ".flac", ".mp3", ".ogg", ".opus", ".wav"}
-_SYNTHETIC_SHARE = 0.4
-_CROWD_SHARE = 0.22
+_SYNTHETIC_SHARE = 0.31
+_SUSTAINED_SHARE = 0.27  # of those
+_MIX_SHARE = 0.11
+_CROWD_SHARE = 0.24
+_SUNG_SHARE = 0.55  # of the takes of music, which get a real singer
 _CUT_SHARE = 0.25  # of takes, which break off and start again, as excerpts do at their ends
 # Analysing with another frame length is as good as playing the take faster or slower.
 # 1486 samples here last as long as 4096 at 44.1 kHz.
@@ -27,75 +29,64 @@ _CROWD_FRAMES = [896, 1024, 1024, 1152, 1440]
 class Take:
     """Stems at equal loudness, in four layers: mid, side and two channels of reverberation."""
 
-    spectra: NDArray[np.complex64]  # (stems, 4, frames, bins)
+    spectra: NDArray[np.complex64]  # (stems, 4, frames, bins), the stem with most bass first
     bin_hz: float
 
 
-@dataclass(frozen=True)
-class Library:
-    """Recordings as (mid and side, samples), grouped by folder."""
-
-    songs: list[list[Signal]]  # folders whose files are equally long: stems that play together
-    crowds: list[list[Signal]]  # other folders: unrelated recordings
-
-
-def read_library(folders: list[Path]) -> Library:
-    """Read every recording under `folders`."""
-    groups: dict[Path, list[Signal]] = {}
-    for folder in folders:
-        paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in _SUFFIXES)
-        if not paths:
-            kinds = ", ".join(sorted(_SUFFIXES))
-            raise FileError(f"There is no audio under {folder}: give a folder of {kinds} files.")
-        for path in paths:
-            groups.setdefault(path.parent, []).append(_read(path))
-    library = Library([], [])
-    for group in groups.values():
-        aligned = len({stem.shape[1] for stem in group}) == 1
-        (library.songs if aligned else library.crowds).append(group)
-    return library
-
-
-def _read(path: Path) -> Signal:
-    """A recording at the training rate, turned so that its main axis is the first channel."""
-    try:
-        audio, rate = soundfile.read(path, dtype="float32", always_2d=True)
-    except soundfile.SoundFileError as error:
-        raise FileError(f"Cannot read {path} ({error}): convert it or move it away.") from error
-    if audio.shape[1] > 2 or not audio.any() or not np.isfinite(audio).all():
-        raise FileError(f"{path} is silent, damaged or more than stereo: move it away.")
-    audio = np.pad(audio / np.abs(audio).max(), ((0, 0), (0, 2 - audio.shape[1])))
-    turned = (audio @ np.linalg.eigh(audio.T @ audio)[1][:, ::-1]).T
-    if rate != RATE:
-        turned = np.fft.irfft(np.fft.rfft(turned), max(2, round(len(audio) * RATE / rate)))
-    padding = max(0, _LENGTH - turned.shape[1])
-    return np.pad(turned / turned[0].std(), ((0, 0), (0, padding))).astype(np.float32)
-
-
 def record(library: Library, rng: np.random.Generator) -> Take:
-    """A random take: the synthetic band, a crowd, or a song filled up from other songs."""
+    """A random take: the synthetic band, a crowd, parts of a finished mix, or a song."""
     kind, sizes = rng.random(), _SONG_FRAMES
     stems: list[Signal] = []
     if kind < _SYNTHETIC_SHARE:
-        stems = [np.stack([part, 0 * part]) / part.std() for part in band.play(rng, _LENGTH)]
+        play = band.sustain if rng.random() < _SUSTAINED_SHARE else band.play
+        stems = [_alone(part) for part in play(rng, TAKE_LENGTH)]
     elif library.crowds and (kind > 1 - _CROWD_SHARE or not library.songs):
         crowd = library.crowds[rng.integers(len(library.crowds))]
-        stems = [_excerpt(crowd[i], rng.random()) for i in rng.integers(len(crowd), size=_STEMS)]
-        sizes = _CROWD_FRAMES
+        stems, sizes = [_any_excerpt(crowd, rng) for _ in range(_STEMS)], _CROWD_FRAMES
+    elif library.mixes and kind < _SYNTHETIC_SHARE + _MIX_SHARE:
+        stems = _parts_of_mix(library.mixes[rng.integers(len(library.mixes))], rng)
     while len(stems) < _STEMS:
-        song, where = library.songs[rng.integers(len(library.songs))], rng.random()
-        stems += [_excerpt(song[i], where) for i in rng.permutation(len(song))]
+        stems += _song(library, rng)
+    if library.singers and sizes is _SONG_FRAMES and rng.random() < _SUNG_SHARE:
+        stems[_STEMS - 1] = _any_excerpt(library.singers, rng)
     size = int(rng.choice(sizes))
     layers = np.stack([_produce(stem, rng) for stem in stems[:_STEMS]])
     if rng.random() < _CUT_SHARE:
-        start = rng.integers(_LENGTH // 3, _LENGTH)
+        start = rng.integers(TAKE_LENGTH // 3, TAKE_LENGTH)
         layers[..., start : start + 4 * size] = 0
-    return Take(np.stack([_stft(stem, size) for stem in layers]), RATE / size)
+    spectra = np.stack([_stft(stem, size)[..., : TOP_HZ * size // RATE] for stem in layers])
+    bass = power(spectra[:, 0, :, : _BASS_HZ * size // RATE]).sum(axis=(1, 2))
+    return Take(spectra[np.argsort(-bass)], RATE / size)
+
+
+def _song(library: Library, rng: np.random.Generator) -> list[Signal]:
+    """Stems at one moment of a song. Without songs, unrelated recordings stand in."""
+    if not library.songs:
+        return [_any_excerpt(library.crowds[rng.integers(len(library.crowds))], rng)]
+    lengths = np.array([len(song) * song[0].shape[1] for song in library.songs])
+    song = library.songs[rng.choice(len(lengths), p=lengths / lengths.sum())]
+    where = rng.random()
+    return [_excerpt(song[i], where) for i in rng.permutation(len(song))]
+
+
+def _parts_of_mix(mix: Signal, rng: np.random.Generator) -> list[Signal]:
+    """A mix has no stems, but its mid and its sides at other times are real parts in one key."""
+    start = rng.random()
+    parts = [_excerpt(mix, (start + i / 3) % 1)[min(i, 1)] for i in range(3)]
+    return [_alone(part) for part in parts if part.std() > 0.03]
+
+
+def _alone(signal: Signal) -> Signal:
+    return np.stack([signal, 0 * signal]) / signal.std()
+
+
+def _any_excerpt(recordings: list[Signal], rng: np.random.Generator) -> Signal:
+    return _excerpt(recordings[rng.integers(len(recordings))], rng.random())
 
 
 def _excerpt(recording: Signal, where: float) -> Signal:
-    start = int(where * (recording.shape[1] - _LENGTH))
-    return recording[:, start : start + _LENGTH]
+    start = int(where * (recording.shape[1] - TAKE_LENGTH))
+    return recording[:, start : start + TAKE_LENGTH]
 
 
 def _produce(stem: Signal, rng: np.random.Generator) -> Signal:
@@ -103,7 +94,7 @@ def _produce(stem: Signal, rng: np.random.Generator) -> Signal:
     mid, side = np.fft.rfft(stem.astype(np.float32))
     if not side.any():
         side = 0.3 * mid * _room(rng, 10 ** rng.uniform(-2.7, -1.3), 0.002)
-    octaves = np.log2(1 + np.arange(len(mid)) * RATE / _LENGTH / 40)
+    octaves = np.log2(1 + np.arange(len(mid)) * RATE / TAKE_LENGTH / 40)
     curve = rng.normal(0, 0.35, 9) + rng.normal(0.05, 0.1) * np.arange(9)
     tone = np.exp(np.interp(octaves, np.arange(9), curve)).astype(np.float32)
     tone *= np.linalg.norm(mid) / (np.linalg.norm(mid * tone) + 1e-9)
@@ -120,7 +111,7 @@ def _room(rng: np.random.Generator, decay: float, gap: float) -> NDArray[np.comp
     response[rng.integers(taps // 4, size=4)] += rng.normal(size=4) * rng.random() * taps**0.5 / 4
     response *= np.exp(-np.arange(taps) / (decay * RATE))
     response = np.pad(response / np.linalg.norm(response), (int(rng.random() * gap * RATE), 0))
-    return np.fft.rfft(response.astype(np.float32), _LENGTH).astype(np.complex64)
+    return np.fft.rfft(response.astype(np.float32), TAKE_LENGTH).astype(np.complex64)
 
 
 def sine_window(size: int) -> Signal:

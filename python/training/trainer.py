@@ -8,21 +8,29 @@ from pathlib import Path
 import numpy as np
 import torch
 
+from training.library import Library
 from training.loss import loss
 from training.mixtures import draw_batch
 from training.model import Model
 from training.soap import Soap
-from training.takes import Library, Take, record
+from training.takes import Take, record
 from unpan._base.errors import FileError
 from unpan._io.staging import staged_file
 from unpan._learned.weights import Layer, Stage
 
+# Training does not read the stages' tops, which only trade quality for speed.
 STAGES = (
-    Stage(8000, 16, (Layer(3, 3, 1, True), Layer(3, 3, 4, True))),
+    Stage(4000, 16, (Layer(1, 3, 1, True), Layer(3, 1, 1, True))),
     Stage(
-        2800,
+        1250,
         32,
-        (Layer(3, 3, 1, True), Layer(1, 3, 2, False), Layer(3, 1, 1, True), Layer(1, 3, 4, False)),
+        (
+            Layer(1, 3, 1, True),
+            Layer(3, 1, 1, False),
+            Layer(1, 3, 2, True),
+            Layer(3, 1, 1, False),
+            Layer(1, 3, 4, False),
+        ),
     ),
 )
 
@@ -30,9 +38,11 @@ _PATCHES, _FRAMES, _BINS = 2, 36, 64
 _LEAD = 31  # frames before a patch, to fill the memories
 _OPENING_SHARE = 0.15  # of steps, in which they start empty
 _SOURCES = (3, 4, 3, 2, 3, 4, 3, 5, 3, 4, 2, 3, 4, 3, 5, 2, 7)
-_HIGH_EVERY = 6  # one step in so many trains the first stage alone, over all of its band
-_STEPS_PER_TAKE = 60
-_POOL = 160  # takes in use at once
+_LOW_BAND = 0, 1900  # Hz
+_HIGH_BAND = 1000, 4600
+_HIGH_EVERY = 7  # one step in so many trains the first stage alone, in the high band
+_STEPS_PER_TAKE = 50
+_POOL = 240  # takes in use at once
 _PEAK_RATE = 2.5e-3
 _WARM_UP = 100  # steps
 _COOL_DOWN = 0.8  # of the run
@@ -53,11 +63,13 @@ class Trainer:
     def step(self, progress: float) -> float:
         """Learn from one batch, `progress` of the way through the run. Returns its score in dB."""
         self.steps += 1
-        depth = len(self.model.stages) if self.steps % _HIGH_EVERY else 1
+        depth, band = len(self.model.stages), _LOW_BAND
+        if self.steps % _HIGH_EVERY == 0:
+            depth, band = 1, _HIGH_BAND
         rng = np.random.default_rng([self._seed, 0, self.steps])
-        sources, top_hz = _SOURCES[self.steps % len(_SOURCES)], self.model.stages[depth - 1].top_hz
+        sources = _SOURCES[self.steps % len(_SOURCES)]
         lead = 0 if rng.random() < _OPENING_SHARE else _LEAD
-        batch = draw_batch(self._pool(), rng, sources, (_PATCHES, lead + _FRAMES, _BINS), top_hz)
+        batch = draw_batch(self._pool(), rng, sources, (_PATCHES, lead + _FRAMES, _BINS), band)
         total, score = loss(self.model(batch, depth, lead), batch)
         total.backward()  # type: ignore[no-untyped-call]
         if torch.nn.utils.clip_grad_norm_(self.model.parameters(), 2.0).isfinite():
@@ -97,7 +109,8 @@ class Trainer:
         self.model.load_state_dict(weights)
 
     def _identity(self) -> str:
-        groups = self._library.songs + self._library.crowds
+        library = self._library
+        groups = [*library.songs, *library.crowds, library.singers, library.mixes]
         lengths = [[stem.shape[1] for stem in group] for group in groups]
         layers = [(stage.channels, stage.layers) for stage in self.model.stages]
         return hashlib.sha256(repr((self._seed, lengths, layers)).encode()).hexdigest()
