@@ -69,7 +69,7 @@ UNPAN_INLINE Complex delay_step(const Steering& source) {
 }
 
 struct Interferers {
-  Vec nearest;
+  Vec nearest;  // as a cue
   Complex pull;
 };
 
@@ -84,7 +84,14 @@ UNPAN_INLINE Interferers find_interferers(const Frame& frame, size_t source, siz
     nearest = min(nearest, norm(null));
     pull = pull + along(own, left, right, bin) * conj(null);
   }
-  return {nearest, (1 / sqrt(norm(pull) + 0.01F)) * pull};
+  return {level(nearest, 1e-4F), (1 / sqrt(norm(pull) + 0.01F)) * pull};
+}
+
+bool any_delay(const Frame& frame) {
+  for (size_t j = 0; j < frame.count; ++j) {
+    if (frame.sources[j].delayed) return true;
+  }
+  return false;
 }
 
 // The power that is left when the source that explains most is cancelled.
@@ -104,6 +111,8 @@ void least_null(const Frame& frame, float* null, float* least) {
 void project(const Frame& frame, size_t source, const CueRows rows) {
   const Steering steering = frame.sources[source];
   const StereoSpectrum mix = frame.mix, stem = frame.stems[source];
+  const bool delayed = any_delay(frame);  // if not, the interferers are the same in every bin
+  Interferers others = find_interferers(frame, source, 0);
   for (size_t bin = 0, bins = frame.bins; bin < bins; bin += kLanes) {
     const auto keep = [&](Scratch index, Vec value) {
       store(row(rows.scratch, index) + bin, value);
@@ -115,18 +124,19 @@ void project(const Frame& frame, size_t source, const CueRows rows) {
     const Complex leakage = estimate * conj(null);
     const Complex lean{2 * past(rows, source, 0, bin, cross.re),
                        2 * past(rows, source, 1, bin, cross.im)};
-    const auto [nearest, pull] = find_interferers(frame, source, bin);
+    if (delayed) others = find_interferers(frame, source, bin);
+    const Complex pull = others.pull;
     store(pair(rows.scratch, kNull), bin, null);
     store(pair(rows.scratch, kEstimate), bin, estimate);
     keep(kPower, norm(estimate));
     keep(kNullPower, norm(null));
-    keep(kNearest, nearest);
+    keep(kNearest, others.nearest);
     keep(kCrossPull, dot(cross, pull));
     keep(kCrossLean, dot(cross, lean));
     keep(kLeakagePull, dot(leakage, pull));
     keep(kLeakageLean, dot(leakage, lean));
     keep(kLeanPull, dot(lean, pull));
-    keep(kLean, abs(lean));
+    keep(kLean, quick_sqrt(norm(lean)));
   }
 }
 
@@ -189,7 +199,7 @@ void source_cues(Target, const Frame& frame, size_t source, const CueRows& cue_r
     const auto cues = [&](Complex value) { cue(value.re), cue(value.im); };
 
     const Vec null = load(at(kNullPower)), smooth_null = smooth(at(kNullPower));
-    cue(level(load(at(kNearest)), 1e-4F));
+    cue(load(at(kNearest)));
     cue(level(null * per_local));
     cue(level(smooth_null * per_local));
     cue(level(past(rows, source, 2, bin, null)));
@@ -200,7 +210,8 @@ void source_cues(Target, const Frame& frame, size_t source, const CueRows& cue_r
     cues(turn(pair(rows.scratch, kNull), bin, conj(step), floor));
 
     const Vec power = load(at(kPower)), smoothed = smooth(at(kPower));
-    const Vec per_scale = 1 / (sqrt(smoothed + floor) * sqrt(smooth_null + floor));
+    const Vec per_scale =
+        reciprocal(quick_sqrt(smoothed + floor) * quick_sqrt(smooth_null + floor));
     cue(level(power * per_local));
     cue(level(smoothed * per_local));
     cue(level(load(at(kSpare)) * load(at(kPerBroad))));

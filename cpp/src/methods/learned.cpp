@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "kernels/pairwise.hpp"
+#include "kernels/spectral.hpp"
 #include "methods/builtin_weights.hpp"
 #include "methods/learned_stage.hpp"
 #include "methods/methods.hpp"
@@ -15,10 +16,12 @@ namespace {
 
 // The stages, and the rings that they share.
 struct Network {
+  std::unique_ptr<Estimator> pairwise;  // its stems stay, above the first stage's band
   std::vector<LearnedStage> stages;
   Traits traits;
   Ring mix, controls;
-  Ring newest_pairs, due_pairs;  // for the pairwise kernel, on the first band and on all bins
+  Ring pairs;             // for the first stage's estimates
+  size_t pairwise_start;  // of its part of the workspace
 };
 
 Network allocate(std::vector<StageWeights> weights, const MixingModel& mixing) {
@@ -36,9 +39,11 @@ Network allocate(std::vector<StageWeights> weights, const MixingModel& mixing) {
   const size_t band = stages.empty() ? 0 : stages[0].bins(), depth = traits.lookahead + 1;
   const Ring mix(size, band, 4, 1, depth);
   const Ring controls(size, band, kernels::kControls, mixing.count(), depth);
-  const Ring newest_pairs(size, band, kernels::pairwise_rows(mixing.count()));
-  const Ring due_pairs(size, mixing.bins(), kernels::pairwise_rows(mixing.count()));
-  return {std::move(stages), traits, mix, controls, newest_pairs, due_pairs};
+  const Ring pairs(size, band, kernels::pairwise_rows(mixing.count()));
+  std::unique_ptr<Estimator> pairwise = make_pairwise(mixing, {});
+  const size_t pairwise_start = std::exchange(size, size + pairwise->traits().workspace);
+  traits.history = std::max(traits.history, pairwise->traits().history);
+  return {std::move(pairwise), std::move(stages), traits, mix, controls, pairs, pairwise_start};
 }
 
 class Learned : public Estimator {
@@ -49,8 +54,7 @@ class Learned : public Estimator {
     const int64_t number = count_frame(workspace);
     const int64_t due = number - static_cast<int64_t>(traits().lookahead);
     if (!network_.stages.empty()) refine(frame, newest, number, workspace);
-    // These stay above the first stage's band.
-    pairwise(frame, number, network_.due_pairs.at(workspace));
+    pairwise_stems(frame, workspace);
     if (!network_.stages.empty() && due >= 0) {
       filter(band_of(frame, network_.stages[0], due, workspace), due, workspace);
     }
@@ -68,7 +72,7 @@ class Learned : public Estimator {
       } else {
         copy(newest.left, band.bins, band.mix.left);
         copy(newest.right, band.bins, band.mix.right);
-        pairwise(band, number, network_.newest_pairs.at(workspace));
+        first_estimates(band, number, workspace);
       }
       stage.run(band, number, before, network_.controls, workspace);
       number -= static_cast<int64_t>(stage.lookahead());
@@ -90,9 +94,20 @@ class Learned : public Estimator {
     simd::dispatch([&](auto isa) { kernels::wiener_stems(isa, band, controls); });
   }
 
-  static void pairwise(const Frame& frame, int64_t number, Rows rows) {
+  void first_estimates(const Frame& band, int64_t number, float* workspace) const {
     const auto count = static_cast<uint64_t>(number);
-    simd::dispatch([&](auto isa) { kernels::pairwise_delayed(isa, frame, count, rows); });
+    const Rows rows = network_.pairs.at(workspace);
+    simd::dispatch([&](auto isa) { kernels::pairwise_delayed(isa, band, count, rows); });
+  }
+
+  void pairwise_stems(const Frame& frame, float* workspace) const {
+    network_.pairwise->estimate(frame, frame.mix, workspace + network_.pairwise_start);
+    if (network_.pairwise->traits().stereo) return;
+    simd::dispatch([&](auto isa) {
+      for (size_t j = 0; j < frame.count; ++j) {
+        kernels::pan_stem(isa, frame.sources[j], frame.bins, frame.stems[j]);
+      }
+    });
   }
 
   static void copy(Spectrum from, size_t bins, Spectrum to) {

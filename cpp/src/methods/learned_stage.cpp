@@ -43,11 +43,20 @@ LearnedStage::LearnedStage(StageWeights weights, size_t bins, double bin_hz, siz
       memory_(size, bins, kernels::kMixtureMemoryRows + sources * kernels::kSourceMemoryRows),
       mean_(size, bins, weights_.channels),
       shared_(size, bins, weights_.channels) {
+  // Values that no later frame needs take turns in two places, to keep them in the cache.
+  const Ring places[] = {{size, bins, weights_.channels, sources},
+                         {size, bins, weights_.channels, sources}};
+  size_t turn = 0;
   for (const LayerWeights& layer : weights_.layers) {
-    hidden_.emplace_back(size, bins, weights_.channels, sources, layer.frames);
+    if (layer.frames == 1) {
+      hidden_.push_back(places[turn++ % 2]);
+    } else {
+      hidden_.emplace_back(size, bins, weights_.channels, sources, layer.frames);
+      turn = 0;
+    }
     lookahead_ += layer.frames / 2;
   }
-  hidden_.emplace_back(size, bins, weights_.channels, sources);
+  hidden_.push_back(places[turn % 2]);
 }
 
 void LearnedStage::run(const Frame& frame, int64_t number, const LearnedStage* before,
