@@ -1,5 +1,7 @@
 """The training command, its data, and the PyTorch model against the shipped code."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import soundfile
@@ -11,9 +13,11 @@ from signals import RATE, agreement, noise, voices
 torch = pytest.importorskip("torch")
 pytest.importorskip("training", reason="the training code is in the source tree alone")
 
-from training import takes, trainer  # noqa: E402
+from training import layouts, takes, trainer  # noqa: E402
 from training.__main__ import main  # noqa: E402
-from training.mixtures import draw_batch  # noqa: E402
+from training.library import read_library  # noqa: E402
+from training.loss import loss  # noqa: E402
+from training.mixtures import Batch, draw_batch  # noqa: E402
 from training.model import Model  # noqa: E402
 from unpan._learned.weights import Layer, Stage  # noqa: E402
 from unpan.reference.learned import learned  # noqa: E402
@@ -24,13 +28,14 @@ TINY = [Stage(8000, 4, (Layer(3, 3, 1, True),))]
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """A song of a mono and a stereo stem, and two unrelated recordings."""
+    """A song of a mono, a stereo and a silent stem, and two unrelated recordings."""
     torch.set_num_threads(1)
     root = tmp_path_factory.mktemp("recordings")
     first, second, third = voices(3, 6 * RATE)
     files = {
         "song/a.wav": first,
         "song/b.flac": np.stack([second, 0.5 * np.roll(second, 9)], axis=1),
+        "song/rests.wav": 0 * first,
         "crowd/a.wav": third,
         "crowd/b.wav": first[:RATE],
     }
@@ -42,7 +47,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def library(folder):
-    return takes.read_library([folder])
+    return read_library([folder])
 
 
 @pytest.fixture(scope="module")
@@ -62,13 +67,55 @@ def test_folders_of_equal_lengths_are_songs(library):
 
 
 def test_some_mixtures_are_clean_and_some_are_wide(pool):
-    batch = draw_batch(pool, np.random.default_rng(0), 3, (30, 8, 64), 3000)
+    batch = draw_batch(pool, np.random.default_rng(0), 3, (30, 8, 64), (500, 3000))
     along, across = (
         np.sum(abs(part) ** 2, axis=(0, 2, 3)) for part in own_basis(batch.images, batch.steering)
     )
     assert np.sum(across < 1e-10 * along) > 5
     assert np.sum(across > 1e-3 * along) > 5
-    assert batch.hertz.max() < 3000
+    assert batch.hertz.min() > 450 and batch.hertz.max() < 3000
+
+
+@pytest.mark.parametrize("sources", [2, 3, 5, 7])
+@pytest.mark.parametrize("kind", [layouts.record, layouts.mistaken])
+def test_a_record_has_a_full_centre_and_its_instruments_go_to_the_nearest_position(kind, sources):
+    for seed in range(30):
+        layout = kind(np.random.default_rng(seed), sources)
+        assert len(set(layout.told)) == sources
+        assert np.sum(abs(layout.pans) < 0.15) >= 2
+        distances = abs(layout.pans[:, None] - layout.told)
+        assert np.all(abs(layout.pans - layout.told[layout.owners]) == distances.min(axis=1))
+
+
+def test_singers_and_finished_mixes_join_the_takes(folder, library, monkeypatch):
+    monkeypatch.setattr(takes, "_SYNTHETIC_SHARE", 0)
+    monkeypatch.setattr(takes, "_CROWD_SHARE", 0)
+    monkeypatch.setattr(takes, "_MIX_SHARE", 1)
+    monkeypatch.setattr(takes, "_SUNG_SHARE", 1)
+
+    def loudest_hertz(library):
+        take = takes.record(library, np.random.default_rng(0))
+        return take.bin_hz * abs(take.spectra[:, 0]).sum(axis=1).argmax(axis=1)
+
+    whistle = np.sin(2 * np.pi * 3500 / takes.RATE * np.arange(takes.TAKE_LENGTH))
+    stereo = [np.stack([whistle, whistle])]
+    assert np.sum(loudest_hertz(library) > 3400) == 0
+    assert np.sum(loudest_hertz(replace(library, singers=stereo)) > 3400) == 1
+    assert np.sum(loudest_hertz(replace(library, mixes=stereo)) > 3400) == 3
+    more = read_library([folder], [folder / "crowd"], [folder / "song"])
+    assert (len(more.singers), len(more.mixes)) == (2, 2)
+
+
+def test_stems_that_cancel_each_other_cost_more_than_their_error():
+    images = noise(2, 2, 1, 8, 32, 2).view(np.complex64)[..., 0]
+    steering = np.eye(2, dtype=np.complex64)[:, :, None, None, None]
+    batch = Batch(images, steering, np.zeros((1, 1, 32), np.float32))
+    truth = [torch.from_numpy(part) for part in own_basis(images, steering)]
+    (loud, loud_score), (quiet, quiet_score) = (
+        loss([tuple(gain * part for part in truth)], batch) for gain in (1.8, 0.2)
+    )
+    assert loud_score == pytest.approx(quiet_score, abs=1e-3)
+    assert loud > quiet + 0.5
 
 
 def test_the_reference_equals_the_pytorch_model(pool):
@@ -76,7 +123,7 @@ def test_the_reference_equals_the_pytorch_model(pool):
     model = Model([Stage(8000, stage.channels, stage.layers) for stage in trainer.STAGES])
     for network in model.networks:
         network.head.reset_parameters()  # so that the network has a say
-    batch = draw_batch(pool, np.random.default_rng(1), 3, (1, 44, 48), 8000)
+    batch = draw_batch(pool, np.random.default_rng(1), 3, (1, 44, 48), (0, 4000))
     batch.hertz[:] = 12.5 * np.arange(48)
     batch.images[..., 40:, :] = 0  # the silence that the look-ahead meets at the end
     expected = torch.stack(model(batch, 2)[-1]).detach().numpy()[:, :, 0, :40]
@@ -86,7 +133,7 @@ def test_the_reference_equals_the_pytorch_model(pool):
 
 
 def test_training_lowers_the_error(library, pool, monkeypatch):
-    batch = draw_batch(pool, np.random.default_rng(9), 3, (2, 12, 32), 1000)
+    batch = draw_batch(pool, np.random.default_rng(9), 3, (2, 12, 32), (0, 1000))
     monkeypatch.setattr(trainer, "draw_batch", lambda *_: batch)
     monkeypatch.setattr(trainer, "record", lambda *_: pool[0])
     monkeypatch.setattr(trainer, "_LEAD", 0)

@@ -77,7 +77,7 @@ def _parts_of_mix(mix: Signal, rng: np.random.Generator) -> list[Signal]:
 
 
 def _alone(signal: Signal) -> Signal:
-    return np.stack([signal, 0 * signal]) / signal.std()
+    return np.asarray(np.stack([signal, 0 * signal]) / signal.std())
 
 
 def _any_excerpt(recordings: list[Signal], rng: np.random.Generator) -> Signal:
