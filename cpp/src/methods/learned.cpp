@@ -101,8 +101,9 @@ class Learned : public Estimator {
   }
 
   void pairwise_stems(const Frame& frame, float* workspace) const {
-    network_.pairwise->estimate(frame, frame.mix, workspace + network_.pairwise_start);
-    if (network_.pairwise->traits().stereo) return;
+    workspace += network_.pairwise_start;
+    network_.pairwise->estimate(frame, frame.mix, workspace);
+    if (network_.pairwise->filled_both_channels(workspace)) return;
     simd::dispatch([&](auto isa) {
       for (size_t j = 0; j < frame.count; ++j) {
         kernels::pan_stem(isa, frame.sources[j], frame.bins, frame.stems[j]);
