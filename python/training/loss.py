@@ -17,8 +17,13 @@ _EARLY_STAGE_WEIGHT = 0.3
 _HEADROOM = 1.05  # stems may hold this much of the energy of the mixture, or of the true stems
 
 
-def loss(stages: list[tuple[Tensor, Tensor]], batch: Batch) -> tuple[Tensor, float]:
-    """The loss over all stages, and the last one's error in dB below the weighted mixture."""
+def loss(
+    stages: list[tuple[Tensor, Tensor]], batch: Batch, restraint: float = 1
+) -> tuple[Tensor, float]:
+    """The loss over all stages, and the last one's error in dB below the weighted mixture.
+
+    `restraint` weighs the energy that the stems hold beyond the mixture's.
+    """
     images = batch.images[..., -stages[0][0].shape[-2] :, :]
     mix = power(images.sum(axis=0)).sum(axis=0)
     spectrum = smooth_wide(smooth(mix.mean(axis=1, keepdims=True)))
@@ -33,7 +38,7 @@ def loss(stages: list[tuple[Tensor, Tensor]], batch: Batch) -> tuple[Tensor, flo
     # Stems that cancel each other are worse to the ear than their error says.
     allowed = _HEADROOM * _energy(truth).clip(min=1)
     excess = torch.log((_energy(found[-1]) / allowed).clip(min=1)).mean()
-    total = last + _EARLY_STAGE_WEIGHT * sum(early) + excess
+    total = last + _EARLY_STAGE_WEIGHT * sum(early) + restraint * excess
     return total, -10 / float(np.log(10)) * last.item()
 
 

@@ -17,7 +17,8 @@ _LAYOUT_SHARES_OF_TWO = (0.38, 0.24, 0.16, 0.22)  # a pair is the likeliest to a
 _LONE_SHARE = 0.6  # of mixtures of five
 _DELAYED_SHARE = 0.3  # of the panned mixtures
 _HISS_SHARES = 0.3, 0.12  # of clean mixtures, and of produced ones
-_DROWNED_SHARE = 0.25  # of those with hiss: in a pause or a high band it is all that there is
+# In a pause or a high band, hiss is all that there is.
+_DROWNED_SHARES = 0.25, 0.55  # of the mixtures that happen to have it, and of those that must
 _CODED_SHARE = 0.2  # of the produced mixtures
 _MID = np.array([1, 0], np.float32)[:, None, None]  # keeps a stem's mid, and no side
 
@@ -37,9 +38,16 @@ def draw_batch(
     sources: int,
     shape: tuple[int, int, int],
     band: tuple[float, float],
+    hiss: bool = False,
 ) -> Batch:
-    """Mixtures of `sources` stems within a band in Hz, in the shape (patches, frames, bins)."""
-    patches = [_patch(takes, rng, sources, *shape[1:], band) for _ in range(shape[0])]
+    """Mixtures of `sources` stems within a band in Hz, in the shape (patches, frames, bins).
+
+    With `hiss`, the first is sure to be of dry sources that each have their own hiss.
+    """
+    patches = [
+        _patch(takes, rng, sources, shape[1:], band, hiss and index == 0)
+        for index in range(shape[0])
+    ]
     images, steering, hertz = zip(*patches, strict=True)
     return Batch(np.stack(images, 2), np.stack(steering, 2), np.stack(hertz))
 
@@ -48,10 +56,11 @@ def _patch(
     takes: list[Take],
     rng: np.random.Generator,
     sources: int,
-    frames: int,
-    bins: int,
+    shape: tuple[int, int],
     band: tuple[float, float],
+    hiss: bool,
 ) -> tuple[Complexes, Complexes, Floats]:
+    frames, bins = shape
     take = takes[rng.integers(len(takes))]
     # Most patches lie low, where stems have their energy and collide.
     lowest, highest = band[0] / take.bin_hz, band[1] / take.bin_hz - bins
@@ -59,6 +68,8 @@ def _patch(
     hertz = (low + np.arange(bins, dtype=np.float32))[None] * np.float32(take.bin_hz)
 
     kind = _LAYOUTS[rng.choice(4, p=_LAYOUT_SHARES_OF_TWO if sources == 2 else _LAYOUT_SHARES)]
+    if hiss:
+        kind = layouts.panned
     produced = kind is not layouts.panned
     if sources == layouts.LONE_SOURCES and rng.random() < _LONE_SHARE:
         kind = layouts.lone
@@ -70,8 +81,8 @@ def _patch(
     placed = np.stack([_widen(stem, rng) if produced else stem[:2] * _MID for stem in stems])
     if kind in (layouts.record, layouts.mistaken):
         _spread_one(placed, stems, layout, rng)
-    if rng.random() < _HISS_SHARES[produced]:
-        _add_hiss(placed, rng, produced)
+    if hiss or rng.random() < _HISS_SHARES[produced]:
+        _add_hiss(placed, rng, produced, _DROWNED_SHARES[hiss])
     images = _mix_down(placed, layout, delays, hertz)
     if produced and rng.random() < _CODED_SHARE:
         _add_coding_noise(images, rng)
@@ -143,9 +154,9 @@ def _noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Complexes:
     return rng.standard_normal((*shape, 2), np.float32).view(np.complex64)[..., 0]
 
 
-def _add_hiss(placed: Complexes, rng: np.random.Generator, produced: bool) -> None:
+def _add_hiss(placed: Complexes, rng: np.random.Generator, produced: bool, drowned: float) -> None:
     """Steady noise on every track, which in a produced mixture may be as wide as a tape's."""
-    decibels = rng.uniform(-6, 24) if rng.random() < _DROWNED_SHARE else rng.uniform(-42, -10)
+    decibels = rng.uniform(-6, 24) if rng.random() < drowned else rng.uniform(-42, -10)
     level = np.sqrt(power(placed[:, 0]).mean()) * 10 ** (decibels / 20)
     levels = level * 10 ** rng.normal(0, 0.1 * rng.random(), (len(placed), 1, 1, 1))
     sides = 1 + (produced and rng.random() < 0.5)

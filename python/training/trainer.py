@@ -3,6 +3,7 @@
 import hashlib
 import pickle
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +21,9 @@ from unpan._learned.weights import Layer, Stage
 
 # Training does not read the stages' tops, which only trade quality for speed.
 STAGES = (
-    Stage(4000, 16, (Layer(1, 3, 1, True), Layer(3, 1, 1, True))),
+    Stage(3000, 16, (Layer(1, 3, 1, True), Layer(3, 1, 1, True))),
     Stage(
-        1250,
+        1500,
         32,
         (
             Layer(1, 3, 1, True),
@@ -37,15 +38,27 @@ STAGES = (
 _PATCHES, _FRAMES, _BINS = 2, 36, 64
 _LEAD = 31  # frames before a patch, to fill the memories
 _OPENING_SHARE = 0.15  # of steps, in which they start empty
-_SOURCES = (3, 4, 3, 2, 3, 4, 3, 5, 3, 4, 2, 3, 4, 3, 5, 2, 7)
 _LOW_BAND = 0, 1900  # Hz
-_HIGH_BAND = 1000, 4600
-_HIGH_EVERY = 7  # one step in so many trains the first stage alone, in the high band
 _STEPS_PER_TAKE = 50
 _POOL = 240  # takes in use at once
 _PEAK_RATE = 2.5e-3
 _WARM_UP = 100  # steps
 _COOL_DOWN = 0.8  # of the run
+
+
+@dataclass(frozen=True)
+class _Phase:
+    sources: tuple[int, ...]  # in turn
+    high_band: tuple[int, int]  # Hz
+    high_every: int  # one step in so many trains the first stage alone, in that band
+    hiss_every: int  # those steps, and one in so many others, are sure of hiss; 0 for none
+    restraint: float  # of the loss
+
+
+# Hiss, many sources and stems that cancel are rare cases: they count for more as the rate falls.
+_EARLY = _Phase((3, 4, 3, 2, 3, 4, 3, 5, 3, 4, 2, 3, 4, 3, 5, 2, 7), (1000, 4600), 7, 0, 1)
+_LATE = _Phase((3, 4, 3, 2, 3, 4, 6, 3, 5, 3, 4, 2, 3, 4, 3, 6, 2), (1200, 3400), 5, 4, 5)
+_LATE_FROM = 0.6  # of the run
 
 
 class Trainer:
@@ -63,14 +76,16 @@ class Trainer:
     def step(self, progress: float) -> float:
         """Learn from one batch, `progress` of the way through the run. Returns its score in dB."""
         self.steps += 1
-        depth, band = len(self.model.stages), _LOW_BAND
-        if self.steps % _HIGH_EVERY == 0:
-            depth, band = 1, _HIGH_BAND
+        phase = _EARLY if progress < _LATE_FROM else _LATE
+        high = self.steps % phase.high_every == 0
+        depth, band = (1, phase.high_band) if high else (len(self.model.stages), _LOW_BAND)
+        hiss = phase.hiss_every > 0 and (high or self.steps % phase.hiss_every == 0)
         rng = np.random.default_rng([self._seed, 0, self.steps])
-        sources = _SOURCES[self.steps % len(_SOURCES)]
+        sources = phase.sources[self.steps % len(phase.sources)]
         lead = 0 if rng.random() < _OPENING_SHARE else _LEAD
-        batch = draw_batch(self._pool(), rng, sources, (_PATCHES, lead + _FRAMES, _BINS), band)
-        total, score = loss(self.model(batch, depth, lead), batch)
+        shape = _PATCHES, lead + _FRAMES, _BINS
+        batch = draw_batch(self._pool(), rng, sources, shape, band, hiss)
+        total, score = loss(self.model(batch, depth, lead), batch, phase.restraint)
         total.backward()  # type: ignore[no-untyped-call]
         if torch.nn.utils.clip_grad_norm_(self.model.parameters(), 2.0).isfinite():
             rate = _PEAK_RATE * min(self.steps / _WARM_UP, 1, (1 - progress) / _COOL_DOWN)
