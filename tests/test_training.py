@@ -22,6 +22,7 @@ from training.model import Model  # noqa: E402
 from unpan._learned.weights import Layer, Stage  # noqa: E402
 from unpan.reference.learned import learned  # noqa: E402
 from unpan.reference.learned_cues import own_basis  # noqa: E402
+from unpan.reference.steering import MixingModel  # noqa: E402
 
 TINY = [Stage(8000, 4, (Layer(3, 3, 1, True),))]
 
@@ -120,15 +121,16 @@ def test_stems_that_cancel_each_other_cost_more_than_their_error():
 
 def test_the_reference_equals_the_pytorch_model(pool):
     torch.manual_seed(0)
-    model = Model([Stage(8000, stage.channels, stage.layers) for stage in trainer.STAGES])
+    model = Model(trainer.STAGES)
     for network in model.networks:
         network.head.reset_parameters()  # so that the network has a say
-    batch = draw_batch(pool, np.random.default_rng(1), 3, (1, 44, 48), (0, 4000))
-    batch.hertz[:] = 12.5 * np.arange(48)
-    batch.images[..., 40:, :] = 0  # the silence that the look-ahead meets at the end
+    mixing = MixingModel((-0.6, 0.1, 0.7), (2, 0, -1), 48, 1175)  # bins of 12.5 Hz
+    steering, hertz = mixing.steering[:, :, None], 12.5 * np.arange(48, dtype=np.float32)
+    images = draw_batch(pool, np.random.default_rng(1), 3, (1, 44, 48), (0, 4000)).images
+    images[..., 40:, :] = 0  # the silence that the look-ahead meets at the end
+    batch = Batch(images, steering[:, :, None], hertz[None, None])
     expected = torch.stack(model(batch, 2)[-1]).detach().numpy()[:, :, 0, :40]
-    steering = batch.steering[:, :, 0]
-    stems = learned(batch.images.sum(axis=0)[:, 0, :40], steering[:, :, 0], model.export(), 12.5)
+    stems = learned(images.sum(axis=0)[:, 0, :40], mixing, model.export())
     assert agreement(expected, np.stack(own_basis(stems, steering))) > 80
 
 

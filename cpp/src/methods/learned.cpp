@@ -24,7 +24,8 @@ struct Network {
   size_t pairwise_start;  // of its part of the workspace
 };
 
-Network allocate(std::vector<StageWeights> weights, const MixingModel& mixing) {
+Network allocate(std::vector<StageWeights> weights, const MixingModel& mixing,
+                 const Options& options) {
   Traits traits{true, kCounterSize, 0, kernels::kPairwiseHistory};
   size_t& size = traits.workspace;
   std::vector<LearnedStage> stages;
@@ -40,7 +41,7 @@ Network allocate(std::vector<StageWeights> weights, const MixingModel& mixing) {
   const Ring mix(size, band, 4, 1, depth);
   const Ring controls(size, band, kernels::kControls, mixing.count(), depth);
   const Ring pairs(size, band, kernels::pairwise_rows(mixing.count()));
-  std::unique_ptr<Estimator> pairwise = make_pairwise(mixing, {});
+  std::unique_ptr<Estimator> pairwise = make_pairwise(mixing, options);
   const size_t pairwise_start = std::exchange(size, size + pairwise->traits().workspace);
   traits.history = std::max(traits.history, pairwise->traits().history);
   return {std::move(pairwise), std::move(stages), traits, mix, controls, pairs, pairwise_start};
@@ -94,6 +95,7 @@ class Learned : public Estimator {
     simd::dispatch([&](auto isa) { kernels::wiener_stems(isa, band, controls); });
   }
 
+  // Before the guard: the network has learnt to read what the guard would hide.
   void first_estimates(const Frame& band, int64_t number, float* workspace) const {
     const auto count = static_cast<uint64_t>(number);
     const Rows rows = network_.pairs.at(workspace);
@@ -125,7 +127,7 @@ std::unique_ptr<Estimator> make_learned(const MixingModel& mixing, const Options
   const std::vector<unsigned char>& own = options.weights;
   auto weights = own.empty() ? parse_weights(kBuiltinWeights, kBuiltinWeightsSize)
                              : parse_weights(own.data(), own.size());
-  return std::make_unique<Learned>(allocate(std::move(weights), mixing));
+  return std::make_unique<Learned>(allocate(std::move(weights), mixing, options));
 }
 
 }  // namespace unpan

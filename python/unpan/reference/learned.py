@@ -8,7 +8,8 @@ from unpan._base.arrays import Complexes, Floats
 from unpan._learned.weights import Layer, Stage, decode
 from unpan.reference.learned_cues import Cues, own_basis
 from unpan.reference.learned_wiener import wiener
-from unpan.reference.pairwise import pairwise_stems
+from unpan.reference.pairwise import pairwise, pairwise_stems
+from unpan.reference.steering import MixingModel
 
 # The controls are each source's log power and the logit of its width. Every stage adds to them.
 CONTROL_GAINS = np.array([2, 4], np.float32)
@@ -17,14 +18,14 @@ _CONTROL_LIMIT = 40  # beyond any that matters, and it keeps wild weights from g
 _BAND_STEP = 16  # a stage's band is a whole number of the widest vectors
 
 
-def learned(spectra: Complexes, steering: Complexes, weights: bytes, bin_hz: float) -> Complexes:
-    """(2, frames, bins) and steering (sources, 2, bins) -> (sources, 2, frames, bins)."""
+def learned(spectra: Complexes, mixing: MixingModel, weights: bytes) -> Complexes:
+    """(2, frames, bins) -> (sources, 2, frames, bins)."""
     stages, arrays = decode(weights)
     frames, bins = spectra.shape[1:]
+    steering, bin_hz = mixing.steering[:, :, None], mixing.bin_hz
     bands = [min(bins, int(stage.top_hz / bin_hz)) // _BAND_STEP * _BAND_STEP for stage in stages]
     used = [(stage, band) for stage, band in zip(stages, bands, strict=True) if band]
-    steering = steering[:, :, None]
-    stems = pairwise_stems(spectra, steering)  # these stay, above the first stage's band
+    stems = pairwise(spectra, mixing)  # these stay, above the first stage's band
     if used:
         silence = sum(stage.lookahead for stage, _ in used)
         low = np.pad(spectra[..., : bands[0]], ((0, 0), (0, silence), (0, 0)))
