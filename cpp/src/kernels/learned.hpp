@@ -42,7 +42,8 @@ template <class Isa>
 void correct_controls(Isa, Rows corrections, size_t bins, Rows controls);
 
 // Stereo stems that sum to the mix. `controls` has kControls rows for each source.
+// They replace all but the share `kept` of the stems that the frame holds.
 template <class Isa>
-void wiener_stems(Isa, const Frame& frame, Rows controls);
+void wiener_stems(Isa, const Frame& frame, Rows controls, float kept);
 
 }  // namespace unpan::kernels

@@ -58,7 +58,7 @@ void correct_controls(Target, Rows corrections, size_t bins, Rows controls) {
 }
 
 template <>
-void wiener_stems(Target, const Frame& frame, Rows controls) {
+void wiener_stems(Target, const Frame& frame, Rows controls, float kept) {
   for (size_t bin = 0; bin < frame.bins; bin += kLanes) {
     Part parts[kMaxSources];
     read_controls(controls, frame.count, bin, parts);
@@ -87,7 +87,11 @@ void wiener_stems(Target, const Frame& frame, Rows controls) {
       const Complex b = right_gain(frame.sources[j], bin);
       const Complex mid = part.v * (p * part.u + q * conj(part.n));
       const Complex side = part.vw * (p * part.n - q * conj(part.u));
-      const Complex stem_left = a * mid - conj(b) * side, stem_right = b * mid + a * side;
+      Complex stem_left = a * mid - conj(b) * side, stem_right = b * mid + a * side;
+      if (kept > 0) {
+        stem_left = (1 - kept) * stem_left + kept * load(frame.stems[j].left, bin);
+        stem_right = (1 - kept) * stem_right + kept * load(frame.stems[j].right, bin);
+      }
       store(frame.stems[j].left, bin, stem_left);
       store(frame.stems[j].right, bin, stem_right);
       left = left - stem_left;

@@ -14,6 +14,10 @@
 namespace unpan {
 namespace {
 
+// In a wholly diffuse recording, pairwise's soft mask keeps this share of the stems. It errs in
+// other ways than the network does, so their mean isolates better than the network alone.
+constexpr double kMaskShare = 0.5;
+
 // The stages, and the rings that they share.
 struct Network {
   std::unique_ptr<Estimator> pairwise;  // its stems stay, above the first stage's band
@@ -49,7 +53,10 @@ Network allocate(std::vector<StageWeights> weights, const MixingModel& mixing,
 
 class Learned : public Estimator {
  public:
-  explicit Learned(Network network) : Estimator(network.traits), network_(std::move(network)) {}
+  Learned(Network network, double diffuse)
+      : Estimator(network.traits),
+        network_(std::move(network)),
+        mask_share_(static_cast<float>(kMaskShare * diffuse)) {}
 
   void estimate(const Frame& frame, const StereoSpectrum& newest, float* workspace) const override {
     const int64_t number = count_frame(workspace);
@@ -57,7 +64,7 @@ class Learned : public Estimator {
     if (!network_.stages.empty()) refine(frame, newest, number, workspace);
     pairwise_stems(frame, workspace);
     if (!network_.stages.empty() && due >= 0) {
-      filter(band_of(frame, network_.stages[0], due, workspace), due, workspace);
+      filter(band_of(frame, network_.stages[0], due, workspace), due, mask_share_, workspace);
     }
   }
 
@@ -69,7 +76,7 @@ class Learned : public Estimator {
     for (const LearnedStage& stage : network_.stages) {
       const Frame band = band_of(frame, stage, number, workspace);
       if (before) {
-        filter(band, number, workspace);
+        filter(band, number, 0, workspace);
       } else {
         copy(newest.left, band.bins, band.mix.left);
         copy(newest.right, band.bins, band.mix.right);
@@ -90,9 +97,9 @@ class Learned : public Estimator {
     return frame;
   }
 
-  void filter(const Frame& band, int64_t number, float* workspace) const {
+  void filter(const Frame& band, int64_t number, float kept, float* workspace) const {
     const Rows controls = network_.controls.at(workspace, number);
-    simd::dispatch([&](auto isa) { kernels::wiener_stems(isa, band, controls); });
+    simd::dispatch([&](auto isa) { kernels::wiener_stems(isa, band, controls, kept); });
   }
 
   // Before the guard: the network has learnt to read what the guard would hide.
@@ -119,6 +126,7 @@ class Learned : public Estimator {
   }
 
   Network network_;
+  float mask_share_;
 };
 
 }  // namespace
@@ -127,7 +135,8 @@ std::unique_ptr<Estimator> make_learned(const MixingModel& mixing, const Options
   const std::vector<unsigned char>& own = options.weights;
   auto weights = own.empty() ? parse_weights(kBuiltinWeights, kBuiltinWeightsSize)
                              : parse_weights(own.data(), own.size());
-  return std::make_unique<Learned>(allocate(std::move(weights), mixing, options));
+  return std::make_unique<Learned>(allocate(std::move(weights), mixing, options),
+                                   options.number("diffuse"));
 }
 
 }  // namespace unpan

@@ -15,6 +15,7 @@ from unpan.reference.steering import MixingModel
 CONTROL_GAINS = np.array([2, 4], np.float32)
 FIRST_WIDTH = -4.0
 _CONTROL_LIMIT = 40  # beyond any that matters, and it keeps wild weights from giving NaN
+_MASK_SHARE = 0.5  # that pairwise's soft mask keeps of the stems of a wholly diffuse recording
 _BAND_STEP = 16  # a stage's band is a whole number of the widest vectors
 
 
@@ -31,7 +32,9 @@ def learned(spectra: Complexes, mixing: MixingModel, weights: bytes) -> Complexe
         low = np.pad(spectra[..., : bands[0]], ((0, 0), (0, silence), (0, 0)))
         with np.errstate(over="ignore", invalid="ignore"):
             refined = _refine(low, steering[..., : bands[0]], used, iter(arrays), bin_hz)
-        stems[..., : bands[0]] = refined[:, :, :frames]
+        kept = _MASK_SHARE * mixing.diffuse
+        stems[..., : bands[0]] *= kept
+        stems[..., : bands[0]] += (1 - kept) * refined[:, :, :frames]
     return stems
 
 
