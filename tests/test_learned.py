@@ -38,14 +38,7 @@ def score(truth, found):
     return np.mean(list(map(agreement, truth, found)))
 
 
-HISS_GOES_TO_THE_MIDDLE = pytest.mark.xfail(
-    reason="gains 0.5 dB, not 2: see 'Where it fails' in docs/learned.md",
-    raises=AssertionError,
-    strict=True,
-)
-
-
-@pytest.mark.parametrize("count", [pytest.param(3, marks=HISS_GOES_TO_THE_MIDDLE), 4, 6])
+@pytest.mark.parametrize("count", [3, 4, 6])
 def test_it_beats_pairwise(count):
     sources = [unpan.Source(pan) for pan in np.linspace(-0.8, 0.8, count)]
     audio, truth = scene(sources, 3 * RATE)
@@ -71,6 +64,35 @@ def test_it_beats_pairwise_on_wide_stems():
         stem += np.stack([np.convolve(dry, side)[: len(dry)] for side in room], axis=1)
     audio = truth.sum(axis=0)
     assert score(truth, stems(audio, sources)) > score(truth, stems(audio, sources, "pairwise")) + 1
+
+
+@pytest.mark.parametrize("pans", [[0, 0.2], [-0.1, 0, 0.1], [-0.7, 0, 0.7]])
+def test_stems_are_no_louder_than_a_wide_mix_that_their_positions_do_not_fit(pans):
+    audio, _ = scene([unpan.Source(pan) for pan in (-1, -0.5, 0, 0.05, 0.9)], 3 * RATE)
+    assert 10 * np.log10(np.sum(stems(audio, pans) ** 2) / np.sum(audio**2)) < 0.5
+
+
+def test_a_diffuse_recording_meets_the_soft_mask_part_of_the_way():
+    audio = scene([unpan.Source(0)], 2 * RATE)[0] + 0.04 * noise(2 * RATE, 2)
+    located = unpan.separate(audio, RATE, method="learned")
+    network, mask = stems(audio, located.sources), stems(audio, None, "pairwise")
+    # Below 2 kHz, within the network's band:
+    way, moved = np.fft.rfft([mask - network, located.stems - network], axis=2)[:, :, :4000]
+    share = (np.vdot(way, moved) / np.vdot(way, way)).real
+    assert 0.3 < share < 0.51
+    assert agreement(moved, share * way) > 30
+    assert agreement(stems(audio, None, backend="numpy"), located.stems) > 70
+
+
+@pytest.mark.parametrize("delay", [0, 2.5])
+def test_above_its_band_it_is_pairwise(delay):
+    sources = [unpan.Source(-0.1, delay), unpan.Source(0), unpan.Source(0.2)]
+    learned, pairwise = (
+        unpan.separate_spectra(random_spectra(30, 257), sources, method=method, rate=44100)
+        for method in ("learned", "pairwise")
+    )
+    assert agreement(pairwise[..., 32:], learned[..., 32:]) > 110
+    assert agreement(pairwise[..., :32], learned[..., :32]) < 30
 
 
 @pytest.mark.parametrize("delay", [0, 2.5])
@@ -113,8 +135,8 @@ def test_a_frame_depends_on_a_fixed_stretch_alone():
 
     spectra = random_spectra(100, 65)
     whole = run(spectra)[:, :, 80]
-    assert np.array_equal(whole, run(spectra[:, 80 - 73 : 80 + 5])[:, :, 73])
-    assert not np.array_equal(whole, run(spectra[:, : 80 + 4])[:, :, 80])
+    assert np.array_equal(whole, run(spectra[:, 80 - 72 : 80 + 4])[:, :, 72])
+    assert not np.array_equal(whole, run(spectra[:, : 80 + 3])[:, :, 80])
 
 
 @pytest.mark.parametrize("backend", ["native", "numpy"])
