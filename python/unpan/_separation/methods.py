@@ -203,7 +203,7 @@ class Learned(Method):
             options.set_weights(read_weights(self.weights))
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
-        return learned.learned(spectra, mixing.steering, read_weights(self.weights), mixing.bin_hz)
+        return learned.learned(spectra, mixing, read_weights(self.weights))
 
 
 METHODS: dict[str, type[Method]] = {
