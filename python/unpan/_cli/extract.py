@@ -7,14 +7,16 @@ import click
 
 from unpan._base.limits import NEIGHBOUR_SPAN
 from unpan._base.source import Source
-from unpan._cli import options
+from unpan._cli import nmf, options
 from unpan._cli.jobs import make_job, run_one
 from unpan._cli.settings import choose_settings, engine_options, set_option
+
+_BY_POSITION = ("pan", "span", "band", "delay", "offset", "method", "assignments")
 
 
 @click.command()
 @click.argument("file", type=options.PATH)
-@options.position_options(NEIGHBOUR_SPAN)
+@options.position_options(NEIGHBOUR_SPAN, required=False)
 @click.option(
     "--delay",
     type=float,
@@ -25,19 +27,30 @@ from unpan._cli.settings import choose_settings, engine_options, set_option
 @click.option("--method", metavar="NAME", help="pairwise (the default), learned or duet.")
 @set_option
 @options.offset_option
+@click.option(
+    "--guide",
+    type=options.PATH,
+    metavar="FILE",
+    help="In place of --pan: a recording of you singing or playing along with one part.",
+)
+@nmf.factorisation_options("With --guide")
 @engine_options
 @options.out_option
 @options.excerpt_options
 @options.output_options()
 def extract(
     file: Path,
-    pan: float,
+    pan: float | None,
     span: float,
     band: tuple[float, float] | None,
     delay: float,
     offset: float | None,
     method: str | None,
     assignments: tuple[str, ...],
+    guide: Path | None,
+    mask: str | None,
+    iterations: int | None,
+    seed: int | None,
     backend: str,
     threads: int | None,
     out: Path,
@@ -49,7 +62,21 @@ def extract(
 
     \b
       unpan extract song.flac --pan C --band 120:9000
+
+    With --guide, write the part that the guide imitates to part.wav, and the rest to rest.wav:
+
+    \b
+      unpan extract song.flac --guide humming.m4a
     """
+    if guide:
+        nmf.refuse(_BY_POSITION, "with --guide, which finds a part by its notes")
+        flags = {"mask": mask, "iterations": iterations, "seed": seed, "threads": threads}
+        nmf.extract_guided(file, guide, out, file_flags, backend=backend, **flags)
+        return
+    if pan is None:
+        raise click.UsageError("Missing option '--pan': give a position, or else a --guide.")
+    nmf.refuse(nmf.FACTORISATION_FLAGS, "without --guide")
+
     from unpan._separation.position import ExtractRecipe
 
     settings = choose_settings(
