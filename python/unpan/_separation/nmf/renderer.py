@@ -56,10 +56,6 @@ def apply_masks(
         for stem, mask in zip(stems, masks, strict=True):
             stem[first:last] = axes.framing.istft(mask * spectra, last - first, settings.backend).T
 
-    def fill_in_turns(begin: int, end: int) -> None:
-        for first in range(begin, end, turn):
-            fill(first, min(first + turn, end))
-
     stems = np.empty((len(sections[0].stems), *audio.shape), np.float32)
     hop = axes.framing.hop
     turn = _FRAMES_PER_TURN * hop
@@ -67,7 +63,7 @@ def apply_masks(
     for begin in range(0, len(audio), batch):
         progress(SEPARATING, begin / len(audio))
         end = min(begin + batch, len(audio))
-        for_blocks(fill_in_turns, begin, end, grain=turn, most=turn, threads=settings.threads)
+        for_blocks(fill, begin, end, grain=turn, most=turn, threads=settings.threads)
     return stems
 
 
