@@ -1,10 +1,13 @@
 """Rerun the five papers' experiments, with their settings, on a folder of stems.
 
-    python bench/papers.py STEMS [EXPERIMENT ...] [--seconds 5] [--peass 0]
+    python bench/papers.py STEMS [EXPERIMENT ...] [--seconds 5] [--peass 0] [--plot FILE]
 
 STEMS holds one song's stems, or a folder for each song. If it holds `music/` and `speech/`, the
 songs are in the first and the second has a file for each talker; otherwise the experiment on
-delays uses the songs. It needs the extra `eval`, and --peass needs `peass`.
+delays uses the songs. The factorisations need `duets/`, with a folder of two stems for each, or
+`guided/`, with a sing-along named after each song that has a stem `vocals`.
+
+It needs the extra `eval`; --peass needs `peass`, and --plot needs `plot`.
 """
 
 import argparse
@@ -21,6 +24,7 @@ import numpy as np
 
 import unpan
 from unpan._base.arrays import Doubles, Floats
+from unpan._base.extras import require
 from unpan._evaluation.metrics import load_museval, load_peass, sdr
 from unpan._io.reading import read_any
 from unpan._io.sniffing import is_audio
@@ -71,6 +75,9 @@ class Corpus:
     songs: list[Stems]
     talkers: list[Stems]
     peass: int  # mixtures that PEASS scores
+    root: Path
+    seconds: float
+    plot: Path | None
 
     def one_of_each_song(self, count: int) -> Iterator[Stems]:
         rng = np.random.default_rng(count)
@@ -221,7 +228,21 @@ def masks(corpus: Corpus) -> Iterator[object]:
     yield from (table.compare(row, "wiener") for row in rows if row != "wiener")
 
 
-EXPERIMENTS = {run.__name__: run for run in (redress, sigmoid, delays, resynthesis, masks)}
+def factorisations(corpus: Corpus) -> Iterator[object]:
+    from papers_nmf import Case, experiment, sing_alongs
+
+    duets = [
+        Case(stems.signals, stems.rate)
+        for stems in _load(corpus.root / "duets", corpus.seconds)
+        if len(stems) == 2
+    ]
+    songs = list(sing_alongs(corpus.root, corpus.seconds))
+    yield from experiment(duets, songs, corpus.peass, corpus.plot)
+
+
+EXPERIMENTS = {
+    run.__name__: run for run in (redress, sigmoid, delays, resynthesis, masks, factorisations)
+}
 
 
 def _choose(rng: np.random.Generator, stems: Stems, count: int) -> list[int]:
@@ -257,6 +278,7 @@ def main() -> None:
         "--seconds", type=float, default=5, help="taken from the middle of each stem"
     )
     parser.add_argument("--peass", type=int, default=0, metavar="N", help="score N short mixtures")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the factorisations' scores")
     given = parser.parse_args()
     if unknown := set(given.experiments) - set(EXPERIMENTS):
         parser.error(
@@ -267,11 +289,14 @@ def main() -> None:
     load_museval()
     if given.peass:
         load_peass()
+    if given.plot:
+        require("matplotlib", "plot", "--plot")
     music = given.stems / "music"
     songs = _load(music if music.is_dir() else given.stems, given.seconds)
     if not songs:
         parser.error(f"{given.stems} holds no folder with two or more stems that sound")
-    corpus = Corpus(songs, _load(given.stems / "speech", given.seconds) or songs, given.peass)
+    talkers = _load(given.stems / "speech", given.seconds) or songs
+    corpus = Corpus(songs, talkers, given.peass, given.stems, given.seconds, given.plot)
     for name in given.experiments or EXPERIMENTS:
         for part in EXPERIMENTS[name](corpus):
             print(part, end="\n\n", flush=True)
