@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from unpan._cli import options
+from unpan._cli import nmf, options
 from unpan._cli.jobs import library_options, make_job, run, take_file_flags, threads_per_track
 from unpan._cli.settings import engine_options
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from unpan._separation.recipe import Recipe
 
 _NAMES = options.parsed(options.listed(str.lower))
+_NETWORK_FLAGS = ("kinds", "by_position", "positions_in", "weights")
 
 
 @click.command()
@@ -40,6 +41,13 @@ _NAMES = options.parsed(options.listed(str.lower))
 @click.option(
     "--weights", type=options.PATH, metavar="FILE", help="A network that you trained yourself."
 )
+@click.option(
+    "--method",
+    type=click.Choice(nmf.METHODS, case_sensitive=False),
+    help="Part pitched instruments by a factorisation, in place of the network.",
+)
+@nmf.instrument_options
+@nmf.factorisation_options("With a --method")
 @engine_options
 @options.excerpt_options
 @options.output_options()
@@ -57,13 +65,26 @@ def split(
       unpan split song.flac --kinds vocals
       unpan split song.flac --by-position
       unpan split music/ -o stems --format flac -j 4
+
+    With a --method, the stems are instrument-1.wav, instrument-2.wav and so on:
+
+    \b
+      unpan split duet.wav --method source-filter --count 2
+      unpan split duet.wav --method source-filter --notes G3:E6,C2:E4
     """
     flags["threads"] = threads_per_track(flags["threads"], jobs, scheduler)
     file_flags = take_file_flags(flags)
     return run(paths, out, make_job(_recipe(**flags), **file_flags), jobs, scheduler)
 
 
-def _recipe(
+def _recipe(*, method: str | None, **flags: Any) -> Recipe:
+    unused = _NETWORK_FLAGS if method else (*nmf.INSTRUMENT_FLAGS, *nmf.FACTORISATION_FLAGS)
+    nmf.refuse(unused, f"with --method {method}" if method else "without a --method")
+    used = {name: value for name, value in flags.items() if name not in unused}
+    return nmf.instruments_recipe(method, **used) if method else _network_recipe(**used)
+
+
+def _network_recipe(
     *, kinds: list[str] | None, by_position: bool, positions_in: list[str] | None, **flags: Any
 ) -> Recipe:
     from unpan._separation.split import SplitRecipe
