@@ -36,7 +36,7 @@ def members(name, cls):
         return
     # Only the package makes its results, so their constructors are not interface.
     instance = unpan.separate([[0.0, 0.0]], 8000, [0]) if issubclass(cls, unpan.Stems) else None
-    if cls is unpan.Stems:
+    if instance and cls is not unpan.Separation:
         instance = cls(instance._plan, instance._mix, instance._stems, False, "")
     yield from [name] if instance else parameters(name, cls)
     fields = [f.name for f in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []

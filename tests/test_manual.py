@@ -13,7 +13,7 @@ from unpan._cli.main import main
 from unpan._demo import piece
 
 PAGES = ["README.md", "docs/guide.md"]
-MODULES = ["kernels", "masks", "plot"]
+MODULES = ["kernels", "masks", "nmf", "plot"]
 PUBLIC = [name for name in unpan.__all__ if name not in MODULES] + [
     f"{module}.{name}" for module in MODULES for name in getattr(unpan, module).__all__
 ]

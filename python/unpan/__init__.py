@@ -36,7 +36,7 @@ _HOMES = {
     "_separation.resynthesis.options": "GriffinLim Sinusoidal",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
-_SUBMODULES = ("kernels", "masks", "plot")
+_SUBMODULES = ("kernels", "masks", "nmf", "plot")
 
 __all__ = sorted({*_HOME_OF, *_SUBMODULES} - {"__version__"})
 

@@ -1,5 +1,6 @@
 from unpan import kernels as kernels
 from unpan import masks as masks
+from unpan import nmf as nmf
 from unpan import plot as plot
 from unpan._analysis.located import LocatedSource as LocatedSource
 from unpan._api.files import separate_file as separate_file

@@ -138,12 +138,14 @@ def output_options(default_format: str = "wav") -> Callable[[_Function], _Functi
     )
 
 
-def position_options(default_span: float) -> Callable[[_Function], _Function]:
+def position_options(
+    default_span: float, *, required: bool = True
+) -> Callable[[_Function], _Function]:
     """Gives `pan`, `span` and `band`."""
     return together(
         click.option(
             "--pan",
-            required=True,
+            required=required,
             metavar="PAN",
             callback=parsed(parse_pan),
             help="The position: -1 to 1, or L100 through C to R100.",
