@@ -1,0 +1,48 @@
+"""`unpan listen`."""
+
+import threading
+import time
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import click
+
+from unpan._base.extras import require
+from unpan._cli import options, terminal
+from unpan._io.excerpt import Excerpt
+
+
+@click.command()
+@click.argument("file", type=options.PATH)
+@options.out_option
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=0,
+    metavar="N",
+    help="The port on this machine.  [default: any that is free]",
+)
+@click.option("--no-browser", is_flag=True, help="Print the address, and open nothing.")
+@options.excerpt_options
+def listen(file: Path, out: Path, port: int, no_browser: bool, **excerpt: Any) -> None:
+    """Open a page in your browser on which you point at a sound and hear it.
+
+    Drag a box on the picture, or mix the stems, and save what you hear into FOLDER/<track>/.
+    Only this machine can reach the page. Ctrl-C ends it.
+
+    \b
+      unpan listen song.flac
+    """
+    require("aiohttp", "listen", "`unpan listen`")
+    from unpan._listen.server import serving
+
+    with serving(file, out, Excerpt(**excerpt), port) as address, suppress(KeyboardInterrupt):
+        terminal.say(address)
+        terminal.note("Open that address if no page appears. Press Ctrl-C here to stop.")
+        if not no_browser:  # some browsers keep their caller waiting
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        while True:
+            time.sleep(1)  # a signal that lands on another thread is heeded on waking
+    terminal.note("Stopped.")

@@ -1,0 +1,19 @@
+// Questions to the server. Addresses are relative, so each carries the token in the page's own.
+
+/** Nothing answers, or another run of the server does. */
+export class Stopped extends Error {}
+
+/** Resolves to an object, or to an ArrayBuffer for sound and pictures. */
+export async function ask(name, question = {}) {
+  let response, body;
+  try {
+    response = await fetch(name, { method: "POST", body: JSON.stringify(question) });
+    const isJson = response.headers.get("Content-Type")?.startsWith("application/json");
+    body = await (!response.ok ? response.text() : isJson ? response.json() : response.arrayBuffer());
+  } catch (cause) {
+    throw new Stopped("The server does not answer.", { cause });
+  }
+  if (response.status === 403) throw new Stopped(body);
+  if (!response.ok) throw new Error(body);
+  return body;
+}
