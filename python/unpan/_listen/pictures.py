@@ -25,10 +25,8 @@ def field(audio: Floats, rate: int) -> bytes:
     middles = np.geomspace(highest, lowest, 2 * ROWS + 1)[1::2]
     rows = sums[np.clip(np.searchsorted(edges, middles) - 1, 0, len(sums) - 1)]
     # A dry source is one column wide, which is too thin to point at.
-    padded = np.pad(rows, ((0, 0), (2, 2)))
-    wide = sum(
-        weight * padded[:, n : n + COLUMNS] for n, weight in enumerate((0.3, 0.7, 1, 0.7, 0.3))
-    )
+    padded = np.pad(rows, ((0, 0), (1, 1)))
+    wide = rows + (padded[:, :-2] + padded[:, 2:]) / 2
     level = wide / max(np.max(wide), _QUIET * len(audio), _QUIET)
     return bytes(np.rint(255 * level**0.4).astype(np.uint8))
 

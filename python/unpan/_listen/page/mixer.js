@@ -37,6 +37,8 @@ export class Mixer {
   show() {
     const rows = this.#strips.map(({ row }) => row);
     if (!rows[0].isConnected) byId("strips").replaceChildren(...rows);
+    const longest = Math.max(...this.#strips.map(({ name }) => name.length));
+    byId("strips").style.setProperty("--name-width", `${longest + 1}ch`);
     for (const strip of this.#strips) {
       const { row, fader } = strip;
       fader.ariaValueText = decibels(fader.valueAsNumber);

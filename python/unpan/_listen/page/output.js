@@ -32,7 +32,10 @@ class Output extends AudioWorkletProcessor {
     if (take < this.current) return;
     if (!this.takes.has(take)) this.takes.set(take, new Map());
     const chunks = this.takes.get(take).set(index, samples);
-    for (const held of chunks.keys()) if (!keep.includes(held)) chunks.delete(held);
+    // The page's idea of the position may be old, and a fade-out needs the chunks that are in use.
+    const now = Math.floor(this.position / this.chunk);
+    const kept = [...keep, now, now + 1];
+    for (const held of chunks.keys()) if (!kept.includes(held)) chunks.delete(held);
   }
 
   forget({ take }) {

@@ -124,7 +124,7 @@ export class Player {
   }
 
   async #feed(take) {
-    if (take.isFeeding || (take.hasFailed && !this.isPlaying)) return;
+    if (take.isFeeding) return;
     take.isFeeding = true;
     try {
       while (take === this.#heard || take === this.#coming) {
@@ -146,11 +146,9 @@ export class Player {
 
   /** It stops, rather than play something other than what the page shows. Play tries again. */
   #fail(take, error) {
-    take.hasFailed = true;
-    if (take === this.#coming) {
-      this.#coming = null;
-      this.#port.postMessage({ type: "forget", take: take.number });
-    }
+    if (take !== this.#heard && take !== this.#coming) return;
+    this.#port.postMessage({ type: "forget", take: this.#coming?.number });
+    this.#heard = this.#coming = null;
     this.play(false);
     report(error);
   }

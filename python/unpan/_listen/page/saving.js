@@ -1,6 +1,6 @@
 // The buttons that save, how that is going, and the command that does the same.
 
-import { byId, pause, setText } from "./dom.js";
+import { byId, make, pause, setText } from "./dom.js";
 import { notify, report } from "./notices.js";
 import { ask } from "./server.js";
 
@@ -57,7 +57,9 @@ export class Saving {
     if (turn !== this.#asked) return;
     byId("same").hidden = !same;
     if (!same) return;
-    setText(byId("command"), same.command);
+    // Each word is kept whole, or a line could break between the two dashes of a flag.
+    const words = same.command.split(" ").map((textContent) => make("span", { textContent }));
+    byId("command").replaceChildren(...words.flatMap((word) => [" ", word]).slice(1));
     setText(byId("which"), `What you hear is its ${same.file}.`);
     setText(byId("python"), same.python ?? "");
     byId("which").hidden = !same.file;

@@ -78,7 +78,8 @@ export class Transport {
     }
     setText(byId("play"), isPlaying ? "Pause" : "Play");
     setText(byId("clock"), `${this.#clock(position)} / ${this.#clock(length)}`);
-    setText(byId("loop"), loop ? `Loop ${this.#clock(loop.start)}–${this.#clock(loop.end)}` : "Loop");
+    const ends = loop ? ` from ${this.#clock(loop.start)} to ${this.#clock(loop.end)}` : "";
+    byId("loop").title = byId("loop").ariaLabel = `Loop${ends}`;
     press(byId("loop"), loop !== null);
     this.#timeline.ariaValueMax = Math.floor(length / this.#rate);
     this.#timeline.ariaValueNow = Math.floor(position / this.#rate);

@@ -1,0 +1,99 @@
+"""A recording of two tones, and a client of the server that plays it."""
+
+import json
+import time
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
+
+import numpy as np
+import pytest
+import soundfile
+
+import unpan
+from unpan._io.excerpt import Excerpt
+
+RATE = 22050
+LOW, HIGH = 220, 660  # Hz, at L60 and at R60
+
+
+def two_tones(seconds):
+    """They swell, so that no two stretches are alike, and fade at both ends."""
+    time = np.arange(seconds * RATE) / RATE
+    swell = (0.15 + 0.1 * time / seconds) * np.minimum(50 * np.minimum(time, seconds - time), 1)
+    tones = [swell * np.sin(2 * np.pi * hertz * time) for hertz in (LOW, HIGH)]
+    return unpan.mix(tones, ["L60", "R60"])
+
+
+def levels(audio):
+    """The amplitudes of the low tone and of the high one."""
+    window, time = np.hanning(len(audio)), np.arange(len(audio)) / RATE
+    probes = window * np.exp(-2j * np.pi * np.outer([LOW, HIGH], time))
+    return 2 * np.linalg.norm(probes @ audio, axis=1) / window.sum()
+
+
+def eventually(look, seconds=90):
+    """The first thing that `look` gives which is not None or False."""
+    deadline = time.monotonic() + seconds
+    while (found := look()) is None or found is False:
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+class Client:
+    def __init__(self, address):
+        self.address = address
+        self.port, self.prefix = urlsplit(address).port, urlsplit(address).path
+
+    def request(self, method, path, body=None, headers=None):
+        with closing(HTTPConnection("127.0.0.1", self.port, timeout=60)) as connection:
+            connection.request(method, path, body, headers or {})
+            response = connection.getresponse()
+            return response.status, response.read(), response.headers
+
+    def post(self, name, **question):
+        return self.request("POST", self.prefix + name, json.dumps(question))[:2]
+
+    def ask(self, name, **question):
+        status, body = self.post(name, **question)
+        assert status == 200, body
+        return body if name in ("sound", "picture") else json.loads(body)
+
+    def settled(self):
+        """The state, once no work is under way."""
+
+        def look():
+            state = self.ask("state")
+            tasks = [*state["mixers"].values(), state["saving"]]
+            return all(task["state"] != "running" for task in tasks) and state
+
+        return eventually(look)
+
+    def stems(self, mixer):
+        self.ask("prepare", mixer=mixer)
+        return self.settled()["mixers"][mixer]["result"]
+
+    def hear(self, choice):
+        """All of it, asked for from the end back so that every chunk needs a seek."""
+        state = self.settled()
+        indices = range(-(-state["length"] // state["chunk"]))
+        chunks = [self.ask("sound", choice=choice, chunk=index) for index in reversed(indices)]
+        samples = np.frombuffer(b"".join(reversed(chunks)), np.float32)
+        return samples.reshape(-1, 2)[: state["length"]]
+
+    def save(self, what, choice, **options):
+        self.ask("save", what=what, choice=choice, **options)
+        return self.settled()["saving"]
+
+
+@contextmanager
+def listening(path, audio=None, **excerpt):
+    """It saves into `out`, beside the file."""
+    pytest.importorskip("aiohttp")
+    from unpan._listen.server import serving
+
+    if audio is not None:
+        soundfile.write(path, audio, RATE, "FLOAT")
+    with serving(path, path.parent / "out", Excerpt(**excerpt)) as address:
+        yield Client(address)

@@ -1,0 +1,310 @@
+"""The server of `unpan listen`, without a browser."""
+
+import json
+import os
+import shlex
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+
+import unpan
+from listening import RATE, Client, levels, listening, two_tones
+from unpan._cli.main import main
+from unpan._demo import piece
+from unpan._io.excerpt import Excerpt
+from unpan._listen.cache import Cache
+from unpan._listen.commands import stems_command
+from unpan._listen.pictures import COLUMNS, ROWS, Waveform
+from unpan._listen.song import Song
+
+ORIGINAL = {"view": "original"}
+
+
+def boxed(muted="outside", **edges):
+    box = {"left": -0.9, "right": -0.5, "low": 0, "high": 9000, "method": "sigmoid"} | edges
+    return {"view": "box", "box": box, "gains": {muted: None}}
+
+
+def run(arguments):
+    with pytest.raises(SystemExit) as ended:
+        main(arguments)
+    return ended.value.code
+
+
+@pytest.fixture(scope="module")
+def tones(tmp_path_factory):
+    with listening(tmp_path_factory.mktemp("listen") / "tones.wav", two_tones(2)) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def music():
+    return 0.3 * unpan.mix(piece.compose()[:, : 8 * RATE], piece.SOURCES)
+
+
+def test_the_state_has_the_sources_the_length_and_the_waveform(tones):
+    state = tones.settled()
+    assert [source["label"] for source in state["sources"]] == ["L60", "R60"]
+    assert state["length"] == 2 * RATE
+    assert np.mean(state["waveform"]["heights"][:100]) < np.mean(
+        state["waveform"]["heights"][-100:]
+    )
+
+
+def test_the_original_is_the_file(tones):
+    assert np.array_equal(tones.hear(ORIGINAL), two_tones(2))
+
+
+@pytest.mark.parametrize(
+    ("choice", "expected"),
+    [
+        (boxed(), [1, 0]),
+        (boxed("inside"), [0, 1]),
+        (boxed(left=-1, right=1, low=400), [0, 1]),
+        ({"view": "position", "gains": {"L60": -20, "R60": None}}, [0.1, 0]),
+    ],
+)
+def test_a_choice_sets_the_level_of_each_tone(tones, choice, expected):
+    assert levels(tones.hear(choice)) / levels(two_tones(2)) == pytest.approx(expected, abs=0.005)
+
+
+@pytest.mark.parametrize("method", ["sigmoid", "pairwise"])
+def test_a_box_is_what_extract_gives(tones, method):
+    ours = unpan.Sigmoid(slope=160) if method == "sigmoid" else method
+    inside, _ = unpan.extract(two_tones(2), RATE, 0.6, 0.4, (0, 9000), method=ours)
+    assert np.array_equal(tones.hear(boxed(left=0.4, right=0.8, method=method)), inside)
+
+
+def test_a_box_at_the_side_takes_what_is_panned_hard(tmp_path):
+    audio = two_tones(1) * np.float32([1, 0])
+    with listening(tmp_path / "left.wav", audio) as client:
+        assert levels(client.hear(boxed(left=-1))) == pytest.approx(levels(audio), rel=0.001)
+
+
+def test_the_picture_is_brightest_at_the_tones(tones):
+    picture = np.frombuffer(tones.ask("picture", first=0, count=RATE), np.uint8)
+    halves = np.array_split(picture.reshape(ROWS, COLUMNS), 2, axis=1)
+    (low, left), (high, right) = (np.unravel_index(one.argmax(), one.shape) for one in halves)
+    hertz = np.geomspace(RATE / 2, 40, ROWS)
+    assert hertz[[low, high]] == pytest.approx([220, 660], rel=0.1)
+    assert np.linspace(-1, 1, COLUMNS)[[left, right - COLUMNS // 2]] == pytest.approx([-0.6, 0.6])
+
+
+@pytest.mark.parametrize("excerpt", [{}, {"start": 4.1, "duration": 3}])
+@pytest.mark.parametrize("view", ["box", "position", "kind", "both"])
+def test_heard_saved_and_the_command_agree(view, excerpt, music, tmp_path):
+    folder = tmp_path / "out/song"
+    with listening(tmp_path / "song.wav", music, **excerpt) as client:
+        if view == "box":
+            choice = boxed(low=100, offset=1.5)
+        else:
+            first, *_, last = client.stems(view)
+            choice = {"view": view, "gains": {first: None, last: -6}}
+        heard = client.hear(choice)
+        assert client.save("heard", choice)["result"]["files"] == ["heard.wav"]
+        same = client.ask("command", choice=choice)
+        assert run(shlex.split(same["command"])[1:]) == 0
+        made = {path.name: path.stat().st_mtime_ns for path in folder.iterdir()}
+        # The page's job is the command's own, so it finds the work done.
+        assert {*client.save("stems", choice)["result"]["files"], "heard.wav"} == set(made)
+        assert {path.name: path.stat().st_mtime_ns for path in folder.iterdir()} == made
+
+    assert abs(heard).max() > 0.01
+    assert abs(soundfile.read(folder / "heard.wav")[0] - heard).max() < 1e-6
+    exec(same.get("python", ""), names := {})
+    by_hand = names["heard"] if "python" in same else soundfile.read(folder / same["file"])[0]
+    assert abs(by_hand - heard).max() < 1e-6
+
+
+def test_saving_replaces_nothing_unasked(tmp_path):
+    with listening(tmp_path / "a.wav", two_tones(1)) as client:
+        names = [client.save("heard", boxed(), format="flac")["result"]["files"] for _ in "12"]
+        assert names == [["heard.flac"], ["heard-2.flac"]]
+        assert client.save("stems", boxed())["state"] == "done"
+        assert "Replace earlier stems" in client.save("stems", boxed(low=50))["error"]
+        assert client.save("stems", boxed(low=50), overwrite=True)["state"] == "done"
+    assert {path.name for path in tmp_path.iterdir()} == {"a.wav", "out"}
+
+
+def test_no_link_leads_a_save_out_of_the_folder(tmp_path):
+    for name in ("out", "elsewhere"):
+        (tmp_path / name).mkdir()
+    (tmp_path / "out/a").symlink_to(tmp_path / "elsewhere")
+    with listening(tmp_path / "a.wav", two_tones(1)) as client:
+        assert client.post("save", what="heard", choice=boxed())[0] == 400
+    assert not list((tmp_path / "elsewhere").iterdir())
+
+
+def test_mono_is_told_of_and_goes_by_kind(tmp_path):
+    audio = two_tones(1)[:, :1]
+    with listening(tmp_path / "mono.wav", audio) as client:
+        assert "mono" in client.settled()["notices"][0]
+        assert client.post("sound", choice=boxed(), chunk=0)[0] == 400
+        client.stems("kind")
+        assert abs(client.hear({"view": "kind"}) - audio).max() < 1e-5
+        assert client.save("heard", {"view": "kind"})["state"] == "done"
+    assert soundfile.info(tmp_path / "out/mono/heard.wav").channels == 1
+
+
+def test_a_channel_offset_is_told_of(music, tmp_path):
+    late = np.stack([music[40:, 0], music[:-40, 1]], axis=1)
+    with listening(tmp_path / "late.wav", late) as client:
+        state = client.settled()
+    assert state["offset"] == pytest.approx(40, abs=0.1)
+    assert "late" in state["notices"][0]
+
+
+def test_a_damaged_file_plays_up_to_the_damage(tmp_path):
+    audio = two_tones(4)
+    audio[-100] = np.nan
+    with listening(tmp_path / "bad.wav", audio) as client:
+        assert "NaN" in client.settled()["notices"][0]
+        heard = client.hear(ORIGINAL)
+    assert len(heard) > 2 * RATE
+    assert np.array_equal(heard, audio[: len(heard)])
+
+
+def test_closing_stops_the_analysis(tmp_path):
+    soundfile.write(tmp_path / "long.wav", np.tile(two_tones(2), (20, 1)), RATE)
+    song = Song(tmp_path / "long.wav", Excerpt())
+    song.prepare("both")
+    song.close()
+    assert song.describe()["mixers"]["both"]["state"] == "failed"
+
+
+@pytest.mark.parametrize("page", ["", "main.js"])
+def test_only_the_printed_address_is_served(tones, page):
+    path, own = tones.prefix + page, f"127.0.0.1:{tones.port}"
+    status, _, headers = tones.request("GET", path, headers={"Origin": f"http://{own}"})
+    assert status == 200
+    assert "default-src 'self'" in headers["Content-Security-Policy"]
+    for wrong in (f"/{page}", f"{tones.prefix[:-2]}/{page}", f"/%C3%A9/{page}"):
+        assert tones.request("GET", wrong)[0] == 403
+    for foreign in (
+        {"Host": f"other.example:{tones.port}"},
+        {"Host": "127.0.0.1"},
+        {"Origin": "http://other.example"},
+        {"Origin": "http://127.0.0.1"},
+        {"Origin": "null"},
+    ):
+        assert tones.request("GET", path, headers=foreign)[0] == 403
+        assert tones.request("POST", tones.prefix + "state", "{}", foreign)[0] == 403
+    assert tones.request("POST", "/state", "{}")[0] == 403
+
+
+@pytest.mark.parametrize("name", ["../song.py", "..%2Fsong.py", "tones.wav", "page/main.js"])
+def test_no_other_file_is_served(tones, name):
+    assert tones.request("GET", tones.prefix + name)[0] == 404
+
+
+@pytest.mark.parametrize(
+    ("name", "body", "status"),
+    [
+        ("state", b"", 400),
+        ("state", b"\xff\xfe{", 400),
+        ("state", b"[]", 400),
+        ("state", b"[" * 4000, 400),
+        ("state", b" " * 5000 + b"{}", 413),
+        ("state", [b" " * 5000, b"{}"], 413),  # in chunks, of no declared length
+        ("sound", {"choice": ORIGINAL, "chunk": -1}, 400),
+        ("sound", {"choice": ORIGINAL, "chunk": 10**9}, 400),
+        ("sound", {"choice": [], "chunk": 0}, 400),
+        ("sound", {"choice": boxed(left=float("nan")), "chunk": 0}, 400),
+        ("sound", {"choice": boxed(left=10**400), "chunk": 0}, 400),
+        ("sound", {"choice": boxed(low=20000, high=21000), "chunk": 0}, 400),
+        ("sound", {"choice": boxed("nothing"), "chunk": 0}, 400),
+        ("sound", {"choice": {"view": "both"}, "chunk": 0}, 409),
+        ("picture", {"first": 0, "count": 10**8}, 400),
+        ("prepare", {"mixer": {}}, 400),
+        ("save", {"what": "heard", "choice": ORIGINAL}, 400),
+        ("save", {"what": "heard", "choice": boxed(), "format": "../wav"}, 400),
+    ],
+    ids=lambda value: str(value)[:12],
+)
+def test_a_bad_request_is_refused_and_the_server_goes_on(tones, name, body, status):
+    body = json.dumps(body) if isinstance(body, dict) else body
+    assert tones.request("POST", tones.prefix + name, body)[0] == status
+    assert tones.ask("state")["rate"] == RATE
+
+
+@pytest.mark.parametrize("request_", [b"\0\1 nonsense\r\n\r\n", b"GET /" + b"a" * 20000 + b"\r\n"])
+def test_what_is_not_http_is_refused_quietly(tones, request_, capfd, caplog):
+    with socket.create_connection(("127.0.0.1", tones.port), timeout=30) as connection:
+        connection.sendall(request_)
+        assert b" 400 " in connection.recv(100)
+    assert tones.ask("state")["rate"] == RATE
+    assert capfd.readouterr().err == caplog.text == ""
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="no bash")
+@pytest.mark.parametrize("name", ["a b's $HOME `x`; *.wav", "two\nlines\x1b!é.wav", "-o.wav"])
+def test_names_stay_text_in_the_command(name, tmp_path):
+    path = type(tmp_path)(name)
+    command = stems_command("kind", path, Excerpt(), path, "wav", overwrite=False)
+    assert command.isprintable()
+    script = "unpan() { printf '%s\\0' \"$@\"; }; " + command
+    words = subprocess.check_output(["bash", "-c", script], cwd=tmp_path).split(b"\0")
+    given = os.fsencode(f"./{name}" if name.startswith("-") else name)
+    assert words == [b"split", given, b"-o", given, b""]
+
+
+def test_the_cache_keeps_to_its_budget():
+    asked = []
+
+    def ramp(begin, end):
+        asked.append(begin)
+        return np.arange(begin, min(end, 35), dtype=np.float32)[:, None]
+
+    read = Cache(80).around(ramp, 10)
+    assert read(5, 15).ravel().tolist() == read(5, 15).ravel().tolist() == list(range(5, 15))
+    assert read(28, 60).ravel().tolist() == list(range(28, 35))
+    read(0, 1)
+    assert asked == [0, 10, 20, 30, 0]
+
+
+def test_the_waveform_needs_no_length():
+    waveform = Waveform(0)
+    for level in (0.25, 1):
+        waveform.add(np.full((4096, 2), level, np.float32))
+    assert waveform.describe() == {"grain": 8, "heights": [25] * 512 + [100] * 512}
+
+
+def test_the_command_prints_a_loopback_address_and_ends_on_ctrl_c(tmp_path):
+    pytest.importorskip("aiohttp")
+    soundfile.write(tmp_path / "a.wav", two_tones(1), RATE)
+    with subprocess.Popen(
+        [sys.executable, "-m", "unpan", "listen", str(tmp_path / "a.wav"), "--no-browser"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as command:
+        try:
+            address = command.stdout.readline().strip()
+            assert address.startswith("http://127.0.0.1:")
+            assert Client(address).ask("state")["name"] == "a.wav"
+        finally:
+            command.send_signal(signal.SIGINT)
+        _, errors = command.communicate(timeout=60)
+    assert command.returncode == 0
+    assert errors.splitlines()[1:] == ["Stopped."]
+
+
+def test_a_port_in_use_and_a_missing_file_are_refused(tones, tmp_path, capsys):
+    missing = str(tmp_path / "missing.wav")
+    assert run(["listen", missing, "--port", str(tones.port)]) == 1
+    assert "--port" in capsys.readouterr().err
+    assert run(["listen", missing]) == 1
+    assert "missing.wav" in capsys.readouterr().err
+
+
+def test_without_the_extra_the_command_names_it(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "aiohttp", None)
+    assert run(["listen", "song.flac"]) == 1
+    assert "unpan[listen]" in capsys.readouterr().err
