@@ -11,5 +11,5 @@ from importlib.metadata import requires
 print(*(line.split(";")[0] for line in requires("unpan")), sep="\n")
 PYTHON
 .venv-test/bin/pip install -q -r "$WORK/extras.txt" ruff==0.17.8 mypy==2.5.0 \
-  'import-linter==2.*' build cmake ninja pybind11
+  'import-linter==2.*' build cmake ninja pybind11 playwright
 .venv-test/bin/python -m pytest -q

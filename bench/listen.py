@@ -72,7 +72,9 @@ class Server:
 @contextmanager
 def serve(path: Path) -> Iterator[Server]:
     arguments = [sys.executable, "-m", "unpan", "listen", str(path), "--no-browser"]
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as command:
+    with subprocess.Popen(
+        arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as command:
         assert command.stdout
         server = Server(command.stdout.readline().strip())
         try:

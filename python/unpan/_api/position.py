@@ -36,7 +36,7 @@ def extract(
         pan: the position, or a `Source` if it has a delay.
         span: in units of pan. Sounds half of this from `pan`, or further, are the rest.
         band: (low, high) in Hz. What lies outside it stays in the rest.
-        method: "pairwise", "learned" or "duet".
+        method: "pairwise", "learned" or "duet"; or "sigmoid", which takes all of the span evenly.
         offset: samples by which the whole right channel is late. It is not sought.
         backend, threads, channels_first: as for `separate`.
 

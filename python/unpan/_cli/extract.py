@@ -24,7 +24,7 @@ _BY_POSITION = ("pan", "span", "band", "delay", "offset", "method", "assignments
     metavar="SAMPLES",
     help="By how much the source is late in the right channel.",
 )
-@click.option("--method", metavar="NAME", help="pairwise (the default), learned or duet.")
+@click.option("--method", metavar="NAME", help="pairwise (default), learned, duet or sigmoid.")
 @set_option
 @options.offset_option
 @click.option(

@@ -20,6 +20,7 @@ from unpan._cli.interrupts import one_interrupt
 _COMMANDS = {
     "split": "Write vocals, drums, bass and other.",
     "separate": "Write a stem for each position.",
+    "listen": "Point at a sound in your browser, and hear it.",
     "locate": "Say where the sources sit between the speakers.",
     "extract": "Write one position and the rest.",
     "adjust": "Make one position louder or quieter.",

@@ -1,5 +1,6 @@
 """A renderer some of whose stems are taken apart again, each by a renderer of its own."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
@@ -16,15 +17,15 @@ class NestedRenderer(Renderer):
     """The stems of `inner[name]` take the place of that stem of `outer`. None may leave a rest."""
 
     def __init__(self, plan: StemPlan, outer: Renderer, inner: Mapping[str, Renderer]) -> None:
-        self.plan, self._outer = plan, outer
-        self._inner = [inner.get(name) for name in outer.plan.names]
-        self.hop = outer.hop
-        reach = max(max(one.before, one.after) for one in inner.values())
-        margin = -(-reach // self.hop) * self.hop
-        self.before, self.after = outer.before + margin, outer.after + margin
+        self.plan, self.outer = plan, outer
+        self.inner = [inner.get(name) for name in outer.plan.names]
+        self.hop = hop = math.lcm(outer.hop, *(one.hop for one in inner.values()))
+        before = outer.before + max((one.before for one in inner.values()), default=0)
+        after = outer.after + max((one.after for one in inner.values()), default=0)
+        self.before, self.after = -(-before // hop) * hop, -(-after // hop) * hop
 
     def render(self, audio: Floats, progress: Progress) -> Floats:
-        pairs = zip(self._outer.render(audio, progress), self._inner, strict=True)
+        pairs = zip(self.outer.render(audio, progress), self.inner, strict=True)
         return np.concatenate(
             [inner.render(stem, progress) if inner else stem[None] for stem, inner in pairs]
         )
@@ -33,8 +34,8 @@ class NestedRenderer(Renderer):
         def branch(stem: Iterable[Floats], inner: Renderer | None) -> Blocks:
             return inner.blocks(lambda stage: stem, progress) if inner else zip(stem)
 
-        stems = _fan_out(self._outer.blocks(read, progress), len(self._inner))
-        return _abreast(list(map(branch, stems, self._inner)))
+        stems = _fan_out(self.outer.blocks(read, progress), len(self.inner))
+        return _abreast(list(map(branch, stems, self.inner)))
 
 
 def _fan_out(blocks: Blocks, count: int) -> list[Iterator[Floats]]:

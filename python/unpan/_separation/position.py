@@ -69,13 +69,19 @@ class ExtractRecipe(_OnePosition):
     neighbour_span: float = limits.NEIGHBOUR_SPAN
 
     def __post_init__(self) -> None:
-        if not self.settings.method._traits.needs_neighbours:
+        method = self.settings.method
+        if not (method._traits.needs_neighbours or isinstance(method, Sigmoid)):
             usable = (repr(name) for name in METHODS if _core.find_method(name).needs_neighbours)
             raise SettingsError(
                 f"The method {self.settings.method.name!r} cannot set one position against the "
-                f"rest: use one of {', '.join(usable)}."
+                f"rest: use one of {', '.join(usable)}, 'sigmoid'."
             )
         vars(self).update(neighbour_span=check_option("span", self.neighbour_span))
+        if isinstance(method, Sigmoid):  # it has no neighbours, and a span of its own
+            if method.span not in (Sigmoid.span, self.neighbour_span):
+                raise SettingsError("extract has a span of its own: give that, not the method's.")
+            window = replace(method, span=self.neighbour_span)
+            vars(self).update(settings=replace(self.settings, method=window))
 
     def fit(self, read: Read, rate: int, warn: Warn) -> Renderer:
         scene, band = self._scene, _check_band(self.band, rate)
@@ -89,7 +95,7 @@ class ExtractRecipe(_OnePosition):
 
     @property
     def _reach(self) -> float:
-        return self.neighbour_span / 8
+        return self.neighbour_span / (2 if isinstance(self.settings.method, Sigmoid) else 8)
 
     def _described(self, rate: int) -> dict[str, Any]:
         shape = {"span": self.neighbour_span, "band": self.band}

@@ -53,7 +53,6 @@ class Page {
     this.#showView(mono ? "kind" : "box");
     this.#show(song);
     this.#apply();
-    this.picture.follow(player);
   }
 
   async refresh() {
@@ -170,6 +169,7 @@ async function open() {
   });
   const page = new Page(song, player);
   if (await player.mayStartUnasked()) player.play();
+  page.picture.follow(player);
   for (;;) {
     await pause(page.isBusy ? 200 : 1000);
     await page.refresh();

@@ -5,7 +5,7 @@
 // follows fades in.
 
 const FADE_SECONDS = 0.02;
-const REPORT_SECONDS = 0.03;
+const REPORT_SECONDS = 0.06;
 
 class Output extends AudioWorkletProcessor {
   takes = new Map(); // oldest first
@@ -93,6 +93,7 @@ class Output extends AudioWorkletProcessor {
         this.release();
         this.takes.delete(this.current);
         this.current = take;
+        this.sinceReport = Infinity; // the next change waits for this news
       }
     }
   }

@@ -3,10 +3,10 @@
 import { byId, clamp, make, pause, percent } from "./dom.js";
 import { ask } from "./server.js";
 
-const FRAME_MILLISECONDS = 70;
-const LIVE_SECONDS = 0.3; // of sound in a picture while the music plays
+const FRAME_MILLISECONDS = 90;
+const LIVE_SECONDS = 0.5; // of sound in a picture while the music plays
 const STILL_SECONDS = 4; // and while it does not, when there is more to point at in a longer one
-const AFTERGLOW = 0.8; // what is left of a picture in the next
+const AFTERGLOW = 0.85; // what is left of a picture in the next
 
 export class Picture {
   #canvas = byId("field").querySelector("canvas");

@@ -5,6 +5,7 @@ import { notify, report } from "./notices.js";
 import { ask } from "./server.js";
 
 const AHEAD_SECONDS = 3;
+const URGENT_CHUNKS = 2; // which a take needs before it is heard
 const TOO_LOUD =
   "This is louder than full scale, so it may distort here: turn a stem down. Saved files never clip.";
 
@@ -87,7 +88,7 @@ export class Player {
   /** Only one take is ever on its way, so a drag is heard as fast as the server can follow. */
   #begin() {
     if (this.#coming || this.#wanted === (this.#heard?.choice ?? null)) return;
-    this.#coming = { number: ++this.#takes, choice: this.#wanted, held: [], isFeeding: false };
+    this.#coming = { number: ++this.#takes, choice: this.#wanted, held: [], asked: new Set() };
     this.#feed(this.#coming);
   }
 
@@ -123,25 +124,30 @@ export class Player {
     return [...due, ...span(loop.start, Math.min(loop.start + ahead, loop.end))];
   }
 
-  async #feed(take) {
-    if (take.isFeeding) return;
-    take.isFeeding = true;
-    try {
-      while (take === this.#heard || take === this.#coming) {
-        const index = this.#due().find((due) => !take.held.includes(due));
-        if (index === undefined) break;
-        const buffer = await ask("sound", { choice: JSON.parse(take.choice), chunk: index });
-        const samples = new Float32Array(buffer);
-        if (samples.some((sample) => Math.abs(sample) > 1.1)) notify(TOO_LOUD);
-        const due = this.#due();
-        const keep = (take.held = [...take.held.filter((held) => due.includes(held)), index]);
-        const message = { type: "supply", take: take.number, index, samples, keep };
-        this.#port.postMessage(message, [buffer]);
-      }
-    } catch (error) {
-      this.#fail(take, error);
+  /** What is needed at once is asked for together. The rest follows singly, and gives way. */
+  #feed(take) {
+    if (take !== this.#heard && take !== this.#coming) return;
+    const isLeaving = take === this.#heard && this.#coming !== null;
+    const due = this.#due().slice(0, isLeaving ? 2 * URGENT_CHUNKS : undefined);
+    for (const [rank, index] of due.entries()) {
+      if (take.held.includes(index) || take.asked.has(index)) continue;
+      const isUrgent = rank < URGENT_CHUNKS && take.asked.size < 2 * URGENT_CHUNKS;
+      if (!isUrgent && take.asked.size) break;
+      this.#fetch(take, index).catch((error) => this.#fail(take, error));
     }
-    take.isFeeding = false;
+  }
+
+  async #fetch(take, index) {
+    take.asked.add(index);
+    const buffer = await ask("sound", { choice: JSON.parse(take.choice), chunk: index });
+    take.asked.delete(index);
+    if (take !== this.#heard && take !== this.#coming) return;
+    const samples = new Float32Array(buffer);
+    if (samples.some((sample) => Math.abs(sample) > 1.1)) notify(TOO_LOUD);
+    const due = this.#due();
+    const keep = (take.held = [...take.held.filter((held) => due.includes(held)), index]);
+    this.#port.postMessage({ type: "supply", take: take.number, index, samples, keep }, [buffer]);
+    this.#feed(take);
   }
 
   /** It stops, rather than play something other than what the page shows. Play tries again. */
