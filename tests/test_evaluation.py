@@ -282,6 +282,20 @@ def test_the_command_prints_a_table(folders, capsys):
     assert float(rows[1][1]) == pytest.approx(plain(*stems()).sdr[0], abs=0.01)
 
 
+@pytest.mark.parametrize("flag", ["--bss-window", "--window"])
+def test_both_names_set_the_scoring_window(museval, tmp_path, capsys, flag):
+    true, estimated = mono_stems(seconds=2.5)
+    folders = [
+        save(tmp_path / name, {"bass.wav": audio[0], "lead.wav": audio[1]})
+        for name, audio in [("true", true), ("estimated", estimated)]
+    ]
+    whole, by_second = (
+        json.loads(run(capsys, *folders, "--json", flag, seconds)[1])["mean"] for seconds in (0, 1)
+    )
+    assert whole["bss_sdr"] == pytest.approx(whole["sdr"], abs=1e-4)
+    assert by_second["bss_sdr"] != pytest.approx(whole["sdr"], abs=1e-4)
+
+
 def test_the_command_prints_strict_json(folders, capsys):
     save(folders[0], {"bass.wav": np.zeros((RATE, 2))})
     status, out, err = run(capsys, folders[0], folders[0], "--no-bss-eval", "--json")

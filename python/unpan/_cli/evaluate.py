@@ -15,16 +15,23 @@ from unpan._cli.options import PATH
 @click.option(
     "--bss-eval/--no-bss-eval",
     default=None,
-    help="Add BSS Eval's SDR, ISR, SIR and SAR.  [default: if the extra 'eval' is installed]",
+    help="Add BSS Eval's SDR, ISR, SIR and SAR.  [default: if the 'eval' extra is installed]",
 )
-@click.option("--peass", is_flag=True, help="Add OPS, TPS, IPS and APS (slow; extra 'peass').")
 @click.option(
+    "--peass",
+    is_flag=True,
+    help="Add the perceptual scores of PEASS. It is slow, and needs the 'peass' extra.",
+)
+@click.option(
+    "--bss-window",
     "--window",
+    "window",
     type=float,
     default=1.0,
     show_default=True,
     metavar="SECONDS",
-    help="BSS Eval's window, or 0 for the whole length.",
+    help="The length of BSS Eval's scoring windows, or 0 for the whole recording. --window is "
+    "another name for this option.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 def evaluate(
@@ -35,9 +42,13 @@ def evaluate(
     window: float,
     as_json: bool,
 ) -> None:
-    """Score estimated stems against the true ones.
+    """Score separated stems against the true ones, by SDR and other metrics.
 
-    REFERENCES and ESTIMATES are folders, whose files are matched by name. Higher is better.
+    REFERENCES is a folder of true stems, and ESTIMATES a folder of separated ones. Their files are
+    matched by name. Higher scores are better. After `unpan demo`, try:
+
+    \b
+      unpan evaluate unpan-demo/truth unpan-demo/pairwise --no-bss-eval
     """
     from unpan._evaluation import metrics
     from unpan._evaluation.evaluate import evaluate

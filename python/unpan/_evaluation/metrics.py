@@ -92,7 +92,7 @@ def _medians(references: Floats, estimates: Floats, window: int, warn: Warn) -> 
     if np.isnan(ratios).all():
         warn(
             "BSS Eval is undefined, since some stem is silent in every window: score the whole "
-            "length with --window 0 (in Python, window=0)."
+            "length with --bss-window 0 (in Python, window=0)."
         )
         return np.nan
     medians: Doubles = np.nanmedian(ratios, axis=2)
