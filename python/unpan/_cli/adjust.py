@@ -18,13 +18,19 @@ from unpan._io.formats import FORMATS
 @click.argument("file", type=options.PATH)
 @options.position_options(default_of("span"))
 @click.option(
-    "--gain", "gain_db", type=float, required=True, metavar="DB", help="The change, such as -9."
+    "--gain",
+    "gain_db",
+    type=float,
+    required=True,
+    metavar="DB",
+    help="The change of level in dB, such as -9 or 6.",
 )
 @click.option(
     "--slope",
     type=float,
     default=default_of("slope"),
-    help=f"How steep the position's edges are.  [default: {default_of('slope')}]",
+    metavar="SLOPE",
+    help=f"The steepness of the range's edges.  [default: {default_of('slope')}]",
 )
 @options.offset_option
 @engine_options
@@ -52,7 +58,7 @@ def adjust(
     format: str | None,
     **file_flags: Any,
 ) -> None:
-    """Change the level of what sits at one position, and leave the rest alone.
+    """Make the sound at one pan position louder or quieter, and leave the rest unchanged.
 
     \b
       unpan adjust song.flac --pan L40 --gain -9 -o quieter.wav

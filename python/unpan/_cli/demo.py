@@ -16,14 +16,18 @@ from unpan._cli.options import PATH
     default="unpan-demo",
     show_default=True,
     metavar="FOLDER",
-    help="Where the mix and the stems go.",
+    help="The folder for the mixes and the stems.",
 )
 @click.option("--overwrite", is_flag=True, help="Also replace files that the demo did not write.")
 def demo(out: Path, overwrite: bool) -> None:
-    """Synthesise a short piece and take it apart again.
+    """Synthesise a short piece of music and separate it. No input file is needed.
 
-    It finds the instruments without being told, and compares the methods. Then it adds a singer
-    and splits by kind. The mixes and the stems are written for listening.
+    The demo finds the instruments' positions and compares four methods. Then it adds a singer and
+    splits the song into vocals, drums, bass and other. It writes the mixes and the stems, so that
+    you can listen to them.
+
+    \b
+      unpan demo
     """
     from unpan._demo.run import run
 

@@ -22,16 +22,21 @@ _BY_POSITION = ("pan", "span", "band", "delay", "offset", "method", "assignments
     type=float,
     default=0.0,
     metavar="SAMPLES",
-    help="By how much the source is late in the right channel.",
+    help="The source's delay in the right channel, for spaced microphones.",
 )
-@click.option("--method", metavar="NAME", help="pairwise (default), learned, duet or sigmoid.")
+@click.option(
+    "--method",
+    metavar="NAME",
+    help="pairwise (the default), learned or duet, which favour the middle of the span; or "
+    "sigmoid, which takes all of it evenly.",
+)
 @set_option
 @options.offset_option
 @click.option(
     "--guide",
     type=options.PATH,
     metavar="FILE",
-    help="In place of --pan: a recording of you singing or playing along with one part.",
+    help="Instead of --pan: a recording of you singing or playing along with one part.",
 )
 @nmf.factorisation_options("With --guide")
 @engine_options
@@ -56,17 +61,19 @@ def extract(
     out: Path,
     **file_flags: Any,
 ) -> None:
-    """Write what sits at one position to FOLDER/<track>/inside.wav, and the rest to outside.wav.
+    """Separate the sound at one pan position from everything else.
 
-    The two sum to the input. For karaoke, take the outside of the centre:
+    The sound goes to FOLDER/<track>/inside.wav and the rest to outside.wav. The two add up to the
+    input. To remove a voice from the centre, run this and keep outside.wav:
 
     \b
       unpan extract song.flac --pan C --band 120:9000
 
-    With --guide, write the part that the guide imitates to part.wav, and the rest to rest.wav:
+    With --guide, it extracts the part that you sang or played along with instead. That goes to
+    part.wav, and the rest to rest.wav:
 
     \b
-      unpan extract song.flac --guide humming.m4a
+      unpan extract song.flac --guide humming.wav -o hummed
     """
     if guide:
         nmf.refuse(_BY_POSITION, "with --guide, which finds a part by its notes")

@@ -25,7 +25,7 @@ library_options = options.together(
         type=click.IntRange(1, limits.MAX_THREADS),
         default=1,
         metavar="N",
-        help="Work on this many tracks side by side.",
+        help="Process this many tracks in parallel.",
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
 )

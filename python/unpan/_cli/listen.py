@@ -22,15 +22,17 @@ from unpan._io.excerpt import Excerpt
     type=click.IntRange(0, 65535),
     default=0,
     metavar="N",
-    help="The port on this machine.  [default: any that is free]",
+    help="The local port to serve the page on.  [default: any free port]",
 )
-@click.option("--no-browser", is_flag=True, help="Print the address, and open nothing.")
+@click.option(
+    "--no-browser", is_flag=True, help="Print the page's address without opening a browser."
+)
 @options.excerpt_options
 def listen(file: Path, out: Path, port: int, no_browser: bool, **excerpt: Any) -> None:
-    """Open a page in your browser on which you point at a sound and hear it.
+    """Open a page in your browser on which you select a sound and hear it alone.
 
-    Drag a box on the picture, or mix the stems, and save what you hear into FOLDER/<track>/.
-    Only this machine can reach the page. Ctrl-C ends it.
+    Drag a box around a sound or mix the stems, then save what you hear to FOLDER/<track>/. Only
+    this computer can reach the page. Press Ctrl-C to stop. It needs the 'listen' extra.
 
     \b
       unpan listen song.flac

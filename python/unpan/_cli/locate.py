@@ -27,9 +27,12 @@ from unpan._cli.options import (
     "--plot",
     type=PATH,
     metavar="PICTURE",
-    help="Draw position by energy, frequency and time: .png, .svg, .pdf or .jpg (extra 'plot').",
+    help="Save plots of pan position by energy, frequency and time to a .png, .svg, .pdf or .jpg "
+    "file. It needs the 'plot' extra.",
 )
-@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+@click.option(
+    "--json", "as_json", is_flag=True, help="Print JSON, which `unpan separate --sources` can load."
+)
 @excerpt_options
 @overwrite_option
 def locate(
@@ -45,10 +48,15 @@ def locate(
     track: int | None,
     overwrite: bool,
 ) -> None:
-    """Find where the sources sit between the speakers.
+    """Find how many sources a stereo recording has, and where each is panned.
 
-    Share is the part of the energy that lies nearest to a source. A confidence under 50% marks a
-    guess. Sounds at one position count as one source.
+    It prints a table beside a histogram of energy by position. Share is the fraction of the energy
+    that is nearest to a source. A confidence under 50% marks a guess. Sounds that share a position
+    count as one source.
+
+    \b
+      unpan locate song.flac
+      unpan locate song.flac --count 3 --json
     """
     from unpan._analysis import text
     from unpan._analysis.advice import locating_warnings

@@ -18,14 +18,14 @@ from unpan._cli.interrupts import one_interrupt
 
 # The summaries stand here so that `unpan --help` loads no command.
 _COMMANDS = {
-    "split": "Write vocals, drums, bass and other.",
-    "separate": "Write a stem for each position.",
-    "listen": "Point at a sound in your browser, and hear it.",
-    "locate": "Say where the sources sit between the speakers.",
-    "extract": "Write one position and the rest.",
-    "adjust": "Make one position louder or quieter.",
-    "evaluate": "Score stems against the true ones.",
-    "demo": "Make a short piece of music and take it apart.",
+    "split": "Split songs into vocals, drums, bass and other.",
+    "separate": "Separate recordings into a stem for each pan position.",
+    "listen": "Select a sound in your browser and hear it alone.",
+    "locate": "Find where the sources are panned.",
+    "extract": "Separate one pan position from everything else.",
+    "adjust": "Make one pan position louder or quieter.",
+    "evaluate": "Score separated stems against the true ones.",
+    "demo": "Synthesise a short piece of music and separate it.",
 }
 _FAILURE, _USAGE_ERROR = 1, 2
 
@@ -61,9 +61,9 @@ def _show_version(context: click.Context, _: click.Parameter, asked: bool) -> No
     help="Show the version and exit.",
 )
 def unpan() -> None:
-    """Take a recording apart, by the kind of each sound or by where it sits between the speakers.
+    """Separate a recording into stems, by instrument or by pan position.
 
-    Start with `unpan split song.flac`, or with `unpan demo` if no song is at hand.
+    Start with `unpan split song.flac`, or with `unpan demo` if you have no song at hand.
     """
 
 

@@ -30,13 +30,13 @@ def factorisation_options(when: str) -> Callable[[Any], Any]:
             "--mask",
             metavar="NAME",
             callback=options.parsed(str.lower),
-            help=f"{when}: wiener (the default), kl, is or binary.",
+            help=f"{when}: the mask, which is wiener (the default), kl, is or binary.",
         ),
         click.option(
-            "--iterations", type=int, metavar="N", help=f"{when}: updates of the factors."
+            "--iterations", type=int, metavar="N", help=f"{when}: the number of NMF updates."
         ),
         click.option(
-            "--seed", type=int, metavar="N", help=f"{when}: another random start.  [default: 0]"
+            "--seed", type=int, metavar="N", help=f"{when}: the random seed.  [default: 0]"
         ),
     )
 
@@ -47,7 +47,7 @@ instrument_options = options.together(
         "--count",
         type=int,
         metavar="N",
-        help="With source-filter or shifted: how many instruments play.  [default: 2]",
+        help="With --method: how many instruments play.  [default: 2]",
     ),
     click.option(
         "--notes",

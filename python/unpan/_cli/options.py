@@ -67,47 +67,51 @@ def _parse_band(text: str) -> tuple[float, float]:
 # Gives `start`, `duration`, `channels` and `track`, for an `Excerpt`.
 excerpt_options = together(
     click.option(
-        "--start", metavar="TIME", callback=parsed(parse_time), help="Begin here: seconds or m:ss."
+        "--start",
+        metavar="TIME",
+        callback=parsed(parse_time),
+        help="Start at this time, in seconds or m:ss.",
     ),
     click.option(
         "--duration",
         metavar="TIME",
         callback=parsed(parse_time),
-        help="Read no more than this: seconds or m:ss.",
+        help="Process only this much, in seconds or m:ss.",
     ),
     click.option(
         "--channels",
         metavar="L,R",
         callback=parsed(listed(int), "a pair of channels such as 1,2"),
-        help="The pair to use of more than two channels, counted from 1 in WAV's order.  "
-        "[default: fold surround down]",
+        help="The two channels to use from a multichannel file, counted from 1 in WAV order.  "
+        "[default: downmix surround to stereo]",
     ),
     click.option(
         "--track",
         type=click.IntRange(min=1),
         metavar="N",
-        help="The sound track to use from a file with several, counted from 1.",
+        help="The audio track to use from a file with several, counted from 1.",
     ),
 )
 count_option = click.option(
     "--count",
     type=click.IntRange(1, limits.MAX_SOURCES),
     metavar="N",
-    help="Find this many sources.  [default: as many as there are]",
+    help="Find this many sources.  [default: all that stand out]",
 )
 max_delay_option = click.option(
     "--max-delay",
     type=click.FloatRange(min=0),
     default=0.0,
     metavar="SAMPLES",
-    help="Also find each source's delay between the channels, up to this much.",
+    help="For spaced microphones: also find each source's delay between the channels, up to "
+    "this many samples.",
 )
 offset_option = click.option(
     "--offset",
     type=float,
     metavar="SAMPLES",
-    help="By how much the whole right channel is late.  [default: found when the sources are, "
-    "else 0]",
+    help="Correct for a right channel that lags by this many samples.  [default: detected when "
+    "the sources are found automatically, otherwise 0]",
 )
 out_option = click.option(
     "-o",
@@ -116,9 +120,9 @@ out_option = click.option(
     default="separated",
     show_default=True,
     metavar="FOLDER",
-    help="Where each track gets its folder.",
+    help="The output folder. Each track gets a subfolder in it.",
 )
-overwrite_option = click.option("--overwrite", is_flag=True, help="Replace earlier output.")
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace existing output files.")
 
 
 def output_options(default_format: str = "wav") -> Callable[[_Function], _Function]:
@@ -127,12 +131,12 @@ def output_options(default_format: str = "wav") -> Callable[[_Function], _Functi
         click.option(
             "--format",
             type=click.Choice(list(FORMATS), case_sensitive=False),
-            help=f"The output's format.  [default: {default_format}]",
+            help=f"The output file format.  [default: {default_format}]",
         ),
         click.option(
             "--bits",
             type=click.Choice(BITS, case_sensitive=False),
-            help="The sample size.  [default: float for WAV, 24 for FLAC]",
+            help="The bit depth.  [default: float for WAV, 24 for FLAC]",
         ),
         overwrite_option,
     )
@@ -148,18 +152,20 @@ def position_options(
             required=required,
             metavar="PAN",
             callback=parsed(parse_pan),
-            help="The position: -1 to 1, or L100 through C to R100.",
+            help="The pan position: from -1 to 1, or from L100 through C to R100.",
         ),
         click.option(
             "--span",
             type=float,
             default=default_span,
-            help=f"How wide the position is, where the field is 2 wide.  [default: {default_span}]",
+            metavar="WIDTH",
+            help="The width of the range around --pan. The whole stereo field is 2 wide.  "
+            f"[default: {default_span}]",
         ),
         click.option(
             "--band",
             metavar="LOW:HIGH",
             callback=parsed(_parse_band, "a band in Hz such as 120:9000"),
-            help="Touch only these frequencies, in Hz.",
+            help="Affect only this frequency range, in Hz.",
         ),
     )

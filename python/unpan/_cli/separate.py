@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     "pans",
     metavar="PANS",
     callback=options.parsed(options.listed(parse_pan)),
-    help="The sources' positions, such as L60,C,R60 or -0.6,0,0.6.  [default: find them]",
+    help="The sources' pan positions, such as L60,C,R60 or -0.6,0,0.6.  [default: find them]",
 )
 @options.count_option
 @click.option(
@@ -34,14 +34,14 @@ if TYPE_CHECKING:
     "sources_file",
     type=options.PATH,
     metavar="FILE",
-    help="Take the sources and the settings from a sources.json. Other flags override it.",
+    help="Load the sources and settings from a sources.json. Other options override it.",
 )
 @click.option(
     "--delay",
     "delays",
     metavar="DELAYS",
     callback=options.parsed(options.listed(float), "a list of delays such as 0,-1.5,2"),
-    help="For each source, the samples by which the right channel is late.",
+    help="For each --pan, the source's delay in the right channel in samples, such as 0,-1.5,2.",
 )
 @options.max_delay_option
 @options.offset_option
@@ -49,7 +49,8 @@ if TYPE_CHECKING:
     "--names",
     metavar="NAMES",
     callback=options.parsed(options.listed(lambda name: name or None)),
-    help="For each source, its stem's name. Sources that are found go from left to right.",
+    help="File names for the stems, such as guitar,voice. An empty name keeps the position. "
+    "Without --pan, this many sources are found and named from left to right.",
 )
 @settings_options
 @options.excerpt_options
@@ -58,16 +59,17 @@ if TYPE_CHECKING:
 def separate(
     paths: tuple[Path, ...], out: Path, jobs: int, scheduler: str | None, **flags: Any
 ) -> int:
-    """Separate recordings into FOLDER/<track>/<stem>.wav, one stem for each position.
+    """Separate stereo recordings into one stem for each pan position.
 
-    With no --pan, the sources are found. Folders are searched, and their tree is mirrored.
-    Tracks that are finished with the same settings are skipped.
+    The stems go to FOLDER/<track>/L60.wav and so on. Without --pan, the positions are found
+    automatically. Folders are searched recursively. Tracks that were already finished with the same
+    settings are skipped.
 
     \b
       unpan separate song.flac
-      unpan separate song.flac --pan L60,C,R60 --names guitar,voice,piano
-      unpan separate song.flac --method redress --mask wiener --set exponent=1
-      unpan separate music/ -o stems --format flac -j 4
+      unpan separate song.flac --pan L60,C,R60 --names guitar,voice,piano -o named
+      unpan separate song.flac --method redress --mask wiener --set exponent=1 -o redress
+      unpan separate music -o stems --format flac -j 4
     """
     flags["threads"] = threads_per_track(flags["threads"], jobs, scheduler)
     file_flags = take_file_flags(flags)

@@ -21,8 +21,8 @@ set_option = click.option(
     "assignments",
     multiple=True,
     metavar="OPTION=VALUE",
-    help="An option of the method, mask or resynthesis, such as steps=200 or exponent=1. Where "
-    "two have the same option, say which: resynthesis.iterations=20. May be repeated.",
+    help="Set an option of the method, mask or resynthesis, such as steps=200. If two of them have "
+    "the option, say which: resynthesis.iterations=20. May be repeated.",
 )
 # Gives `backend` and `threads`.
 engine_options = together(
@@ -30,10 +30,13 @@ engine_options = together(
         "--backend",
         type=click.Choice(["native", "numpy"]),
         default="native",
-        help="numpy runs the plain reference.",
+        help="The C++ core, or the slower NumPy reference implementation.  [default: native]",
     ),
     click.option(
-        "--threads", type=int, metavar="N", help="For each track.  [default: one for each core]"
+        "--threads",
+        type=int,
+        metavar="N",
+        help="Threads for each track.  [default: one per core, or 1 when tracks run in parallel]",
     ),
 )
 # Gives the arguments of `choose_settings`. The names are spelt out so that help needs no NumPy.
@@ -41,27 +44,35 @@ settings_options = together(
     click.option(
         "--method",
         metavar="NAME",
-        help="pairwise (the fast default), learned (the best), adress, redress, sigmoid, duet, "
-        "d-adress, d-redress-cancel or d-redress-complex.",
+        help="The separation method: pairwise (the fast default), learned (the best quality), "
+        "adress, redress, sigmoid, duet, d-adress, d-redress-cancel or d-redress-complex.",
     ),
     click.option(
         "--mask",
         metavar="NAME",
-        help="Share the mix by the method's magnitudes: binary, wiener, kl, is, or none.",
+        help="Make the stems by masking the mix: binary, wiener, kl, is, or none (the default).",
     ),
     click.option(
         "--resynthesis",
         metavar="NAME",
-        help="Where phases come from: mixture (the default), griffin-lim or sinusoidal.",
+        help="How the stems get their phase: mixture (the default), griffin-lim or sinusoidal.",
     ),
     set_option,
     click.option(
-        "--fft-size", type=int, metavar="N", help="Samples in a frame.  [default: 4096 at 44.1 kHz]"
+        "--fft-size",
+        type=int,
+        metavar="N",
+        help="The STFT frame length in samples.  [default: 4096 at 44.1 kHz]",
     ),
     click.option(
-        "--hop", type=int, metavar="N", help="Samples between frames.  [default: half a frame]"
+        "--hop",
+        type=int,
+        metavar="N",
+        help="The samples from one frame to the next.  [default: half a frame]",
     ),
-    click.option("--window", metavar="NAME", help="sine (the default), hann or hamming."),
+    click.option(
+        "--window", metavar="NAME", help="The STFT window: sine (the default), hann or hamming."
+    ),
     engine_options,
 )
 

@@ -25,29 +25,31 @@ _NETWORK_FLAGS = ("kinds", "by_position", "positions_in", "weights")
     "--kinds",
     metavar="KINDS",
     callback=_NAMES,
-    help="Any of vocals,drums,bass,other. The rest comes as one stem, backing.  [default: all]",
+    help="The stems to write: any of vocals,drums,bass,other. The rest is written as one stem, "
+    "backing.  [default: all four]",
 )
 @click.option(
     "--by-position",
     is_flag=True,
-    help="Also take the other instruments apart by where they sit: other-L60, other-R45.",
+    help="Also separate the 'other' stem by pan position, into other-L60, other-R45 and so on.",
 )
 @click.option(
     "--positions-in",
     metavar="STEMS",
     callback=_NAMES,
-    help="Do that for these stems instead, such as vocals for the lead and the backing singers.",
+    help="Like --by-position, but for these stems. With vocals, it separates the lead from "
+    "backing singers who are panned elsewhere.",
 )
 @click.option(
-    "--weights", type=options.PATH, metavar="FILE", help="A network that you trained yourself."
+    "--weights", type=options.PATH, metavar="FILE", help="Use a network that you trained yourself."
 )
 @click.option(
     "--method",
     type=click.Choice(nmf.METHODS, case_sensitive=False),
-    help="Part pitched instruments by a factorisation, in place of the network.",
+    help="Separate pitched instruments by matrix factorisation (NMF) instead of the network.",
 )
 @nmf.instrument_options
-@nmf.factorisation_options("With a --method")
+@nmf.factorisation_options("With --method")
 @engine_options
 @options.excerpt_options
 @options.output_options()
@@ -55,22 +57,23 @@ _NETWORK_FLAGS = ("kinds", "by_position", "positions_in", "weights")
 def split(
     paths: tuple[Path, ...], out: Path, jobs: int, scheduler: str | None, **flags: Any
 ) -> int:
-    """Split songs into FOLDER/<track>/vocals.wav, drums.wav, bass.wav and other.wav.
+    """Split songs into vocals, drums, bass and other.
 
-    The stems sum to the song, which may be mono. Folders are searched, and their tree is mirrored.
-    Tracks that are finished with the same settings are skipped.
+    The stems go to FOLDER/<track>/vocals.wav and so on, and add up to the song, which may be mono.
+    Folders are searched recursively. Tracks that were already finished with the same settings are
+    skipped.
 
     \b
       unpan split song.flac
-      unpan split song.flac --kinds vocals
-      unpan split song.flac --by-position
-      unpan split music/ -o stems --format flac -j 4
+      unpan split song.flac --kinds vocals -o karaoke
+      unpan split music -o stems --by-position --format flac -j 4
 
-    With a --method, the stems are instrument-1.wav, instrument-2.wav and so on:
+    With --method, it separates the pitched instruments of a duet or trio instead, into
+    instrument-1.wav, instrument-2.wav and so on:
 
     \b
       unpan split duet.wav --method source-filter --count 2
-      unpan split duet.wav --method source-filter --notes G3:E6,C2:E4
+      unpan split duet.wav --method source-filter --notes G3:E6,C2:E4 -o by-range
     """
     flags["threads"] = threads_per_track(flags["threads"], jobs, scheduler)
     file_flags = take_file_flags(flags)
