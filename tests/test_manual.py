@@ -1,7 +1,7 @@
 import doctest
+import inspect
 import re
 import shlex
-import sys
 from operator import attrgetter
 
 import pytest
@@ -57,8 +57,9 @@ def test_each_public_name_has_an_example_that_runs(name):
     if name.startswith("plot."):
         pytest.importorskip("matplotlib")
     runner = doctest.DocTestRunner()
-    scope = vars(sys.modules[thing.__module__])
-    for example in doctest.DocTestFinder().find(thing, name, module=False, globs=dict(scope)):
+    # A reader copies the example, so it must import what it uses. The core's cannot import unpan.
+    scope = {name: thing} if inspect.isbuiltin(thing) else {}
+    for example in doctest.DocTestFinder().find(thing, name, module=False, globs=scope):
         runner.run(example)
     assert runner.tries > 0
     assert runner.failures == 0

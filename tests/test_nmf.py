@@ -186,7 +186,9 @@ class TestGuided:
         with pytest.raises(unpan.AudioError, match="guide is silent"):
             nmf.guided(MIX, RATE, guide)
 
-    @pytest.mark.parametrize("guide", [noise(3 * RATE), hummed([55 + 7 * n % 17 for n in range(20)])])
+    @pytest.mark.parametrize(
+        "guide", [noise(3 * RATE), hummed([55 + 7 * n % 17 for n in range(20)])]
+    )
     def test_a_guide_that_matches_nothing_gets_a_warning(self, guide):
         with pytest.warns(unpan.UnpanWarning, match="matches nothing"):
             result = nmf.guided(MIX, RATE, guide, iterations=1)

@@ -1,7 +1,7 @@
-"""Take a recording apart, by the kind of each sound or by where it sits between the speakers.
+"""Audio source separation: by instrument with `split`, or by pan position with `separate`.
 
-Audio is (samples, 2), pan runs from −1 (left) to +1 (right), and delays are in samples.
-Start with `read`, `split`, `separate` and `locate`.
+Audio is an array of shape (samples, 2). A pan runs from −1 (left) to +1 (right), and delays are
+in samples. Start with `read`, `split`, `separate` and `locate`.
 """
 
 from importlib import import_module as _import_module

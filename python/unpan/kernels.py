@@ -1,7 +1,6 @@
-"""The papers' steps one at a time, for people who study the methods.
+"""The individual steps of ADRess, Redress and the sigmoid mask, for studying those methods.
 
-`unpan.separate` takes faster routes to the same results. Each function runs on
-``backend="native"`` or ``"numpy"``, and returns float32.
+`unpan.separate` reaches the same results by faster routes. Every function here returns float32.
 """
 
 from collections.abc import Iterable
@@ -24,12 +23,21 @@ _MAX_COLUMNS = 2 * limits.MAX_STEPS + 1
 
 
 def azimuth_plane(spectra: ArrayLike, steps: int = 100, *, backend: str = "native") -> Floats:
-    """The frequency-azimuth plane: (2, frames, bins) -> (frames, bins, 2·steps + 1).
+    """Compute the frequency-azimuth plane of ADRess, in which each source makes a null.
 
-    With g = 0, 1/steps, … 1, the columns run from hard left to hard right: |R − gL| for rising g,
-    then |L − gR| for falling g. Pass a few frames at a time: the plane is large.
+    With gains g = 0, 1/steps, … 1, the columns run from hard left to hard right: first |R − gL| for
+    rising g, then |L − gR| for falling g.
 
-    >>> azimuth_plane([[[1 + 0j]], [[0.5 + 0j]]], steps=2).tolist()
+    Args:
+        spectra: complex (2, frames, bins). Pass a few frames at a time, as the plane is large.
+        steps: the number of gain steps in each half of the plane.
+        backend: as for `separate`.
+
+    Returns:
+        The plane, (frames, bins, 2·steps + 1).
+
+    >>> import unpan
+    >>> unpan.kernels.azimuth_plane([[[1 + 0j]], [[0.5 + 0j]]], steps=2).tolist()
     [[[0.5, 0.0, 0.5, 0.75, 1.0]]]
     """
     kernel = _core.azimuth_plane if check_backend(backend) == "native" else adress.azimuth_plane
@@ -37,9 +45,17 @@ def azimuth_plane(spectra: ArrayLike, steps: int = 100, *, backend: str = "nativ
 
 
 def invert_nulls(plane: ArrayLike, *, backend: str = "native") -> Floats:
-    """Turn each bin's null into a peak of height max − min: (..., columns), the same shape out.
+    """Turn each bin's null into a peak, whose height is the bin's maximum minus its minimum.
 
-    >>> invert_nulls([0.5, 0.0, 0.5, 0.75, 1.0]).tolist()
+    Args:
+        plane: shape (..., columns), from `kernels.azimuth_plane`.
+        backend: as for `separate`.
+
+    Returns:
+        An array of the same shape, which is zero except at the peaks.
+
+    >>> import unpan
+    >>> unpan.kernels.invert_nulls([0.5, 0.0, 0.5, 0.75, 1.0]).tolist()
     [0.0, 1.0, 0.0, 0.0, 0.0]
     """
     kernel = _core.invert_nulls if check_backend(backend) == "native" else adress.invert_nulls
@@ -50,9 +66,18 @@ def invert_nulls(plane: ArrayLike, *, backend: str = "native") -> Floats:
 def trajectories(
     sources: Iterable[SourceLike], steps: int = 100, *, backend: str = "native"
 ) -> Floats:
-    """The plane of each source alone, at unit magnitude: (sources, 2·steps + 1).
+    """Compute Redress's azimuth trajectories: the plane of each source alone, at unit magnitude.
 
-    >>> trajectories(["left"], steps=2).tolist()
+    Args:
+        sources: a list of pans, or of `Source` objects without delays.
+        steps: as for `kernels.azimuth_plane`.
+        backend: as for `separate`.
+
+    Returns:
+        The trajectories, (sources, 2·steps + 1).
+
+    >>> import unpan
+    >>> unpan.kernels.trajectories(["left"], steps=2).tolist()
     [[0.0, 0.5, 1.0, 1.0, 1.0]]
     """
     placed = as_sources(sources)
@@ -69,17 +94,20 @@ def trajectories(
 def redress_update(
     plane: ArrayLike, paths: ArrayLike, iterations: int = 100, *, backend: str = "native"
 ) -> Floats:
-    """Fit trajectories to the plane by multiplicative updates from 1 (de Fréin 2020).
+    """Fit the sources' trajectories to the plane by multiplicative updates (de Fréin 2020).
 
     Args:
-        plane: (..., columns), such as (frames, bins, columns).
-        paths: (sources, columns), from `trajectories`.
+        plane: shape (..., columns), from `kernels.azimuth_plane`.
+        paths: shape (sources, columns), from `kernels.trajectories`.
+        iterations: the number of updates. Every magnitude starts at 1.
+        backend: as for `separate`.
 
     Returns:
         The sources' magnitudes, (..., sources).
 
-    >>> paths = trajectories(["left", "right"])
-    >>> redress_update(3 * paths[0] + paths[1], paths).round(2).tolist()
+    >>> import unpan
+    >>> paths = unpan.kernels.trajectories(["left", "right"])
+    >>> unpan.kernels.redress_update(3 * paths[0] + paths[1], paths).round(2).tolist()
     [3.0, 1.0]
     """
     kernel = _core.redress_update if check_backend(backend) == "native" else redress.update
@@ -95,9 +123,17 @@ def redress_update(
 
 
 def panning_map(spectra: ArrayLike, *, backend: str = "native") -> Floats:
-    """Each bin's pan, from −1 to +1 (Marinelli and Kirchhoff): (2, frames, bins) -> (frames, bins).
+    """Estimate the pan of every time-frequency bin (Marinelli and Kirchhoff).
 
-    >>> panning_map([[[1j, 1j]], [[0j, 1j]]]).round(3).tolist()
+    Args:
+        spectra: complex (2, frames, bins).
+        backend: as for `separate`.
+
+    Returns:
+        Pans from −1 to +1, (frames, bins).
+
+    >>> import unpan
+    >>> unpan.kernels.panning_map([[[1j, 1j]], [[0j, 1j]]]).round(3).tolist()
     [[-1.0, 0.0]]
     """
     kernel = _core.panning_map if check_backend(backend) == "native" else sigmoid.panning_map

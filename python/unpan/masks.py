@@ -1,7 +1,7 @@
-"""Masks from any estimator's magnitudes (FitzGerald and Jaiswal 2012).
+"""Time-frequency masks from any estimate of the sources' magnitudes (FitzGerald and Jaiswal 2012).
 
-Each takes (sources, ...) and returns float32 of that shape, to multiply the mix's spectra by.
-Each runs on ``backend="native"`` or ``"numpy"``.
+Each function returns a float32 array with the shape of its input. Multiply the mix's spectra by it
+to get the stems' spectra.
 """
 
 import numpy as np
@@ -18,18 +18,33 @@ __all__ = ["binary", "divergence", "wiener"]
 
 
 def binary(magnitudes: ArrayLike, *, backend: str = "native") -> Floats:
-    """1 for the largest estimate in each bin, the first if they tie; none where all are zero.
+    """Make a binary mask: 1 for the largest estimate in each bin, and 0 for the others.
 
-    >>> binary([[3, 0], [1, 0]]).tolist()
+    A tie goes to the first source. A bin whose estimates are all zero goes to none.
+
+    Args:
+        magnitudes: the estimates, with shape (sources, ...).
+        backend: as for `separate`.
+
+    >>> import unpan
+    >>> unpan.masks.binary([[3, 0], [1, 0]]).tolist()
     [[1.0, 0.0], [0.0, 0.0]]
     """
     return _make(BinaryMask(), magnitudes, backend)
 
 
 def wiener(magnitudes: ArrayLike, exponent: float = 2, *, backend: str = "native") -> Floats:
-    """Shares in proportion to magnitude ** exponent. They sum to 1, also where all are zero.
+    """Make a Wiener (ratio) mask, which shares each bin in proportion to magnitude^exponent.
 
-    >>> wiener([[3, 0], [1, 0]], exponent=1).tolist()
+    The shares sum to 1. A bin whose estimates are all zero is shared equally.
+
+    Args:
+        magnitudes: the estimates, with shape (sources, ...).
+        exponent: 2 shares by power, and 1 by magnitude.
+        backend: as for `separate`.
+
+    >>> import unpan
+    >>> unpan.masks.wiener([[3, 0], [1, 0]], exponent=1).tolist()
     [[0.75, 0.5], [0.25, 0.5]]
     """
     return _make(WienerMask(exponent), magnitudes, backend)
@@ -38,12 +53,19 @@ def wiener(magnitudes: ArrayLike, exponent: float = 2, *, backend: str = "native
 def divergence(
     magnitudes: ArrayLike, name: str = "kl", exponent: float = 2, *, backend: str = "native"
 ) -> Floats:
-    """Shares in proportion to 1 / D ** exponent. They sum to 1, also where all are zero.
+    """Make a divergence mask, which shares each bin in proportion to 1 / D^exponent.
 
-    D is the Kullback-Leibler ("kl") or Itakura-Saito ("is") divergence of each estimate from the
-    sum of the estimates. For two sources this is the paper's eq. 5.
+    D is the divergence of a source's estimate from the sum of all the estimates. For two sources
+    this is eq. 5 of the paper. The shares sum to 1, even where all the estimates are zero.
 
-    >>> divergence([[1, 0], [0, 0]], "is").tolist()
+    Args:
+        magnitudes: the estimates, with shape (sources, ...).
+        name: the divergence: "kl" (Kullback-Leibler) or "is" (Itakura-Saito).
+        exponent: higher values make the mask closer to a binary one.
+        backend: as for `separate`.
+
+    >>> import unpan
+    >>> unpan.masks.divergence([[1, 0], [0, 0]], "is").tolist()
     [[1.0, 0.5], [0.0, 0.5]]
     """
     return _make(DivergenceMask(name, exponent), magnitudes, backend)

@@ -1,14 +1,7 @@
-"""Separation without position, by non-negative matrix factorisation.
+"""Separation by non-negative matrix factorisation (NMF), which needs no panning and no training.
 
 These are the three separators of FitzGerald and Jaiswal (2012). Each takes up to 15 minutes of
-mono, (samples,), or stereo, (samples, 2), and returns `Stems` that sum to it. All take:
-
-- ``iterations``: multiplicative updates of the factorisation.
-- ``mask``: how the estimates share the mix: "wiener", "kl", "is", "binary" or a mask object.
-- ``seed``: of the random start. The same seed gives the same stems.
-- ``backend``, ``threads``: as for `separate`. They bear on the transforms and the masks; the
-  matrix products run in NumPy, on as many threads as its BLAS is set to use.
-- ``channels_first``: stereo is (2, samples), in and out.
+mono or stereo audio, and returns stems that add up to it.
 """
 
 from collections.abc import Iterable, Sequence
@@ -32,16 +25,16 @@ _Result = TypeVar("_Result", bound=Stems)
 
 
 class GuidedStems(Stems):
-    """The `Stems` "part" and "rest", and how the guide was found to lie.
+    """The result of `nmf.guided`: the `Stems` "part" and "rest", and how the guide was aligned.
 
     Attributes:
-        guide_offset: seconds by which the guide is late, or early if negative.
-        guide_octave: 1 if it is an octave above the part, −1 if below, else 0.
+        guide_offset: the seconds by which the guide was late, or early if negative.
+        guide_octave: 1 if the guide was an octave above the part, −1 if below, and otherwise 0.
 
-    >>> import numpy as np
+    >>> import numpy as np, unpan
     >>> t = np.arange(16000) / 8000
     >>> tune = np.sin(2 * np.pi * np.where(t < 1, 440, 587) * t)
-    >>> guided(tune, 8000, tune).guide_octave
+    >>> unpan.nmf.guided(tune, 8000, tune).guide_octave
     0
     """
 
@@ -67,22 +60,35 @@ def guided(
     threads: int | None = None,
     channels_first: bool = False,
 ) -> GuidedStems:
-    """Take out the part that a guide imitates (FitzGerald 2011): the stems "part" and "rest".
+    """Extract the part that you sing, hum or play along with (FitzGerald 2011).
 
     Args:
-        guide: someone singing or playing along, mono or stereo, at any level and of any length.
-            It may be up to 2 s early or late, and an octave away. If it matches nothing, there is
-            an `UnpanWarning`.
-        guide_rate: its sample rate, if that is not `rate`.
-        iterations: by default 20, over which the guide's influence fades.
+        audio: stereo (samples, 2) or mono (samples,).
+        rate: the sample rate in Hz.
+        guide: a recording that imitates the part, mono or stereo, at any level and of any length.
+            It may be up to 2 s early or late, and an octave high or low. If it matches nothing,
+            you get an `UnpanWarning`.
+        guide_rate: the guide's sample rate, if it differs from `rate`.
+        iterations: the number of multiplicative updates, 20 by default. The guide's influence
+            fades out over them.
+        mask: how the estimates share the mix: "wiener", "kl", "is", "binary", or an object such as
+            `WienerMask`.
+        seed: the seed of the random initialisation. The same seed gives the same stems.
+        backend, threads: as for `separate`. They apply to the STFT and the masks. The matrix
+            products run in NumPy, on as many threads as its BLAS library is set to use.
+        channels_first: take and return stereo as (2, samples).
+
+    Returns:
+        A `nmf.GuidedStems` with the stems "part" and "rest".
 
     Raises:
         AudioError: the guide is silent, or the recording is too long.
 
-    >>> import numpy as np
+    >>> import numpy as np, unpan
     >>> t = np.arange(16000) / 8000
     >>> tune = np.sin(2 * np.pi * np.where(t < 1, 440, 587) * t)
-    >>> result = guided(tune + np.sin(2 * np.pi * 200 * t), 8000, np.pad(tune, (2000, 0)))
+    >>> song, late_guide = tune + np.sin(2 * np.pi * 200 * t), np.pad(tune, (2000, 0))
+    >>> result = unpan.nmf.guided(song, 8000, late_guide)
     >>> result.names, f"{result.guide_offset:.2f}"
     (('part', 'rest'), '0.25')
     """
@@ -109,16 +115,24 @@ def source_filter(
     threads: int | None = None,
     channels_first: bool = False,
 ) -> Stems:
-    """Part harmonic instruments that each play a line (FitzGerald, Cranitch and Coyle 2008).
+    """Separate instruments that each play one note at a time, as in a duet or a trio.
+
+    This is the source-filter model of FitzGerald, Cranitch and Coyle (2008).
 
     Args:
-        instruments: how many, from 2 to 8, and the stems run from the highest down. Or each one's
-            lowest and highest note, in the order of the stems: [(55, 88), (36, 64)] in MIDI
-            numbers, [("G3", "E6"), ("C2", "E4")], or "G3:E6,C2:E4".
-        iterations: by default 20.
+        audio: stereo (samples, 2) or mono (samples,).
+        rate: the sample rate in Hz.
+        instruments: how many play, from 2 to 8; the stems then run from the highest to the lowest.
+            Or give each one's lowest and highest note, in the order that you want the stems:
+            [(55, 88), (36, 64)] in MIDI numbers, [("G3", "E6"), ("C2", "E4")], or "G3:E6,C2:E4".
+        iterations: the number of multiplicative updates, 20 by default.
+        mask, seed, backend, threads, channels_first: as for `nmf.guided`.
 
-    >>> import numpy as np
-    >>> source_filter(np.zeros(8000), 8000, [(55, 88), (36, 64)]).names
+    Returns:
+        A `Stems` object with one stem for each instrument.
+
+    >>> import numpy as np, unpan
+    >>> unpan.nmf.source_filter(np.zeros(8000), 8000, [(55, 88), (36, 64)]).names
     ('instrument-1', 'instrument-2')
     """
     recipe = SourceFilterRecipe.of(
@@ -139,14 +153,23 @@ def shifted(
     threads: int | None = None,
     channels_first: bool = False,
 ) -> Stems:
-    """Part pitched instruments, each as transpositions of one spectrum (Jaiswal et al. 2011).
+    """Separate pitched instruments by shifted NMF (Jaiswal et al. 2011).
+
+    It models each instrument as transpositions of one spectrum. It is faster and rougher than
+    `nmf.source_filter`.
 
     Args:
-        count: how many, from 2 to 8. The stems run from the highest down.
-        iterations: by default 50.
+        audio: stereo (samples, 2) or mono (samples,).
+        rate: the sample rate in Hz.
+        count: how many instruments play, from 2 to 8.
+        iterations: the number of multiplicative updates, 50 by default.
+        mask, seed, backend, threads, channels_first: as for `nmf.guided`.
 
-    >>> import numpy as np
-    >>> shifted(np.zeros((8000, 2)), 8000, 3).stems.shape
+    Returns:
+        A `Stems` object with one stem for each instrument, from the highest to the lowest.
+
+    >>> import numpy as np, unpan
+    >>> unpan.nmf.shifted(np.zeros((8000, 2)), 8000, 3).stems.shape
     (3, 8000, 2)
     """
     recipe = ShiftedRecipe.of(

@@ -1,9 +1,4 @@
-"""Pictures of where a recording's sounds sit (extra ``plot``).
-
-Each function draws on the matplotlib axis that it is given. `audio` is (samples, 2), or
-(2, samples) with ``channels_first=True``, and `rate` is in Hz. The `sources` to mark are pans or
-Sources: by default those that `unpan.locate` finds, and with ``[]`` none.
-"""
+"""Plots of where a recording's sounds are panned. They need the `plot` extra."""
 
 from __future__ import annotations
 
@@ -38,14 +33,22 @@ def positions(
     sources: Iterable[SourceLike] | None = None,
     channels_first: bool = False,
 ) -> None:
-    """Draw the energy at each position, in dB below the strongest, and name the sources.
+    """Plot a histogram of energy by pan position, in dB below the strongest, and label the sources.
 
-    A line shows the evidence for a source, on a scale of its own: the sources are its peaks.
+    A line on a separate scale shows the evidence for a source. The sources are at its peaks.
+
+    Args:
+        ax: the matplotlib Axes to draw on.
+        audio: shape (samples, 2).
+        rate: the sample rate in Hz.
+        sources: the pans or `Source` objects to mark, or ``[]`` for none; by default, those that
+            `locate` finds.
+        channels_first: take audio as (2, samples).
 
     >>> import matplotlib.figure, numpy as np, unpan
     >>> audio = unpan.mix([np.sin(0.2 * np.arange(8000))], ["L40"])
     >>> ax = matplotlib.figure.Figure().subplots()
-    >>> positions(ax, audio, 8000)
+    >>> unpan.plot.positions(ax, audio, 8000)
     >>> ax.texts[0].get_text().split()
     ['L40', '100%']
     """
@@ -61,11 +64,14 @@ def azimuthgram(
     sources: Iterable[SourceLike] | None = None,
     channels_first: bool = False,
 ) -> None:
-    """Draw position across and frequency upwards: a source is an upright line over its range.
+    """Plot frequency against pan position. A source shows as a vertical line over its range.
+
+    Args:
+        ax, audio, rate, sources, channels_first: as for `plot.positions`.
 
     >>> import matplotlib.figure, numpy as np, unpan
     >>> audio = unpan.mix([np.sin(0.2 * np.arange(8000))], ["L40"])
-    >>> azimuthgram(matplotlib.figure.Figure().subplots(), audio, 8000)
+    >>> unpan.plot.azimuthgram(matplotlib.figure.Figure().subplots(), audio, 8000)
     """
     stereo, _, marked = _study(ax, audio, rate, 0, sources, channels_first)
     drawing.draw_azimuthgram(ax, _panorama(stereo, rate), marked)
@@ -79,11 +85,14 @@ def timeline(
     sources: Iterable[SourceLike] | None = None,
     channels_first: bool = False,
 ) -> None:
-    """Draw time across and position downwards: a source is a level line while it plays.
+    """Plot pan position against time. A source shows as a horizontal line while it plays.
+
+    Args:
+        ax, audio, rate, sources, channels_first: as for `plot.positions`.
 
     >>> import matplotlib.figure, numpy as np, unpan
     >>> audio = unpan.mix([np.sin(0.2 * np.arange(8000))], ["L40"])
-    >>> timeline(matplotlib.figure.Figure().subplots(), audio, 8000)
+    >>> unpan.plot.timeline(matplotlib.figure.Figure().subplots(), audio, 8000)
     """
     stereo, _, marked = _study(ax, audio, rate, 0, sources, channels_first)
     drawing.draw_timeline(ax, _panorama(stereo, rate), marked)
@@ -98,12 +107,16 @@ def delays(
     sources: Iterable[SourceLike] | None = None,
     channels_first: bool = False,
 ) -> None:
-    """Draw position across and delay upwards, to `max_delay` samples: a source is a bright spot.
+    """Plot inter-channel delay against pan position. A source shows as a bright spot.
+
+    Args:
+        ax, audio, rate, sources, channels_first: as for `plot.positions`.
+        max_delay: the largest delay to show, in samples.
 
     >>> import matplotlib.figure, numpy as np, unpan
     >>> noise = np.random.default_rng(0).normal(size=(1, 8000))
     >>> audio = unpan.mix(noise, [unpan.Source("L40", delay=3)])
-    >>> delays(matplotlib.figure.Figure().subplots(), audio, 8000, max_delay=10)
+    >>> unpan.plot.delays(matplotlib.figure.Figure().subplots(), audio, 8000, max_delay=10)
     """
     if not max_delay:
         raise SettingsError("A picture of delays needs a max_delay above 0, such as 20 samples.")

@@ -10,15 +10,16 @@ from unpan._base.source import Source
 
 @dataclass(frozen=True, init=False)
 class LocatedSource(Source):
-    """A `Source` as `locate` returns it.
+    """A `Source` that `locate` found, with its share of the energy and a confidence.
 
     Args:
         pan, delay, name: as for `Source`.
-        share: the part of the recording's energy that lies nearest to it, from 0 to 1.
-        confidence: how clearly it stands out, from 0 to 1. Under 0.5 it is doubtful. This is a
-            score, not a probability.
+        share: the fraction of the recording's energy that is nearest to this source, from 0 to 1.
+        confidence: how clearly the source stands out, from 0 to 1. Below 0.5 it is doubtful. This
+            is a score, not a probability.
 
-    >>> LocatedSource("L60", share=0.25, confidence=0.9).label
+    >>> import unpan
+    >>> unpan.LocatedSource("L60", share=0.25, confidence=0.9).label
     'L60'
     """
 

@@ -46,25 +46,28 @@ def separate_file(
     bits: Bits | None = None,
     overwrite: bool = False,
 ) -> TrackResult:
-    """Separate a file of any length, in constant memory, into `<out>/<its name>/`.
+    """Separate an audio file by pan position, and write the stems to a folder.
 
-    The stems are those that `separate` gives in memory, at the input's rate and length. Beside
-    them go sources.json, and a residual if the stems do not sum to the input. If the same work is
-    there already, it is skipped.
+    The file may be of any length, because memory use does not grow with it. The stems are those
+    that `separate` would return. Beside them go sources.json and, if the stems do not add up to the
+    input, a residual. A track that was already finished with the same settings is skipped.
 
     Args:
         path: an audio or video file.
-        out: the folder in which the track gets a folder of its own.
+        out: the output folder. The stems go in a subfolder named after the input file.
         sources, method, mask, resynthesis, fft_size, hop, window, max_delay, offset, backend,
             threads: as for `separate`.
         start, duration, channels, track: as for `read`.
-        format, bits, overwrite: as for `Separation.save`.
+        format, bits, overwrite: as for `Stems.save`.
 
-    >>> import numpy as np, soundfile, tempfile
+    Returns:
+        A `TrackResult`, which lists the files.
+
+    >>> import numpy as np, soundfile, tempfile, unpan
     >>> audio = np.random.default_rng(0).uniform(-0.5, 0.5, (8000, 2))
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     soundfile.write(f"{folder}/song.flac", audio, 8000)
-    ...     result = separate_file(f"{folder}/song.flac", folder, ["L60", "C"])
+    ...     result = unpan.separate_file(f"{folder}/song.flac", folder, ["L60", "C"])
     >>> result.folder.name, [file.name for file in result.files]
     ('song', ['L60.wav', 'C.wav', 'sources.json'])
     """
@@ -103,29 +106,31 @@ def separate_files(
     executor: Executor | None = None,
     **options: Any,
 ) -> list[TrackResult]:
-    """Separate files and whole folders, mirroring their tree in `out`.
+    """Separate a batch of files or whole folders by pan position.
 
-    A bad track does not stop the rest: it gives a warning, and a result with its error. Tracks
-    that are finished with the same settings are skipped.
+    The output mirrors the input's folder tree. A track that fails does not stop the others: it
+    gives a warning, and its result holds the error. Tracks that were already finished with the same
+    settings are skipped.
 
     Args:
-        paths: files, and folders to search.
-        out: the folder in which each track gets a folder of its own.
-        sources: as for `separate`, for every track.
-        executor: any `concurrent.futures` executor, such as a process pool or Dask's
-            ``client.get_executor()``. Its workers must see the same paths. It is left running.
-        options: as for `separate_file`. With an executor, `threads` is 1 unless given.
+        paths: files, and folders to search recursively.
+        out: the output folder, in which each track gets a subfolder.
+        sources: as for `separate`. The same value applies to every track.
+        executor: a `concurrent.futures` executor to run tracks in parallel, such as a process pool
+            or Dask's ``client.get_executor()``. Its workers must see the same paths. It is not
+            shut down afterwards.
+        options: any keyword argument of `separate_file`. With an executor, `threads` defaults to 1.
 
     Returns:
-        One result for each track, in the order of `paths` and then of names.
+        A `TrackResult` for each track, in the order of `paths`, and by name within a folder.
 
-    >>> import numpy as np, soundfile, tempfile
+    >>> import numpy as np, soundfile, tempfile, unpan
     >>> from concurrent.futures import ThreadPoolExecutor
     >>> audio = np.random.default_rng(0).uniform(-0.5, 0.5, (8000, 2))
     >>> with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
     ...     for name in ("one.flac", "two.wav"):
     ...         soundfile.write(f"{folder}/{name}", audio, 8000)
-    ...     results = separate_files(folder, f"{folder}/stems", ["L60", "C"], executor=pool)
+    ...     results = unpan.separate_files(folder, f"{folder}/stems", ["L60", "C"], executor=pool)
     >>> [(result.folder.name, result.status) for result in results]
     [('one', 'done'), ('two', 'done')]
     """

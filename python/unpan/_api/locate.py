@@ -20,28 +20,31 @@ def locate(
     channels_first: bool = False,
     backend: Backend = "native",
 ) -> list[LocatedSource]:
-    """Find where the sources sit, and return them from left to right.
+    """Find how many sources a stereo recording has, and where each is panned.
 
-    Each has its `share` of the energy and a `confidence`. An `UnpanWarning` tells of doubtful
-    sources, and of a recording that is not real stereo: silence gives no source, identical
-    channels or a dead one give one, and inverted polarity gives the positions that the sources
-    will have once it is corrected.
+    You get an `UnpanWarning` about doubtful sources, and about a recording that is not true stereo.
+    Silence gives no source. Identical channels, or one silent channel, give one. If a channel's
+    polarity is inverted, the positions are those of the corrected recording.
 
     Args:
-        audio: (samples, 2). A few seconds in which every source sounds are enough.
-        rate: in Hz.
-        count: how many to return, from 1 to 16. By default, all that stand out.
+        audio: shape (samples, 2). A few seconds in which every source plays are enough.
+        rate: the sample rate in Hz.
+        count: how many sources to return, from 1 to 16; by default, all that stand out clearly.
         max_delay: also find each source's delay between the channels, up to this many samples
-            either way. Music that was mixed with pan pots needs none.
-        offset: samples by which the whole right channel is late. By default it is found, and
-            named in a warning. The positions are those with it undone.
-        channels_first: take (2, samples).
-        backend: "numpy" gathers the histograms with the plain reference.
+            either way. Use it for spaced microphones; music mixed with pan pots has no delays.
+        offset: the samples by which the whole right channel lags. By default it is detected, and
+            reported in a warning. The positions are those of the corrected recording.
+        channels_first: take audio as (2, samples).
+        backend: "native" for the C++ core, or "numpy" for the slower reference implementation.
+
+    Returns:
+        A list of `LocatedSource` objects from left to right, which you can pass to `separate`.
 
     >>> import numpy as np, unpan
     >>> time = np.arange(16000) / 8000
     >>> tones = np.sin(2 * np.pi * np.outer([220, 330, 495], time))
-    >>> [source.label for source in locate(unpan.mix(tones, ["L60", "C", "R25"]), 8000)]
+    >>> audio = unpan.mix(tones, ["L60", "C", "R25"])
+    >>> [source.label for source in unpan.locate(audio, 8000)]
     ['L60', 'C', 'R25']
     """
     count, rate, backend = check_count(count), check_rate(rate), check_backend(backend)

@@ -25,28 +25,31 @@ def extract(
     threads: int | None = None,
     channels_first: bool = False,
 ) -> tuple[Floats, Floats]:
-    """Split a recording into what sits at one position and the rest, which sum to the input.
+    """Separate the sound at one pan position from everything else.
 
-    An `UnpanWarning` tells of channels that are identical, dead or inverted, and of a strong source
-    just beside a position that is nearly empty.
+    The two parts add up to the input. You get an `UnpanWarning` if the channels are identical, if
+    one is silent or inverted, or if the position is nearly empty and a strong source is close by.
 
     Args:
-        audio: (samples, 2).
-        rate: samples per second.
-        pan: the position, or a `Source` if it has a delay.
-        span: in units of pan. Sounds half of this from `pan`, or further, are the rest.
-        band: (low, high) in Hz. What lies outside it stays in the rest.
-        method: "pairwise", "learned" or "duet"; or "sigmoid", which takes all of the span evenly.
-        offset: samples by which the whole right channel is late. It is not sought.
+        audio: shape (samples, 2).
+        rate: the sample rate in Hz.
+        pan: the position, such as "C" or -0.6. Pass a `Source` if it has a delay.
+        span: the width to extract, in pan units (the whole stereo field is 2 wide). Sounds that
+            are span/2 or more from `pan` stay outside.
+        band: (low, high) in Hz. Frequencies beyond this range stay outside.
+        method: "pairwise", "learned" or "duet", which favour the middle of the span; or "sigmoid",
+            which takes all of the span evenly.
+        offset: the samples by which the whole right channel lags. It is not detected here.
         backend, threads, channels_first: as for `separate`.
 
     Returns:
-        (inside, outside), each (samples, 2) float32.
+        (inside, outside): the sound at the position and the rest, each (samples, 2) float32.
 
-    >>> import numpy as np
-    >>> voice, karaoke = extract(np.zeros((44100, 2)), 44100, "C", band=(120, 9000))
-    >>> karaoke.shape
-    (44100, 2)
+    >>> import numpy as np, unpan
+    >>> audio = np.random.default_rng(0).normal(size=(44100, 2))
+    >>> voice, karaoke = unpan.extract(audio, 44100, "C", band=(120, 9000))
+    >>> bool(np.allclose(voice + karaoke, audio, atol=1e-4))
+    True
     """
     settings = Settings(method, backend=backend, threads=threads)
     recipe = ExtractRecipe(as_source(pan), settings, band, span, offset=offset)
@@ -69,25 +72,28 @@ def adjust(
     threads: int | None = None,
     channels_first: bool = False,
 ) -> Floats:
-    """Make one position louder or quieter, and leave the rest alone (Marinelli and Kirchhoff).
+    """Make the sound at one pan position louder or quieter, and leave the rest unchanged.
+
+    It uses the sigmoid mask of Marinelli and Kirchhoff.
 
     Args:
-        audio: (samples, 2).
-        rate: samples per second.
-        pan: the position.
-        gain_db: the change there. Zero returns the input.
-        span: the width of the range around `pan`, in units of pan.
-        slope: the steepness of the range's edges, the paper's β.
-        band: (low, high) in Hz. What lies outside it does not change.
-        offset: samples by which the whole right channel is late. It is not sought.
+        audio: shape (samples, 2).
+        rate: the sample rate in Hz.
+        pan: the position, such as "L40" or -0.4.
+        gain_db: the change of level at that position, in dB. Zero returns the input.
+        span: the width of the affected range, in pan units (the whole stereo field is 2 wide).
+        slope: the steepness of the range's edges (β in the paper).
+        band: (low, high) in Hz. Frequencies beyond this range do not change.
+        offset: the samples by which the whole right channel lags. It is not detected here.
         backend, threads, channels_first: as for `separate`.
 
     Returns:
-        (samples, 2) float32.
+        The adjusted audio, (samples, 2) float32.
 
     >>> import numpy as np, unpan
     >>> guitar = unpan.mix([np.sin(np.arange(8000))], ["L40"])
-    >>> round(float(adjust(guitar, 8000, "L40", -20).std() / guitar.std()), 3)
+    >>> quieter = unpan.adjust(guitar, 8000, "L40", gain_db=-20)
+    >>> round(float(quieter.std() / guitar.std()), 3)
     0.1
     """
     settings = Settings(Adjustment(span, slope, gain_db), backend=backend, threads=threads)

@@ -19,21 +19,21 @@ _Value = TypeVar("_Value")
 
 
 class Stems:
-    """The named stems of one recording. ``result[name]`` is the audio of one.
+    """The named stems of one recording, as `split` and the `nmf` functions return them.
 
-    With ``channels_first=True``, every (samples, 2) below is (2, samples), and for a mono
-    recording it is (samples,).
+    ``result[name]`` is the audio of one stem, and iterating gives the names. Where a shape below
+    says (samples, 2), it is (2, samples) with ``channels_first=True``, and (samples,) for mono.
 
     Attributes:
-        names: each stem's name, which is also that of its file.
-        stems: (stems, samples, 2) float32, in the order of `names`, aligned with the input.
-        rate: samples per second.
-        sums_to_mix: whether the stems alone add up to the input, leaving no residual.
+        names: the name of each stem, which `save` also uses for its file.
+        stems: all the audio as (stems, samples, 2) float32, in the order of `names`.
+        rate: the sample rate in Hz.
+        sums_to_mix: True if the stems alone add up to the input, so that the residual is silent.
 
     >>> import numpy as np, unpan
-    >>> result = unpan.separate(np.zeros((8000, 2)), 8000, ["L60", "C"])
-    >>> result.names, result["C"].shape
-    (('L60', 'C'), (8000, 2))
+    >>> result = unpan.split(np.zeros((8000, 2)), 8000, "vocals")
+    >>> result.names, result["vocals"].shape
+    (('vocals', 'backing'), (8000, 2))
     """
 
     def __init__(
@@ -59,18 +59,18 @@ class Stems:
 
     @cached_property
     def residual(self) -> Floats:
-        """(samples, 2): the input less all the stems."""
+        """The input minus all the stems, as (samples, 2)."""
         return self._as_given(self._mix - self._stems.sum(axis=0))
 
     def remix(self, gains_db: Iterable[float] | Mapping[str, float] | None = None) -> Floats:
-        """Mix the stems anew: (samples, 2).
+        """Mix the stems back together at new levels, and return the mix as (samples, 2).
 
         Args:
-            gains_db: a change of level for every stem, or a mapping from some stems' names to
-                changes. ``-math.inf`` mutes.
+            gains_db: changes of level in dB: a list with one for each stem, or a dictionary from
+                some of the stems' names to their changes. ``-math.inf`` mutes a stem.
 
         >>> import numpy as np, unpan
-        >>> unpan.separate(np.zeros((8000, 2)), 8000, ["L60", "C"]).remix({"C": -6}).shape
+        >>> unpan.split(np.zeros((8000, 2)), 8000).remix({"drums": -6}).shape
         (8000, 2)
         """
         gains = self._per_stem("gains_db", gains_db)
@@ -84,12 +84,13 @@ class Stems:
         bits: int | str | None = None,
         overwrite: bool = False,
     ) -> list[Path]:
-        """Write the stems, any residual and the manifest into `folder`, and return their paths.
+        """Write the stems, any residual and a JSON manifest, and return the files' paths.
 
         Args:
+            folder: where the files go. It is created if necessary.
             format: "wav", "flac", "ogg" or "mp3".
-            bits: 16, 24 or "float"; by default the most that the format offers.
-            overwrite: replace files that are there.
+            bits: the bit depth: 16, 24 or "float". The default is float for WAV and 24 for FLAC.
+            overwrite: replace files that already exist.
 
         >>> import numpy as np, tempfile, unpan
         >>> result = unpan.separate(np.zeros((8000, 2)), 8000, ["L60", "C"])
@@ -147,13 +148,14 @@ class Stems:
 
 
 class Separation(Stems):
-    """`Stems` that each have a position, as `unpan.separate` returns them.
+    """The result of `separate`: a `Stems` object in which each stem has a pan position.
 
     Attributes:
-        sources: where each stem sits.
-        offset, inverted: by how many samples the right channel is late, and whether its polarity
-            is inverted, in the input and the stems alike.
-        distances: with Griffin-Lim, (sources, iterations): eq. 5 of Barry et al. (2005).
+        sources: the `Source` of each stem, in the order of the stems.
+        offset: the samples by which the right channel lags, in both the input and the stems.
+        inverted: True if the right channel's polarity is inverted, in both of them too.
+        distances: with Griffin-Lim resynthesis, the spectral distance after each iteration (eq. 5
+            of Barry et al. 2005), as (sources, iterations). Otherwise None.
 
     >>> import numpy as np, unpan
     >>> result = unpan.separate(np.zeros((8000, 2)), 8000, ["L60", "C"])
@@ -178,7 +180,7 @@ class Separation(Stems):
 
     @cached_property
     def mono(self) -> Floats:
-        """(sources, samples): each source as it was before it was panned."""
+        """Each source as a mono signal, as it was before panning: (sources, samples)."""
         return np.stack(
             [*map(partial(unpanned, self._plan.scene.alignment), self._stems, self.sources)]
         )
@@ -188,14 +190,15 @@ class Separation(Stems):
         gains_db: Iterable[float] | Mapping[str, float] | None = None,
         pans: Iterable[float | str | None] | Mapping[str, float | str | None] | None = None,
     ) -> Floats:
-        """Mix the stems anew, with the residual as it was: (samples, 2).
+        """Mix the stems back together at new levels and pans, and return the mix as (samples, 2).
 
-        Each argument is a value for every stem, or a mapping from some stems' labels to values.
-        What a stem lacks of its source is in the residual, and stays: with resynthesis, much does.
+        Each argument is a list with a value for every stem, or a dictionary from some of the stems'
+        names to values. The residual is added back unchanged, so any part of a source that its stem
+        missed stays where it was. After resynthesis that can be a large part.
 
         Args:
-            gains_db: changes of level; ``-math.inf`` mutes.
-            pans: new positions; None leaves a stem where it is.
+            gains_db: changes of level in dB. ``-math.inf`` mutes a stem.
+            pans: new positions. None leaves a stem where it is.
 
         >>> import numpy as np, unpan
         >>> result = unpan.separate(np.zeros((8000, 2)), 8000, ["L60", "C"])

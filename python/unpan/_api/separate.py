@@ -33,34 +33,45 @@ def separate(
     threads: int | None = None,
     channels_first: bool = False,
 ) -> Separation:
-    """Take a stereo recording apart by position.
+    """Separate a stereo recording into one stem for each pan position.
 
     Args:
-        audio: (samples, 2), as floats, int16 or int32. It is never modified.
-        rate: samples per second.
-        sources: pans or `Source`s; or how many to find; or None to find them all. Then diffuse
-            sound at the sides gets stems too, and a recording with one position comes back whole.
-        method: "pairwise" (fast), "learned" (best), "adress", "redress", "sigmoid", "duet",
-            "d-adress", "d-redress-cancel", "d-redress-complex", or an object with options.
-        mask: share the mix by the stems' magnitudes: "binary", "wiener", "kl", "is", or an object.
-        resynthesis: where phases come from: "mixture", "griffin-lim", "sinusoidal", or an object.
-        fft_size: samples in a frame, a power of two. By default 4096 at 44.1 and 48 kHz, and about
-            as long at other rates.
-        hop: samples between frames, by default half a frame.
-        window: "sine" (the default), "hann" or "hamming".
-        max_delay: when finding sources, the longest delay to look for, in samples.
-        offset: samples by which the whole right channel is late, up to 50 ms either way. By
-            default it is found when the sources are, as is inverted polarity, and otherwise 0.
-            Both are undone for separating, and kept in the stems.
-        backend: "native", or "numpy" for the plain reference.
-        threads: by default, one for each core. The result does not depend on it.
-        channels_first: take (2, samples), and give results in that layout.
+        audio: shape (samples, 2), as floats, int16 or int32.
+        rate: the sample rate in Hz.
+        sources: a list of pans or `Source` objects, or the number of sources to find, or None to
+            find them all. With None, reverb and wide sounds at the sides also get stems, and a
+            recording that has only one position is returned whole.
+        method: "pairwise" (fast), "learned" (best quality), "adress", "redress", "sigmoid",
+            "duet", "d-adress", "d-redress-cancel" or "d-redress-complex". To set a method's
+            options, pass an object such as `Redress`.
+        mask: make each stem by masking the mix, with the method's estimates as magnitudes:
+            "binary", "wiener", "kl", "is", or an object such as `WienerMask`.
+        resynthesis: how the stems get their phase: "mixture" keeps it, and "griffin-lim" or
+            "sinusoidal" rebuilds it. To set options, pass a `GriffinLim` or a `Sinusoidal`.
+        fft_size: the STFT frame length in samples, a power of two. The default is 4096 at 44.1 and
+            48 kHz, and about the same duration at other rates.
+        hop: the samples from one frame to the next; by default, half a frame.
+        window: the STFT window: "sine" (the default), "hann" or "hamming".
+        max_delay: when finding sources, also find each one's delay between the channels, up to
+            this many samples. Use it for spaced microphones.
+        offset: the samples by which the whole right channel lags, up to 50 ms either way. If
+            unpan finds the sources, it also detects this and inverted polarity; otherwise the
+            default is 0. Both are corrected for the separation and restored in the stems.
+        backend: "native" for the C++ core, or "numpy" for the slower reference implementation.
+        threads: how many threads to use; by default, one per core.
+        channels_first: take and return audio as (2, samples).
+
+    Returns:
+        A `Separation`, with the stems and their positions.
 
     >>> import numpy as np, unpan
     >>> signals = np.random.default_rng(0).normal(size=(2, 8000))
-    >>> result = separate(unpan.mix(signals, ["L50", "R30"]), 8000, ["L50", "R30"])
-    >>> result.stems.shape, bool(np.allclose(result.mono, signals, atol=1e-4))
-    ((2, 8000, 2), True)
+    >>> audio = unpan.mix(signals, ["L50", "R30"])
+    >>> result = unpan.separate(audio, 8000, ["L50", "R30"])
+    >>> result.names, result.stems.shape
+    (('L50', 'R30'), (2, 8000, 2))
+    >>> bool(np.allclose(result.mono, signals, atol=1e-4))  # two dry sources separate exactly
+    True
     """
     settings = Settings(method, mask, resynthesis, fft_size, hop, window, backend, threads)
     recipe = SeparateRecipe(SceneRequest.of(sources, max_delay, offset=offset), settings)

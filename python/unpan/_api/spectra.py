@@ -26,16 +26,23 @@ def stft(
     backend: str = "native",
     channels_first: bool = False,
 ) -> Complexes:
-    """The spectra that `separate` works on: (samples, 2) -> (2, frames, bins) complex64.
+    """Compute the short-time Fourier transform (STFT) that `separate` uses.
 
-    Frame t ends at sample (t + 1)·hop, with silence outside the recording, and is not scaled.
+    Frame t ends at sample (t + 1)·hop. The recording is zero-padded at both ends, and the spectra
+    are not scaled.
 
     Args:
-        fft_size: samples in a frame, a power of two; there are fft_size/2 + 1 bins.
-        hop: samples between frames, by default half a frame.
+        audio: shape (samples, 2).
+        fft_size: the frame length in samples, a power of two. There are fft_size/2 + 1 bins.
+        hop: the samples from one frame to the next; by default, half a frame.
         window: "sine" (the default), "hann" or "hamming".
+        backend, channels_first: as for `separate`.
 
-    >>> stft(np.zeros((1000, 2)), 256).shape
+    Returns:
+        The spectra, (2, frames, bins) complex64.
+
+    >>> import numpy as np, unpan
+    >>> unpan.stft(np.zeros((1000, 2)), 256).shape
     (2, 9, 129)
     """
     framing = Framing.choose(fft_size, hop, window)
@@ -51,14 +58,20 @@ def istft(
     backend: str = "native",
     channels_first: bool = False,
 ) -> Floats:
-    """The exact inverse of `stft`: (2, frames, bins) -> (length, 2) float32.
+    """Compute the inverse of `stft`, which is exact from the first sample to the last.
 
     Args:
-        hop, window: as given to `stft`.
-        length: in samples, by default all that the frames cover.
+        spectra: shape (2, frames, bins).
+        hop, window: the values that were given to `stft`.
+        length: how many samples to return; by default, all that the frames cover.
+        backend, channels_first: as for `separate`.
 
+    Returns:
+        The audio, (length, 2) float32.
+
+    >>> import numpy as np, unpan
     >>> audio = np.random.default_rng(0).normal(size=(1000, 2))
-    >>> bool(np.allclose(istft(stft(audio, 256), length=1000), audio, atol=1e-5))
+    >>> bool(np.allclose(unpan.istft(unpan.stft(audio, 256), length=1000), audio, atol=1e-5))
     True
     """
     checked = as_spectra(spectra)
@@ -84,15 +97,21 @@ def separate_spectra(
     rate: int = 44100,
     backend: str = "native",
 ) -> Complexes:
-    """Separate spectra from any STFT: (2, frames, bins) -> (sources, 2, frames, bins) complex64.
+    """Separate by pan position in the frequency domain, on spectra from any STFT.
 
     Args:
-        spectra: with bins from 0 Hz to half the rate. librosa's need ``.swapaxes(1, 2)``.
-        sources: pans or `Source`s.
+        spectra: complex (2, frames, bins), with bins from 0 Hz to half the sample rate. Spectra
+            from librosa need ``.swapaxes(1, 2)``.
+        sources: a list of pans or `Source` objects.
         method, mask, backend: as for `separate`.
-        rate: samples per second. Only "learned" needs it.
+        rate: the sample rate in Hz. Only the "learned" method uses it.
 
-    >>> separate_spectra(stft(np.zeros((1000, 2)), 256), ["L60", "C", "R60"]).shape
+    Returns:
+        The stems' spectra, (sources, 2, frames, bins) complex64.
+
+    >>> import numpy as np, unpan
+    >>> spectra = unpan.stft(np.zeros((1000, 2)), 256)
+    >>> unpan.separate_spectra(spectra, ["L60", "C", "R60"]).shape
     (3, 2, 9, 129)
     """
     checked = as_spectra(spectra)

@@ -22,26 +22,31 @@ def split(
     threads: int | None = None,
     channels_first: bool = False,
 ) -> Stems:
-    """Take a song apart into vocals, drums, bass and other, wherever they sit.
+    """Split a song into vocals, drums, bass and other with the built-in neural network.
 
-    The stems sum to the input, and its level changes nothing but theirs.
+    The stems add up to the input. The input's level does not affect the separation.
 
     Args:
-        audio: (samples, 2) or mono (samples,), as floats, int16 or int32. It is never modified.
-        rate: samples per second.
-        kinds: one or more of "vocals", "drums", "bass" and "other". Those left out come as one
-            last stem, "backing".
-        by_position: stems to take further apart by where their sounds sit, into "other-L60",
-            "other-R45" and so on. True means the stem that holds "other". One that has a single
-            position stays whole.
-        weights: a file from the training command, in place of the built-in network.
-        backend, threads, channels_first: as for `separate`.
+        audio: stereo (samples, 2) or mono (samples,), as floats, int16 or int32.
+        rate: the sample rate in Hz.
+        kinds: one or more of "vocals", "drums", "bass" and "other". The kinds that you leave out
+            are returned together as one last stem, "backing".
+        by_position: the names of stems to separate further by pan position, which gives names such
+            as "other-L60" and "other-R45". True selects the stem that contains "other". A stem
+            whose sound is all at one position is left whole.
+        weights: a weights file from the training command, to use instead of the built-in one.
+        backend: "native" for the C++ core, or "numpy" for the slower reference implementation.
+        threads: how many threads to use; by default, one per core.
+        channels_first: take and return stereo as (2, samples).
 
-    >>> import numpy as np
+    Returns:
+        A `Stems` object. Index it by name to get the audio of one stem.
+
+    >>> import numpy as np, unpan
     >>> audio = np.random.default_rng(0).normal(size=(8000, 2))
-    >>> split(audio, 8000).names
+    >>> unpan.split(audio, 8000).names
     ('vocals', 'drums', 'bass', 'other')
-    >>> karaoke = split(audio, 8000, "vocals")
+    >>> karaoke = unpan.split(audio, 8000, "vocals")
     >>> bool(np.allclose(karaoke["vocals"] + karaoke["backing"], audio, atol=1e-4))
     True
     """

@@ -25,14 +25,23 @@ from unpan._split.network import Network
 
 
 class Stream:
-    """Separate block by block, with the result of `separate`, late by `latency` samples.
+    """Separate live audio by pan position, one block at a time.
 
-    Its arguments mean what they do in `separate`. One thread at a time may process, flush or
-    reset; a second gets a `StreamBusyError`. Any thread may move the sources. `Stream.split`
-    makes one that goes by kind.
+    The output equals that of `separate`, delayed by `latency` samples. For a stream of vocals,
+    drums, bass and other, use `Stream.split`.
 
-    >>> import numpy as np
-    >>> stream = Stream(48000, ["L60", "C", "R60"])
+    Only one thread at a time may call `process`, `flush` or `reset`; a second gets a
+    `StreamBusyError`. Any thread may call `set_sources`.
+
+    Args:
+        rate: the sample rate in Hz.
+        sources: a list of pans or `Source` objects. A stream cannot find them itself, so run
+            `locate` on an excerpt if you do not know them.
+        resynthesis: only "mixture" works, because the others need the whole recording.
+        method, mask, fft_size, hop, window, channels_first: as for `separate`.
+
+    >>> import numpy as np, unpan
+    >>> stream = unpan.Stream(48000, ["L60", "C", "R60"])
     >>> stream.process(np.zeros((128, 2))).shape, stream.latency
     ((3, 128, 2), 4096)
     """
@@ -73,12 +82,15 @@ class Stream:
         weights: str | os.PathLike[str] | None = None,
         channels_first: bool = False,
     ) -> "Stream":
-        """A stream with the result of `unpan.split`, late by less than 0.4 s.
+        """Make a stream whose output equals that of `unpan.split`, delayed by less than 0.4 s.
 
-        It has no sources, and also takes mono blocks: (n,) -> (stems, n).
+        It also accepts mono blocks of shape (n,), and then returns (stems, n).
 
-        >>> import numpy as np
-        >>> stream = Stream.split(44100, "vocals")
+        Args:
+            rate, kinds, weights, channels_first: as for `unpan.split`.
+
+        >>> import numpy as np, unpan
+        >>> stream = unpan.Stream.split(44100, "vocals")
         >>> stream.names, stream.process(np.zeros((128, 2))).shape
         (('vocals', 'backing'), (2, 128, 2))
         """
@@ -86,39 +98,48 @@ class Stream:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Those of the stems, in order."""
+        """The names of the stems, in order."""
         return tuple(stem_names(self._sources, residual=False))
 
     @property
     def latency(self) -> int:
-        """Samples by which the stems are late; that many come out silent at first."""
+        """The output's delay in samples. That many samples of silence come out first."""
         return self._native.latency
 
     @property
     def rate(self) -> int:
-        """Samples per second."""
+        """The sample rate in Hz."""
         return self._rate
 
     @property
     def sources(self) -> list[Source]:
-        """Where the stems sit now."""
+        """The current position of each stem. It is empty for `Stream.split`."""
         return list(self._sources)
 
     def process(self, block: ArrayLike) -> Floats:
-        """(n, 2) -> (sources, n, 2), for any n. A refused block leaves the stream as it was."""
+        """Feed in one block, and return as many samples of each stem: (stems, n, 2).
+
+        Args:
+            block: shape (n, 2), for any n. If it is rejected, as it is when it contains NaN, the
+                stream's state does not change.
+        """
         audio = convert_stereo(block, channels_first=self._channels_first)
         return self._as_given(self._process(audio))
 
     def flush(self) -> Floats:
-        """Return the last (sources, latency, 2) samples, and reset."""
+        """Return the audio that is still buffered, as (stems, latency, 2), and reset the stream."""
         return self._as_given(self._native.flush())
 
     def reset(self) -> None:
-        """Forget all audio, as a new stream with the present sources would have."""
+        """Discard all buffered audio, and keep the current sources."""
         self._native.reset()
 
     def set_sources(self, sources: Iterable[SourceLike]) -> None:
-        """Move the sources, keeping their number. The stems cross-fade over one frame."""
+        """Move the sources. The stems crossfade to the new positions over one frame.
+
+        Args:
+            sources: the new pans or `Source` objects, as many as before.
+        """
         separator = self._checked(sources)
         self._native.set_sources(pans_and_delays(separator.sources))
         self._sources = separator.sources

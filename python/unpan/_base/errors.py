@@ -4,22 +4,22 @@ from unpan._base.text import visible
 
 
 class UnpanError(Exception):
-    """The root of every error that unpan raises."""
+    """The base class of every error that unpan raises."""
 
     def __str__(self) -> str:
         return visible(super().__str__())  # it may quote a name, and end up on a terminal
 
 
 class AudioError(UnpanError, ValueError):
-    """Samples or spectra cannot be used: their shape, their type or their values."""
+    """An array of samples or spectra has an unusable shape, type or value."""
 
 
 class SettingsError(UnpanError, ValueError):
-    """An argument is out of range, or does not go with another."""
+    """An argument is out of range, or conflicts with another."""
 
 
 class UnknownStemError(SettingsError, KeyError):
-    """A result has no stem of that name."""
+    """A result was indexed with a name that is not one of its stems."""
 
     __str__ = Exception.__str__  # KeyError's would put the sentence in quotes
 
@@ -29,7 +29,7 @@ class FileError(UnpanError, OSError):
 
 
 class MissingExtraError(UnpanError, ImportError):
-    """An optional package or program is needed and is not installed."""
+    """An optional package or program is not installed. The message says how to install it."""
 
 
 class StreamBusyError(UnpanError, RuntimeError):
@@ -37,4 +37,4 @@ class StreamBusyError(UnpanError, RuntimeError):
 
 
 class UnpanWarning(UserWarning):
-    """The work goes on, but the result may disappoint."""
+    """The work continues, but the result may be worse than you expect. The message says why."""

@@ -17,17 +17,18 @@ _RINGING = 256
 def mix(
     signals: ArrayLike, sources: Iterable[SourceLike], *, channels_first: bool = False
 ) -> Floats:
-    """Pan mono signals and add them up.
+    """Pan mono signals and add them up into a stereo mix, for tests and experiments.
 
     Args:
-        signals: (sources, samples).
+        signals: shape (sources, samples).
         sources: a pan or a `Source` for each signal.
         channels_first: return (2, samples).
 
     Returns:
-        (samples, 2) float32. What a delay pushes past either end is cut off.
+        The mix, (samples, 2) float32. Samples that a delay moves past either end are dropped.
 
-    >>> mix([[1.0, 0.0], [0.0, 0.5]], ["left", "right"]).tolist()
+    >>> import unpan
+    >>> unpan.mix([[1.0, 0.0], [0.0, 0.5]], ["left", "right"]).tolist()
     [[1.0, 0.0], [0.0, 0.5]]
     """
     placed = as_sources(sources, distinct=False)

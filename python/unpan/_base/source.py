@@ -17,17 +17,19 @@ _MAX_DELAY = limits.MAX_FFT_SIZE / limits.FRAME_PER_DELAY
 
 @dataclass(frozen=True, init=False)
 class Source:
-    """Where a sound sits between the speakers.
+    """The position of a sound in the stereo field: its pan, and optionally a delay and a name.
 
-    With θ = (pan + 1)·π/4, a signal s reaches the channels as cos θ · s[n] and
-    sin θ · s[n − delay].
+    The pan law is constant-power. With θ = (pan + 1)·π/4, a signal s appears in the left channel as
+    cos θ · s[n], and in the right as sin θ · s[n − delay].
 
     Args:
-        pan: from −1 (left) to +1 (right), or a position such as "L60" or "C".
-        delay: in samples, positive when the right channel is late. It may be fractional.
-        name: what to call the stem's file.
+        pan: a number from −1 (left) to +1 (right), or a position such as "L60" or "C".
+        delay: the samples by which the source arrives later in the right channel than in the left.
+            It may be negative or fractional.
+        name: a name for the stem and its file.
 
-    >>> Source("L60", name="guitar")
+    >>> import unpan
+    >>> unpan.Source("L60", name="guitar")
     Source(pan=-0.6, delay=0.0, name='guitar')
     """
 
@@ -45,9 +47,14 @@ class Source:
 
     @staticmethod
     def from_gains(left: float, right: float, delay: float = 0.0) -> Source:
-        """The source that reaches the channels with these amplitudes; only their ratio counts.
+        """Make a source from its gain in each channel.
 
-        >>> Source.from_gains(1, 1).pan
+        Args:
+            left, right: linear gains. Only their ratio matters.
+            delay: as for `Source`.
+
+        >>> import unpan
+        >>> unpan.Source.from_gains(1, 1).pan
         0.0
         """
         left = check_float("The left gain", left, 0, math.inf)
@@ -58,12 +65,12 @@ class Source:
 
     @property
     def gains(self) -> tuple[float, float]:
-        """The amplitudes (left, right), whose squares sum to 1."""
+        """The linear gains (left, right), whose squares sum to 1."""
         return pan_gains(self.pan)
 
     @property
     def label(self) -> str:
-        """The name, or else the position, such as "L60"."""
+        """The name if there is one, and otherwise the position, such as "L60"."""
         return self.name or pan_label(self.pan)
 
 

@@ -30,23 +30,31 @@ def evaluate(
     window: float = 1.0,
     channels_first: bool = False,
 ) -> Evaluation:
-    """Score estimated stems against the true ones.
+    """Score separated stems against the true ones, by SDR and optionally BSS Eval and PEASS.
 
-    A score that cannot be had, such as a silent reference's, is NaN. The reason is given as an
-    UnpanWarning and kept in the result's `notes`, as is each file without a partner.
+    A score that is undefined, such as that of a silent reference, is NaN. An `UnpanWarning` gives
+    the reason, and the result's `notes` keep it. Files without a match are reported the same way.
 
     Args:
-        references, estimates: two arrays in the same order, (stems, samples, 2) or mono
-            (stems, samples); or two folders, whose files are matched by name.
-        rate: in Hz. Files bring their own.
-        names: of the stems in arrays; by default "0", "1" and so on.
-        bss_eval: add BSS Eval's SDR, ISR, SIR and SAR. By default, if the extra `eval` is there.
-        peass: add OPS, TPS, IPS and APS. It needs the extra `peass`, and is slower than real time.
-        window: the seconds in each of BSS Eval's windows, or 0 for the whole length.
-        channels_first: stereo arrays are (stems, 2, samples).
+        references: the true stems: an array, (stems, samples, 2) or mono (stems, samples), or a
+            folder of audio files.
+        estimates: the separated stems: an array in the same order, or a folder whose files are
+            matched to the references by name.
+        rate: the sample rate in Hz. It is not needed for folders.
+        names: names for the stems of arrays; by default "0", "1" and so on.
+        bss_eval: add BSS Eval's SDR, ISR, SIR and SAR. By default they are added if the `eval`
+            extra is installed.
+        peass: add the perceptual scores OPS, TPS, IPS and APS. This needs the `peass` extra, and
+            is slower than real time.
+        window: the length of BSS Eval's scoring windows in seconds, or 0 for the whole recording.
+        channels_first: take stereo arrays as (stems, 2, samples).
 
+    Returns:
+        An `Evaluation`, which prints as a table.
+
+    >>> import numpy as np, unpan
     >>> true = np.random.default_rng(0).standard_normal((2, 8000, 2))
-    >>> evaluate(true, 0.9 * true, 8000, names=["bass", "lead"], bss_eval=False)
+    >>> unpan.evaluate(true, 0.9 * true, 8000, names=["bass", "lead"], bss_eval=False)
     stem    SDR
     bass  20.00
     lead  20.00

@@ -12,18 +12,21 @@ from unpan._base.text import visible
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evaluation:
-    """Scores as (stems,) arrays: NaN where undefined, and None for a toolkit that was not run.
+    """The result of `evaluate`. Printing it gives a table.
 
-    Printing it gives a table.
+    Each metric is an array with one score per stem, which is NaN where the score is undefined. A
+    metric that was not computed is None.
 
     Attributes:
-        names: of the stems.
-        sdr: in dB, a true stem's energy over its error's, in all channels and the whole length.
-        bss_sdr, isr, sir, sar: BSS Eval's ratios in dB, each the median over windows.
+        names: the names of the stems.
+        sdr: the signal-to-distortion ratio in dB: the energy of the true stem over that of the
+            error, for all channels and the whole length.
+        bss_sdr, isr, sir, sar: BSS Eval's ratios in dB, each the median over its windows.
         ops, tps, ips, aps: PEASS's overall, target, interference and artefact scores, 0 to 100.
-        notes: why a score is undefined, and which files had no partner.
+        notes: why any score is undefined, and which files had no match.
 
-    >>> print(Evaluation(("bass", "lead"), np.array([12.0, np.nan])))
+    >>> import numpy as np, unpan
+    >>> print(unpan.Evaluation(("bass", "lead"), np.array([12.0, np.nan])))
     stem        SDR
     bass      12.00
     lead  undefined
@@ -43,7 +46,7 @@ class Evaluation:
     notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        """The scores for strict JSON: undefined ones are None, and infinite ones "Infinity"."""
+        """Return the scores for strict JSON, with None for undefined and "Infinity" for perfect."""
         *stems, mean = (
             {metric: _for_json(score) for metric, score in scores.items()}
             for _, scores in self._rows()

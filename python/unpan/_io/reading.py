@@ -33,27 +33,30 @@ def read(
     track: int | None = None,
     channels_first: bool = False,
 ) -> tuple[Floats, int]:
-    """Read a stereo recording, whatever its name says and whatever length it declares.
+    """Read an audio or video file as a stereo array.
+
+    The format is detected from the file's content, and the length in its header is not trusted.
 
     Args:
-        path: an audio or video file. M4A, Matroska, WavPack and video need the extra `formats`.
-        start, duration: the part to read, in seconds or as "m:ss".
-        channels: the left and the right channel, counted from 1 in WAV's order, of a file with
-            more than two. Without them, surround sound is folded down to stereo.
-        track: the sound track, counted from 1, of a file with several.
+        path: the file. M4A, Matroska, WavPack and video need the `formats` extra.
+        start: where to begin, in seconds or as "m:ss".
+        duration: how much to read, in seconds or as "m:ss"; by default, all of the rest.
+        channels: for a file with more than two channels, the pair to use as left and right,
+            counted from 1 in WAV channel order. By default, surround is downmixed to stereo.
+        track: for a file with several audio tracks, the one to read, counted from 1.
         channels_first: return (2, samples), as librosa does.
 
     Returns:
-        The audio, float32 (samples, 2) with full scale at ±1, and its rate in Hz.
+        (audio, rate): float32 (samples, 2) with full scale at ±1, and the sample rate in Hz.
 
     Raises:
         FileError: the file is missing, damaged or not audio.
-        AudioError: it is mono or empty, holds NaN, or ends before `start`.
+        AudioError: the audio is mono or empty, contains NaN, or ends before `start`.
 
-    >>> import soundfile, tempfile
+    >>> import numpy as np, soundfile, tempfile, unpan
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     soundfile.write(f"{folder}/song.flac", np.zeros((24000, 2)), 8000)
-    ...     audio, rate = read(f"{folder}/song.flac", start="0:01")
+    ...     audio, rate = unpan.read(f"{folder}/song.flac", start="0:01")
     >>> audio.shape, rate
     ((16000, 2), 8000)
     """

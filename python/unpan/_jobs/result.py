@@ -12,16 +12,18 @@ class TrackResult:
     """What `separate_file` or `separate_files` did with one file.
 
     Attributes:
-        path: the input.
-        folder: where its stems are, or would have been.
-        status: "done"; "skipped" if the same work was there already; or "failed".
-        sources: those given or found, in the order of their stems.
-        files: the stems, any residual, and last sources.json.
-        gain_db: by how much all the stems were lowered so as not to clip; otherwise 0.
-        warnings: each a sentence on why the result may disappoint.
-        error: the cause of a failure, as a sentence.
+        path: the input file.
+        folder: the folder for its stems.
+        status: "done", "failed", or "skipped" if it was already finished with the same settings.
+        sources: the sources that were given or found, in the order of their stems.
+        files: the paths of the stems, then of any residual, and last of sources.json.
+        gain_db: the gain that was applied to all the stems to prevent clipping, or 0.
+        warnings: the text of each warning about this track.
+        error: the error message if it failed, and otherwise None.
 
-    >>> TrackResult(Path("song.flac"), Path("separated/song"), "skipped").error is None
+    >>> import pathlib, unpan
+    >>> song, folder = pathlib.Path("song.flac"), pathlib.Path("separated/song")
+    >>> unpan.TrackResult(song, folder, "skipped").error is None
     True
     """
 

@@ -11,9 +11,10 @@ from unpan.reference import masks
 
 @dataclass(frozen=True)
 class BinaryMask:
-    """Each bin of the mix goes whole to the source with the largest estimate.
+    """A binary mask, which gives each bin of the mix to the source with the largest estimate.
 
-    >>> BinaryMask().name
+    >>> import unpan
+    >>> unpan.BinaryMask().name
     'binary'
     """
 
@@ -25,9 +26,13 @@ class BinaryMask:
 
 @dataclass(frozen=True)
 class WienerMask:
-    """The mix is shared in proportion to the estimated magnitudes, raised to `exponent`.
+    """A Wiener (ratio) mask, which shares each bin in proportion to magnitude^exponent.
 
-    >>> WienerMask(exponent=1)
+    Args:
+        exponent: 2 shares by power, and 1 by magnitude.
+
+    >>> import unpan
+    >>> unpan.WienerMask(exponent=1)
     WienerMask(exponent=1.0)
     """
 
@@ -44,13 +49,14 @@ class WienerMask:
 
 @dataclass(frozen=True)
 class DivergenceMask:
-    """The mix is shared in proportion to 1 / Dᵗ, where D is each estimate's divergence from it.
+    """A mask that shares each bin in proportion to 1 / D^exponent, as `masks.divergence` does.
 
     Args:
-        name: "kl" (Kullback-Leibler) or "is" (Itakura-Saito).
-        exponent: t.
+        name: the divergence D: "kl" (Kullback-Leibler) or "is" (Itakura-Saito).
+        exponent: higher values make the mask closer to a binary one (t in the paper).
 
-    >>> DivergenceMask("is", exponent=1)
+    >>> import unpan
+    >>> unpan.DivergenceMask("is", exponent=1)
     DivergenceMask(name='is', exponent=1.0)
     """
 

@@ -38,13 +38,15 @@ class Method:
 
 @dataclass(frozen=True)
 class Adress(Method):
-    """ADRess (Barry et al. 2005): a bin goes to the sources near its null.
+    """ADRess (Barry et al. 2005): a binary mask on each bin's null in the frequency-azimuth plane.
 
     Args:
-        steps: gains in each half of the frequency-azimuth plane.
-        subspace: a source takes the columns within half of this from its own.
+        steps: the number of gain steps in each half of the plane.
+        subspace: the azimuth subspace width, in columns of the plane. A source takes the bins whose
+            null is within half of this from its own.
 
-    >>> Adress(subspace=40)
+    >>> import unpan
+    >>> unpan.Adress(subspace=40)
     Adress(steps=100, subspace=40)
     """
 
@@ -59,9 +61,13 @@ class Adress(Method):
 
 @dataclass(frozen=True)
 class DAdress(Adress):
-    """D-ADRess (Bagchi and de Fréin 2022): `Adress` for each source, with its delay cancelled.
+    """D-ADRess (Bagchi and de Fréin 2022): `Adress` run for each source with its delay cancelled.
 
-    >>> DAdress(subspace=40)
+    Args:
+        steps, subspace: as for `Adress`.
+
+    >>> import unpan
+    >>> unpan.DAdress(subspace=40)
     DAdress(steps=100, subspace=40)
     """
 
@@ -70,15 +76,17 @@ class DAdress(Adress):
 
 @dataclass(frozen=True)
 class Redress(Method):
-    """Redress (de Fréin 2020): a bin is shared by fitting the sources' trajectories to its plane.
+    """Redress (de Fréin 2020): a soft mask from a non-negative fit to the frequency-azimuth plane.
 
     Args:
-        steps: gains in each half of the frequency-azimuth plane.
-        iterations: multiplicative updates.
-        solver: "iterative" runs them in every bin; "table" interpolates their results, to within
-            50 dB, and is many times faster. The NumPy backend always iterates.
+        steps: the number of gain steps in each half of the plane.
+        iterations: the number of multiplicative updates.
+        solver: "iterative" runs the updates in every bin. "table" interpolates their results from
+            a lookup table, which is many times faster and agrees to 50 dB. The NumPy backend always
+            iterates.
 
-    >>> Redress(solver="iterative")
+    >>> import unpan
+    >>> unpan.Redress(solver="iterative")
     Redress(steps=100, iterations=100, solver='iterative')
     """
 
@@ -94,13 +102,15 @@ class Redress(Method):
 
 @dataclass(frozen=True)
 class DRedressCancel(Redress):
-    """D-Redress (Bagchi and de Fréin 2022): `Redress` with one delay cancelled.
+    """D-Redress (Bagchi and de Fréin 2022): `Redress` with one inter-channel delay cancelled.
 
     Args:
-        cancel: "median" cancels the median delay, as the paper does; "own" solves once for each
-            source, with its own delay cancelled.
+        steps, iterations, solver: as for `Redress`.
+        cancel: "median" cancels the median of the delays, as the paper does. "own" solves once for
+            each source, with that source's delay cancelled.
 
-    >>> DRedressCancel(cancel="own").cancel
+    >>> import unpan
+    >>> unpan.DRedressCancel(cancel="own").cancel
     'own'
     """
 
@@ -114,11 +124,14 @@ class DRedressCancel(Redress):
 
 @dataclass(frozen=True)
 class DRedressComplex(Redress):
-    """D-Redress (Bagchi and de Fréin 2022): `Redress` with trajectories for each frequency.
+    """D-Redress (Bagchi and de Fréin 2022): `Redress` with separate trajectories at each frequency.
 
-    No table can serve those, so it iterates whenever a source is delayed.
+    Args:
+        steps, iterations, solver: as for `Redress`. If any source has a delay, the lookup table
+            does not apply, and the method always iterates.
 
-    >>> DRedressComplex(iterations=50).iterations
+    >>> import unpan
+    >>> unpan.DRedressComplex(iterations=50).iterations
     50
     """
 
@@ -130,13 +143,14 @@ class DRedressComplex(Redress):
 
 @dataclass(frozen=True)
 class Sigmoid(Method):
-    """The sigmoid mask (Marinelli and Kirchhoff): a soft window on each bin's pan.
+    """The sigmoid mask (Marinelli and Kirchhoff): keeps a range of pans, with soft edges.
 
     Args:
-        span: the window's width in units of pan; the paper's R is half of it.
-        slope: the steepness of its edges, the paper's β.
+        span: the width of the range in pan units. R in the paper is half of this.
+        slope: the steepness of its edges (β in the paper).
 
-    >>> Sigmoid(span=0.4)
+    >>> import unpan
+    >>> unpan.Sigmoid(span=0.4)
     Sigmoid(span=0.4, slope=30.0)
     """
 
@@ -151,9 +165,10 @@ class Sigmoid(Method):
 
 @dataclass(frozen=True)
 class Duet(Method):
-    """DUET (Yilmaz and Rickard 2004): a bin goes to the source whose direction is nearest.
+    """DUET (Yilmaz and Rickard 2004): gives each bin to the source nearest in pan and delay.
 
-    >>> Duet().name
+    >>> import unpan
+    >>> unpan.Duet().name
     'duet'
     """
 
@@ -165,9 +180,10 @@ class Duet(Method):
 
 @dataclass(frozen=True)
 class Pairwise(Method):
-    """The fast default: every pair of sources is solved exactly, and the likeliest pairs prevail.
+    """The fast default method. It unmixes each pair of sources exactly, and favours the likeliest.
 
-    >>> Pairwise().name
+    >>> import unpan
+    >>> unpan.Pairwise().name
     'pairwise'
     """
 
@@ -179,12 +195,13 @@ class Pairwise(Method):
 
 @dataclass(frozen=True)
 class Learned(Method):
-    """The best quality: a small network reads spatial cues and drives a Wiener filter.
+    """The method with the best quality: a small neural network that drives a Wiener filter.
 
     Args:
-        weights: a file that the training command wrote, or None for the built-in model.
+        weights: a weights file from the training command, or None for the built-in model.
 
-    >>> Learned()
+    >>> import unpan
+    >>> unpan.Learned()
     Learned(weights=None)
     """
 

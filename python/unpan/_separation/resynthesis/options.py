@@ -18,18 +18,19 @@ _MAX_TRACK_FRAMES = 10_000
 
 @dataclass(frozen=True)
 class GriffinLim:
-    """Seek the signal whose magnitudes are nearest a stem's estimated ones (Griffin and Lim 1984).
+    """Rebuild each stem's phase by the Griffin-Lim algorithm (Griffin and Lim 1984).
 
-    The result's `distances` holds eq. 5 of Barry et al. (2005) after each iteration. The first
-    iteration inverts the starting phases as they are.
+    The `distances` of the `Separation` record the error after each iteration. The first iteration
+    only inverts the starting phases.
 
     Args:
-        iterations: each costs one STFT and one inverse of the stem.
-        start: the first phases, "mixture" or "random". From random phases the waveform no longer
-            lines up with the recording, so SDR says nothing about it.
-        seed: of the random phases.
+        iterations: how many to run. Each costs one STFT and one inverse STFT of the stem.
+        start: the starting phases, "mixture" or "random". From random phases the waveform no longer
+            lines up with the recording, so its SDR is meaningless.
+        seed: the seed of the random phases.
 
-    >>> GriffinLim(start="random")
+    >>> import unpan
+    >>> unpan.GriffinLim(start="random")
     GriffinLim(iterations=50, start='random', seed=0)
     """
 
@@ -65,19 +66,21 @@ class GriffinLim:
 
 @dataclass(frozen=True)
 class Sinusoidal:
-    """Rebuild a stem from its lasting partials alone (McAulay and Quatieri 1986).
+    """Rebuild each stem from its sustained partials, by sinusoidal modelling.
 
-    Brief leaks from other sources go, and so do drums, breath and consonants: it suits pitched
-    stems.
+    This is the model of McAulay and Quatieri (1986). It removes brief leakage from other sources,
+    but also drums, breath and consonants, so use it for pitched stems.
 
     Args:
-        min_frames: shorter tracks are dropped. Six frames at the default hop are about 0.28 s.
-        max_peaks: the most partials at one time; the strongest are kept.
+        min_frames: partials shorter than this are dropped. Six frames last about 0.28 s at the
+            default hop.
+        max_peaks: the largest number of partials at one time. The strongest are kept.
         floor_db: peaks this far below the stem's strongest bin are ignored.
-        max_glide: how fast a partial may change pitch, in semitones a second. One bin a frame
+        max_glide: how fast a partial may change pitch, in semitones per second. One bin per frame
             is always allowed.
 
-    >>> Sinusoidal(min_frames=4)
+    >>> import unpan
+    >>> unpan.Sinusoidal(min_frames=4)
     Sinusoidal(min_frames=4, max_peaks=100, floor_db=-70.0, max_glide=40.0)
     """
 
