@@ -285,6 +285,7 @@ def test_the_command_prints_a_table(folders, capsys):
 @pytest.mark.parametrize("flag", ["--bss-window", "--window"])
 def test_both_names_set_the_scoring_window(museval, tmp_path, capsys, flag):
     true, estimated = mono_stems(seconds=2.5)
+    estimated[:, 2 * RATE :] *= 0.1  # windows of one second leave this part out
     folders = [
         save(tmp_path / name, {"bass.wav": audio[0], "lead.wav": audio[1]})
         for name, audio in [("true", true), ("estimated", estimated)]
@@ -293,7 +294,7 @@ def test_both_names_set_the_scoring_window(museval, tmp_path, capsys, flag):
         json.loads(run(capsys, *folders, "--json", flag, seconds)[1])["mean"] for seconds in (0, 1)
     )
     assert whole["bss_sdr"] == pytest.approx(whole["sdr"], abs=1e-4)
-    assert by_second["bss_sdr"] != pytest.approx(whole["sdr"], abs=1e-4)
+    assert by_second["bss_sdr"] > whole["sdr"] + 3
 
 
 def test_the_command_prints_strict_json(folders, capsys):
