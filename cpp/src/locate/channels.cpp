@@ -50,6 +50,10 @@ double ChannelMeter::off_axis_share() const {
   return (1 - std::hypot(right - left, left + right - difference) / (left + right)) / 2;
 }
 
+bool ChannelMeter::equal() const {
+  return energies.difference < kNegligible * (energies.left + energies.right);
+}
+
 ChannelState ChannelMeter::state() const {
   const auto [left, right, difference] = energies;
   if (left + right < kSilence) return ChannelState::kSilent;

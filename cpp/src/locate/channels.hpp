@@ -18,6 +18,7 @@ struct ChannelMeter {
   // The main axis of the channels' covariance, and the share of the energy that lies across it.
   double main_pan() const;
   double off_axis_share() const;
+  bool equal() const;  // stricter than kIdentical, which allows hiss and imbalance
   ChannelState state() const;
 
   kernels::Balance energies{};

@@ -59,6 +59,10 @@ Finding decide(const Histograms& histograms, size_t count) {
   const ChannelState state = histograms.channels.state();
   if (state == ChannelState::kSilent) return {state, {}};
   if (state == ChannelState::kIdentical) {
+    if (count > 1 && !histograms.channels.equal()) {  // there is something to go by, however little
+      const simd::FlushDenormals flush;
+      return {state, find(PanSearch(histograms), count, 0).sources};
+    }
     Finding mono{state, {{histograms.channels.main_pan(), 0, 1, 1}}};
     tidy(mono.sources, 0);
     return mono;
