@@ -62,7 +62,8 @@ def test_silence_gives_zeros(method, backend, mask):
     assert not found.any()
 
 
-@given(pans=PANS, seed=SEEDS, scale=st.sampled_from([1e-6, 32768, 1e11]))
+# Powers of two, since any other factor rounds the samples, which can tip a binary decision.
+@given(pans=PANS, seed=SEEDS, scale=st.sampled_from([2.0**-20, 2.0**15, 2.0**37]))
 def test_scaling_the_input_scales_the_stems(method, pans, seed, scale):
     sources = placed(pans, method)
     audio, _ = scene(sources, 1000, seed)
