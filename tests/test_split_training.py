@@ -101,19 +101,19 @@ def test_the_band_repeats_from_a_seed_and_its_bass_is_low():
 
 
 def test_the_command_trains_on_musdb_folders_and_carries_on(tmp_path, monkeypatch):
-    for name, value in (("_PATCHES", 1), ("_FRAMES", 12), ("_FIRST_TAKES", 1), ("_WARM_UP", 1)):
+    for name, value in (("_PATCHES", 3), ("_FRAMES", 12), ("_FIRST_TAKES", 1), ("_WARM_UP", 1)):
         monkeypatch.setattr(trainer, name, value)
     monkeypatch.setattr(model, "SHAPE", SMALL.shape)
     songs = write(tmp_path / "train", [f"A - B/{n}.wav" for n in (*KINDS, "mixture")], 7 * 16000)
 
-    def train(name, steps):
-        arguments = [str(songs), "-o", str(tmp_path / name), "--steps", str(steps)]
+    def train(name, steps, *flags):
+        arguments = [str(songs), "-o", str(tmp_path / name), "--steps", str(steps), *flags]
         ended = CliRunner().invoke(main, arguments, catch_exceptions=False)
         return (tmp_path / name).read_bytes() if ended.exit_code == 0 else ended.output
 
     first = train("resumed", 1)
     shutil.copy(tmp_path / "resumed", tmp_path / "copied")
-    assert train("resumed", 2) == train("straight", 2)
+    assert train("resumed", 2) == train("straight", 2, "--threads", "2")
     before, after = Weights.decode(first), Weights.decode(train("copied", 2))
     assert (before.steps, after.steps) == (1, 2)
     assert 0 < abs(after.arrays["embed"] - before.arrays["embed"]).max() < 0.05

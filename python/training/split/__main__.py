@@ -40,8 +40,20 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
     help="The length of the whole run, counting the steps that OUT has had.",
 )
 @click.option("--seed", type=click.IntRange(0, 2**63), default=0, show_default=True)
+@click.option(
+    "--threads",
+    type=click.IntRange(1, 6),
+    default=1,
+    show_default=True,
+    help="The result does not depend on it.",
+)
 def main(
-    folders: tuple[Path, ...], out: Path, soundfonts: tuple[Path, ...], steps: int, seed: int
+    folders: tuple[Path, ...],
+    out: Path,
+    soundfonts: tuple[Path, ...],
+    steps: int,
+    seed: int,
+    threads: int,
 ) -> None:
     """Train the network of unpan.split on the recordings under FOLDERS.
 
@@ -53,14 +65,19 @@ def main(
     result with unpan.split(..., weights=OUT).
     """
     try:
-        _train(list(folders), out, soundfonts, steps, seed)
+        _train(list(folders), out, soundfonts, steps, seed, threads)
     except (UnpanError, OSError) as error:
         raise click.ClickException(str(error)) from error
     click.echo(out)
 
 
 def _train(
-    folders: list[Path], out: Path, soundfonts: tuple[Path, ...], steps: int, seed: int
+    folders: list[Path],
+    out: Path,
+    soundfonts: tuple[Path, ...],
+    steps: int,
+    seed: int,
+    threads: int,
 ) -> None:
     torch = require("torch", "train", "Training")
     from training.split.library import read_libraries
@@ -81,7 +98,7 @@ def _train(
     run.mkdir(exist_ok=True)
 
     studio = Studio(library, samplers, (seed, 1), cache / "training")
-    trainer = Trainer(studio, earlier.shape if earlier else SHAPE, seed)
+    trainer = Trainer(studio, earlier.shape if earlier else SHAPE, seed, threads)
     if checkpoint.exists():
         trainer.resume(checkpoint)
     if earlier and earlier.steps > trainer.steps:

@@ -73,15 +73,16 @@ def errors(filters: Tensor, patches: Patches) -> tuple[Tensor, Tensor, Tensor]:
     return (2 * half.sum((0, 3)) + energy).clamp(min=0), energy, power.sum((0, 3))
 
 
-def loss(filters: Tensor, patches: Patches) -> Tensor:
-    """The mean error of the stems that are known, in dB below the mix."""
+def loss(filters: Tensor, patches: Patches) -> tuple[Tensor, float]:
+    """The weighted sum of the known stems' errors, in dB below the mix, and the weights' sum."""
     error, _, mix = errors(filters, patches)
     known = patches.sorted_out | (torch.arange(len(error)) == 0)[:, None]
     weights = _IMPORTANCE[:, None] * known
 
     def decibels(emphasis: Tensor) -> Tensor:
         ratio = (error * emphasis).sum(-1) / ((mix * emphasis).sum(-1) + 1e-9)
-        return (10 * torch.log10(ratio + _FLOOR) * weights).sum() / weights.sum()
+        return (10 * torch.log10(ratio + _FLOOR) * weights).sum()
 
     flatter = (mix + 1e-4 * mix.mean(-1, keepdim=True) + 1e-9) ** -0.6
-    return torch.lerp(decibels(torch.ones(1)), decibels(flatter), _TREBLE_SHARE)
+    total = torch.lerp(decibels(torch.ones(1)), decibels(flatter), _TREBLE_SHARE)
+    return total, weights.sum().item()

@@ -2,10 +2,14 @@
 
 import copy
 import pickle
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import torch
+from torch import Tensor
 
 from training.soap import Soap
 from training.split.mixtures import mix
@@ -31,7 +35,7 @@ _AVERAGE_STEPS = 400
 class Trainer:
     """A model, the running average of its weights, its optimiser, and how far they have come."""
 
-    def __init__(self, studio: Studio, shape: Shape, seed: int) -> None:
+    def __init__(self, studio: Studio, shape: Shape, seed: int, threads: int = 1) -> None:
         torch.manual_seed(seed)
         self.model = Model(shape)
         self.average = copy.deepcopy(self.model).requires_grad_(False)
@@ -40,21 +44,29 @@ class Trainer:
         self._optimiser = Soap(self.model.parameters())
         self._optimiser_steps = 0
         self._takes: dict[int, Take] = {}
+        self._workers = ThreadPoolExecutor(threads, "training", torch.set_flush_denormal, (True,))
 
     def step(self, total: int) -> float:
         """Take the next of `total` steps. Returns its loss in dB."""
         self.steps += 1
-        rng = np.random.default_rng([self._seed, self.steps])
-        pool = self._pool()
-        patches = describe([mix(pool, rng, _FRAMES) for _ in range(_PATCHES)])
-        value = loss(self.model(patches.cues), patches)
-        value.backward()  # type: ignore[no-untyped-call]
+        results = self._workers.map(partial(self._learn_from, self._pool()), range(_PATCHES))
+        losses, weights, gradients = zip(*results, strict=True)
+        # Summed in the patches' order, so that the result does not depend on the threads.
+        for array, *parts in zip(self.model.parameters(), *gradients, strict=True):
+            array.grad = sum(parts) / sum(weights)
         if torch.nn.utils.clip_grad_norm_(self.model.parameters(), 10.0).isfinite():
             self._optimiser_steps += 1
             left = 1 - (self.steps - 1) / total
             self._update(_RATE * min(self._optimiser_steps / _WARM_UP, 1, left / _COOL_DOWN))
         self.model.zero_grad()
-        return value.item()
+        return float(sum(losses) / sum(weights))
+
+    def _learn_from(self, pool: list[Take], patch: int) -> tuple[float, float, Sequence[Tensor]]:
+        """One patch's loss, its weight in the step, and its gradients."""
+        rng = np.random.default_rng([self._seed, self.steps, patch])
+        patches = describe([mix(pool, rng, _FRAMES)])
+        value, weight = loss(self.model(patches.cues), patches)
+        return value.item(), weight, torch.autograd.grad(value, list(self.model.parameters()))
 
     @torch.no_grad()
     def _update(self, rate: float) -> None:
