@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from unpan._analysis.scene import SceneRequest
 from unpan._api.arrays import render_array
 from unpan._api.results import Separation
+from unpan._base.arrays import Floats
 from unpan._base.source import SourceLike
 from unpan._separation.masking import Mask
 from unpan._separation.methods import Method
@@ -32,6 +33,7 @@ def separate(
     backend: str = "native",
     threads: int | None = None,
     channels_first: bool = False,
+    out: Floats | None = None,
 ) -> Separation:
     """Separate a stereo recording into one stem for each pan position.
 
@@ -60,6 +62,8 @@ def separate(
         backend: "native" for the C++ core, or "numpy" for the slower reference implementation.
         threads: how many threads to use; by default, one per core.
         channels_first: take and return audio as (2, samples).
+        out: a float32 array with the shape of the result's `stems`, to write them into. Passing
+            the same array on every call saves the time that new memory costs.
 
     Returns:
         A `Separation`, with the stems and their positions.
@@ -75,7 +79,7 @@ def separate(
     """
     settings = Settings(method, mask, resynthesis, fft_size, hop, window, backend, threads)
     recipe = SeparateRecipe(SceneRequest.of(sources, max_delay, offset=offset), settings)
-    renderer, mix, stems = render_array(recipe, audio, rate, channels_first, keep=True)
+    renderer, mix, stems = render_array(recipe, audio, rate, channels_first, keep=True, out=out)
     measured = isinstance(renderer, ResynthesisRenderer) and renderer.distances
     distances = np.array(measured) if measured else None
     return Separation(renderer.plan, mix, stems, channels_first, distances)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from unpan._api.arrays import render_array
 from unpan._api.results import Stems
+from unpan._base.arrays import Floats
 from unpan._separation.split import SplitRecipe
 from unpan._split.layout import KINDS
 
@@ -21,6 +22,7 @@ def split(
     backend: str = "native",
     threads: int | None = None,
     channels_first: bool = False,
+    out: Floats | None = None,
 ) -> Stems:
     """Split a song into vocals, drums, bass and other with the built-in neural network.
 
@@ -38,6 +40,8 @@ def split(
         backend: "native" for the C++ core, or "numpy" for the slower reference implementation.
         threads: how many threads to use; by default, one per core.
         channels_first: take and return stereo as (2, samples).
+        out: a float32 array with the shape of the result's `stems`, to write them into. Passing
+            the same array on every call saves the time that new memory costs.
 
     Returns:
         A `Stems` object. Index it by name to get the audio of one stem.
@@ -51,5 +55,5 @@ def split(
     True
     """
     recipe = SplitRecipe.of(kinds, by_position, weights, backend, threads)
-    renderer, mix, stems = render_array(recipe, audio, rate, channels_first, keep=True)
+    renderer, mix, stems = render_array(recipe, audio, rate, channels_first, keep=True, out=out)
     return Stems(renderer.plan, mix, stems, channels_first, recipe.name)

@@ -9,7 +9,7 @@ import numpy as np
 
 from unpan._analysis.scene import Read, Scene
 from unpan._base.arrays import Floats, join_blocks
-from unpan._base.reports import SEPARATING, Progress
+from unpan._base.reports import SEPARATING, Progress, no_progress
 from unpan._base.threads import for_blocks
 
 # Samples in one thread's turn. A native turn must dwarf its set-up and still let Ctrl-C through;
@@ -56,6 +56,10 @@ class Renderer(ABC):
     def render(self, audio: Floats, progress: Progress) -> Floats:
         """The stems of a whole recording."""
 
+    def render_into(self, audio: Floats, stems: Floats) -> None:
+        """The same, in an array of the caller's."""
+        stems[:] = self.render(audio, no_progress)
+
     @abstractmethod
     def blocks(self, read: Read, progress: Progress) -> Iterator[Sequence[Floats]]:
         """The same in pieces, with a signal for each of `plan.outputs`. It may be called again."""
@@ -74,8 +78,18 @@ class BlockRenderer(Renderer):
     def render(self, audio: Floats, progress: Progress) -> Floats:
         return self.stretch(audio, 0, len(audio))
 
+    def render_into(self, audio: Floats, stems: Floats) -> None:
+        if stems.flags.c_contiguous and stems.flags.aligned:
+            self._fill_on_threads(audio, 0, len(audio), stems)
+        else:
+            super().render_into(audio, stems)
+
     def stretch(self, audio: Floats, begin: int, end: int) -> Floats:
         stems = np.empty((len(self.plan.names), end - begin, audio.shape[1]), np.float32)
+        self._fill_on_threads(audio, begin, end, stems)
+        return stems
+
+    def _fill_on_threads(self, audio: Floats, begin: int, end: int, stems: Floats) -> None:
         context = self.before + self.after
         for_blocks(
             lambda first, last: self.fill(audio, first, last, stems, begin),
@@ -85,7 +99,6 @@ class BlockRenderer(Renderer):
             most=max(_TURN[self.backend], _TURN_PER_CONTEXT * context),
             threads=self.threads,
         )
-        return stems
 
     def blocks(self, read: Read, progress: Progress) -> Iterator[Sequence[Floats]]:
         def outputs(audio: Floats, end: int) -> list[Floats]:
