@@ -275,7 +275,10 @@ def test_progress_shows_on_a_terminal_alone(capsys, monkeypatch, on_terminal):
     "line", ["separate song.wav", "extract song.wav --pan C", "adjust song.wav --pan C --gain 3"]
 )
 def test_memory_does_not_grow_with_length(tmp_path, monkeypatch, line):
-    monkeypatch.setattr("unpan._separation.renderer._BATCH", 2**16)  # so that short files fill it
+    # So that short files fill them.
+    monkeypatch.setattr("unpan._separation.renderer._BATCH", 2**16)
+    monkeypatch.setattr("unpan._io.decoders.buffering.CACHE_BYTES", 2**16)
+    monkeypatch.setattr("unpan._io.decoders.buffering._BLOCKS_AHEAD", 1)
 
     def peak(seconds):
         save(tmp_path / "song.wav", np.tile(song(rate=8000), (seconds, 1)), 8000)

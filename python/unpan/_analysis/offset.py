@@ -85,7 +85,8 @@ class OffsetFinder:
         before, height, after = sizes[top - 1 : top + 2]
         lobe = 0.75 * oversampling * self._size / spectra.shape[-1]
         others = sizes[abs(steps - steps[top]) > lobe]
-        if height <= max(_PEAK_OVER_NOISE * np.median(sizes), others.max() / _SECOND_PEAK):
+        median = np.partition(sizes, reach)[reach]  # np.median is slow to load
+        if height <= max(_PEAK_OVER_NOISE * median, others.max() / _SECOND_PEAK):
             return None
         apex = (after - before) / (2 * (2 * height - before - after))
         lag = float(steps[top] + apex) / oversampling

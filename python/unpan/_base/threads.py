@@ -1,8 +1,8 @@
 """Work on blocks side by side. No thread outlives the call, so that forking is safe."""
 
 import os
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import pairwise
 
 
@@ -41,3 +41,38 @@ def for_blocks(
             block.result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+class Background:
+    """Runs one batch of tasks side by side while the caller prepares the next.
+
+    A batch starts when the one before it has ended, and a task's error comes out of the next
+    `start` or the end of the `with` block. With one thread, tasks run at once in the caller's.
+    """
+
+    def __init__(self, threads: int) -> None:
+        self._pool = ThreadPoolExecutor(threads, "unpan") if threads > 1 else None
+        self._running: list[Future[None]] = []
+
+    def start(self, tasks: Iterable[Callable[[], None]]) -> None:
+        self._wait()
+        for task in tasks:
+            if self._pool:
+                self._running.append(self._pool.submit(task))
+            else:
+                task()
+
+    def _wait(self) -> None:
+        while self._running:
+            self._running.pop(0).result()
+
+    def __enter__(self) -> "Background":
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        try:
+            if error is None:
+                self._wait()
+        finally:
+            if self._pool:
+                self._pool.shutdown(cancel_futures=True)

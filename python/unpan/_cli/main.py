@@ -1,5 +1,7 @@
 """The `unpan` command: it finds the subcommands, and sees that every end is a tidy one."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -70,6 +72,8 @@ def unpan() -> None:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Exit with 0 on success, 1 on a failure and 2 on a usage error, never with a traceback."""
     terminal.prepare()
+    if arguments is None:  # the process is ours
+        _collect_less_garbage()
     try:
         with one_interrupt(), warnings.catch_warnings():
             warnings.simplefilter("default", UnpanWarning)
@@ -81,6 +85,12 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = _FAILURE
     sys.exit(status)
+
+
+def _collect_less_garbage() -> None:
+    """Searching the freshly loaded modules for cycles, and again at exit, is time wasted."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _run(arguments: Sequence[str] | None) -> int:

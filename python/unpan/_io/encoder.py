@@ -22,6 +22,7 @@ WAV_LIMIT = 2**32 - 2**20
 _OGG_WRITE = 8192
 # libsndfile garbles a longer tag in WAV.
 _WAV_TAG_BYTES = 2000
+_WRITEBACK_BYTES = 2**22
 
 
 class Encoder:
@@ -37,7 +38,7 @@ class Encoder:
         channels: int = 2,
     ) -> None:
         self._path, self._rate, self._output, self._tags = path, rate, output, tags
-        self._channels, self._length = channels, 0
+        self._channels, self._length, self._sent = channels, 0, 0
         with self._system_errors():
             self._sound = self._create(expected_length)
 
@@ -53,6 +54,7 @@ class Encoder:
                 bits = self._output.integer_bits
                 # Rounded here, as libsndfile's scale and rounding differ from format to format.
                 self._sound.write(_to_integers(part, bits) if bits else part)
+        self._start_writeback()
 
     def finish(self) -> None:
         with self._system_errors():
@@ -69,6 +71,17 @@ class Encoder:
         with suppress(soundfile.LibsndfileError):
             self._sound.close()
 
+    def _start_writeback(self) -> None:
+        """Send what is written to the disk now, so that the final sync has little to wait for.
+
+        What has arrived leaves the page cache, whose pages then serve again for what follows.
+        """
+        size = self._path.stat().st_size
+        if size - self._sent >= _WRITEBACK_BYTES and hasattr(os, "posix_fadvise"):
+            with suppress(OSError), self._path.open("rb", buffering=0) as file:
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+            self._sent = size
+
     def _container(self, length: int) -> str:
         size = length * self._channels * (self._output.integer_bits or 32) // 8
         name = self._output.name.upper()
@@ -84,6 +97,7 @@ class Encoder:
             self._output.subtype,
             format=container,
         )
+        _omit_peak_chunk(sound)
         for name, text in self._tags.items() if container != "MP3" else ():
             if self._output.name == "wav":
                 text = text.encode()[:_WAV_TAG_BYTES].decode(errors="ignore")
@@ -119,6 +133,13 @@ class Encoder:
             self._check_room()
             cause = getattr(error, "error_string", "a write fell short").rstrip(".")
             raise OSError(f"the {self._output.name.upper()} encoder failed ({cause})") from error
+
+
+def _omit_peak_chunk(sound: soundfile.SoundFile) -> None:
+    """Finding a float file's peaks takes longer than writing it. soundfile has no public switch."""
+    set_add_peak_chunk = 0x1050
+    with suppress(AttributeError):
+        soundfile._snd.sf_command(sound._file, set_add_peak_chunk, soundfile._ffi.NULL, 0)
 
 
 def _to_integers(block: Floats, bits: int) -> NDArray[np.int16 | np.int32]:

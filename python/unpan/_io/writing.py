@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from unpan._base.arrays import Floats
+from unpan._base.threads import Background, available_threads
 from unpan._io.decoders import sndfile
 from unpan._io.decoders.base import BLOCK, Tags, UndecodableError
 from unpan._io.decoders.extent import Extent
@@ -28,6 +30,7 @@ class Rendering:
     rate: int
     expected_length: int
     tags: Tags = field(default_factory=dict)
+    threads: int = field(default_factory=available_threads)  # that may encode them
 
     @classmethod
     def of_arrays(cls, signals: Sequence[Floats], rate: int) -> "Rendering":
@@ -77,14 +80,14 @@ def _write_until_too_loud(
         for path, block in zip(paths, first, strict=True):
             encoders.append(Encoder(path, rate, output, tags, length, channels=block.shape[1]))
             cleanup.callback(encoders[-1].abandon)
+        background = cleanup.enter_context(Background(rendering.threads))
         for blocks in chain([first], steps):
-            for encoder, block in zip(encoders, blocks, strict=True):
-                scaled = block if gain == 1 else block * np.float32(gain)
-                excess = max(excess, _excess(scaled, output))
-                if excess <= 1:
-                    encoder.write(scaled)
-        for encoder in encoders if excess <= 1 else ():
-            encoder.finish()
+            scaled = blocks if gain == 1 else [block * np.float32(gain) for block in blocks]
+            excess = max(excess, *(_excess(block, output) for block in scaled))
+            if excess <= 1:
+                background.start(map(partial, (encoder.write for encoder in encoders), scaled))
+        if excess <= 1:
+            background.start(encoder.finish for encoder in encoders)
     return excess
 
 

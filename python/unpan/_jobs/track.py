@@ -1,12 +1,14 @@
 """One file of any length: read, fit, render, write."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from itertools import count
 from pathlib import Path
 
 from unpan._base.arrays import Floats
 from unpan._base.reports import Progress, Warn, no_progress
+from unpan._base.threads import available_threads
+from unpan._io.decoders.buffering import cached, decoding_ahead
 from unpan._io.reading import Recording, open_recording
 from unpan._io.staging import staged_file
 from unpan._io.writing import Rendering, lowered_warning, write_together
@@ -50,7 +52,12 @@ def _open(path: Path, job: Job, warn: Warn) -> Recording:
     recording = open_recording(path, job.excerpt, warn, mono=job.recipe.takes_mono)
     job.output.check_rate(recording.rate)
     job.recipe.check(recording.rate, recording.expected_length)
-    return recording
+    decoder = decoding_ahead(recording.decoder) if _threads(job) > 1 else recording.decoder
+    return replace(recording, decoder=cached(decoder))
+
+
+def _threads(job: Job) -> int:
+    return job.recipe.threads or available_threads()
 
 
 def _fit(
@@ -70,8 +77,8 @@ def _fit(
     def blocks() -> Iterable[Sequence[Floats]]:
         return _trimmed(renderer.blocks(read, progress), margins[0], end and end - first)
 
-    tags = recording.decoder.tags
-    return renderer.plan, Rendering(blocks, recording.rate, recording.expected_length, tags)
+    length, tags = recording.expected_length, recording.decoder.tags
+    return renderer.plan, Rendering(blocks, recording.rate, length, tags, _threads(job))
 
 
 def _trimmed(

@@ -1,0 +1,119 @@
+"""Work that overlaps, and memory that is used again, change no result."""
+
+import threading
+
+import numpy as np
+import pytest
+import soundfile
+
+import unpan
+from signals import RATE, noise, scene
+from unpan._base.threads import Background
+from unpan._io.decoders import buffering
+from unpan._io.decoders.base import Decoder, UndecodableError
+
+AUDIO, _ = scene([-0.5, 0.4], RATE)
+
+
+def counted(blocks, *, fails=False):
+    """A decoder, and the list of the samples that it was asked to start from."""
+    starts = []
+
+    def decode(first):
+        starts.append(first)
+        yield from ((n * len(block), block.copy()) for n, block in enumerate(blocks))
+        if fails:
+            raise UndecodableError
+
+    return Decoder(RATE, 2, decode), starts
+
+
+def audio_of(decoder):
+    return np.concatenate([block for _, block in decoder.decode(0)])
+
+
+@pytest.mark.parametrize("odd", [0.5, 0.3, 1.0, 3.0, np.nan, np.inf])
+def test_a_second_reading_is_the_first_and_decodes_nothing(odd):
+    blocks = np.full((3, 10, 2), -1, np.float32)
+    blocks[1, 4, 1] = odd
+    decoder, starts = counted(blocks)
+    decoder = buffering.cached(decoder)
+    for _ in range(3):
+        np.testing.assert_array_equal(audio_of(decoder), blocks.reshape(-1, 2))
+    assert starts == [0]
+
+
+def test_what_is_too_long_or_was_read_in_part_is_decoded_again(monkeypatch):
+    decoder, starts = counted(noise(3, 10, 2).astype(np.float32))
+    decoder = buffering.cached(decoder)
+    next(decoder.decode(0))
+    monkeypatch.setattr(buffering, "CACHE_BYTES", 100)
+    assert len(audio_of(decoder)) == len(audio_of(decoder)) == 30
+    assert len(starts) == 3
+
+
+def test_decoding_ahead_fails_in_the_same_place_and_leaves_no_thread():
+    before = threading.active_count()
+    decoder = buffering.decoding_ahead(counted(np.zeros((9, 10, 2)), fails=True)[0])
+    positions = []
+    with pytest.raises(UndecodableError):
+        positions.extend(position for position, _ in decoder.decode(0))
+    assert positions == list(range(0, 90, 10))
+    next(blocks := decoder.decode(0))
+    blocks.close()
+    assert threading.active_count() == before
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_error_of_a_last_background_task_comes_out(threads):
+    with pytest.raises(ZeroDivisionError), Background(threads) as background:
+        background.start([lambda: None, lambda: 1 / 0])
+
+
+@pytest.mark.parametrize("format", ["wav", "flac"])
+def test_files_are_the_same_to_the_byte_on_any_number_of_threads(tmp_path, format):
+    soundfile.write(song := tmp_path / "song.flac", np.tile(AUDIO / 8, (70, 1)), RATE)
+    runs = [unpan.separate_file(song, tmp_path / f"{n}", format=format, threads=n) for n in (1, 3)]
+    one, three = ([file.read_bytes() for file in run.files[:-1]] for run in runs)
+    assert len(one) == 2
+    assert one == three
+
+
+@pytest.mark.parametrize(
+    ("function", "audio", "options"),
+    [
+        (unpan.separate, AUDIO, {}),
+        (unpan.separate, AUDIO, {"offset": 2.5, "sources": [-0.5, 0.4]}),
+        (unpan.separate, AUDIO, {"method": "adress", "resynthesis": "sinusoidal"}),
+        (unpan.separate, AUDIO.T, {"channels_first": True}),
+        (unpan.split, AUDIO, {"by_position": True}),
+        (unpan.split, AUDIO[:, 0], {}),
+    ],
+)
+@pytest.mark.parametrize("order", "CFK")
+def test_out_takes_the_stems(function, audio, options, order):
+    expected = function(audio, RATE, **options).stems
+    out = np.full_like(expected, np.nan, order=order)
+    assert np.shares_memory(function(audio, RATE, out=out, **options).stems, out)
+    assert np.array_equal(out, expected)
+
+
+def test_out_may_hold_the_input():
+    out = np.stack([AUDIO, AUDIO]).astype(np.float32)
+    assert np.array_equal(
+        unpan.separate(out[0], RATE, 2, out=out).stems, unpan.separate(AUDIO, RATE, 2).stems
+    )
+
+
+@pytest.mark.parametrize(
+    "out",
+    [
+        [],
+        np.zeros((2, RATE, 2)),
+        np.zeros((3, RATE, 2), np.float32),
+        np.broadcast_to(np.float32(0), (2, RATE, 2)),
+    ],
+)
+def test_an_out_that_does_not_fit_is_refused_with_the_shape(out):
+    with pytest.raises(unpan.SettingsError, match=rf"float32 array of shape \(2, {RATE}, 2\)"):
+        unpan.separate(AUDIO, RATE, 2, out=out)
