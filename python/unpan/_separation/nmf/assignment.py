@@ -38,7 +38,8 @@ class _Lines:
 
     def centres(self, order: Indices) -> Doubles:
         """Each instrument's mean note."""
-        notes, sounding = (np.take_along_axis(a, order, 0) for a in (self.notes, self.sounding))
+        notes = np.take_along_axis(self.notes, order, 0)
+        sounding = np.take_along_axis(self.sounding, order, 0)
         return np.asarray((notes * sounding).sum(axis=1) / np.maximum(sounding.sum(axis=1), 1))
 
     def register_costs(self, centres: Doubles) -> Doubles:

@@ -159,7 +159,7 @@ def _quantiles(profiles: Floats) -> Doubles:
     """A first register for each instrument: they share the pitches that are played equally."""
     below = profiles.sum(axis=0).cumsum()
     fractions = (np.arange(len(profiles)) + 0.5) / len(profiles)
-    return np.searchsorted(below, fractions * below[-1]).astype(float)
+    return np.asarray(np.searchsorted(below, fractions * below[-1]), float)
 
 
 def _means(profiles: Floats) -> Doubles:

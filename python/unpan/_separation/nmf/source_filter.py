@@ -65,7 +65,8 @@ def source_filter(
         _start(V, line, notes, combs, sections, rng)
         for line, notes in zip(lines, ranges, strict=True)
     ]
-    lobes = combs.lobes + np.float32(_SKIRT_HEIGHT) / (1 + combs.distance / _SKIRT_WIDTH)
+    skirts = _SKIRT_HEIGHT / (1 + combs.distance / _SKIRT_WIDTH)
+    lobes = np.asarray(combs.lobes + skirts, np.float32)
     bands = _bands(V.shape[1])
     for iteration in range(iterations):
         progress("Factorising", iteration / iterations)
@@ -130,7 +131,7 @@ def _start(
     activations = [A[rows, used] for rows, used in zip(sections, pitches, strict=True)]
     for one in activations:
         one *= rng.uniform(0.8, 1.2, one.shape)
-    weights = 1 / np.arange(1, HARMONICS + 1, dtype=np.float32)
+    weights = np.reciprocal(np.arange(1, HARMONICS + 1, dtype=np.float32))
     return _Instrument(weights, np.ones(V.shape[1], np.float32), pitches, activations)
 
 

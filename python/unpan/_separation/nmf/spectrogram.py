@@ -81,7 +81,7 @@ def moving_average(V: Floats, radius: int) -> Floats:
     width = 2 * radius + 1
     padding = [(0, 0)] * (V.ndim - 1) + [(radius + 1, radius)]
     sums = np.pad(V, padding, mode="edge").cumsum(axis=-1, dtype=np.float64)
-    return ((sums[..., width:] - sums[..., :-width]) / width).astype(np.float32)
+    return np.asarray((sums[..., width:] - sums[..., :-width]) / width, np.float32)
 
 
 def interpolate(V: Floats, at: NDArray[np.floating]) -> Floats:

@@ -26,7 +26,7 @@ class Timbres:
     def __init__(self, V: Floats, axes: Axes, combs: Combs, lines: Indices) -> None:
         # A rest has its partials above the top, where they have no weight.
         top = min(int(_TOP_HZ / axes.bin_hz), V.shape[1] - 2)
-        partials = np.outer(np.append(combs.fundamentals, 2 * top), np.arange(1, _PARTIALS + 1))
+        partials = np.append(combs.fundamentals, 2 * top)[:, None] * np.arange(1.0, _PARTIALS + 1)
         regressors = _regressors(partials * axes.bin_hz)
         folds = (np.arange(len(V)) / axes.frame_rate / _FOLD_SECONDS).astype(np.intp) % _FOLDS
         self._folds = []
