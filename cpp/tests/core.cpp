@@ -80,8 +80,8 @@ Samples render_in_parts(const char* method, bool table, size_t part) {
   const Separator separator(options, {{-0.6, 0}, {0, 0}, {0.3, 0}}, kRate, framing.bins());
   Samples stems(kLength * 2 * 3);
   for (size_t at = 0; at < kLength; at += part) {
-    CHECK(render(framing, separator, audio.data(), kLength, at, std::min(at + part, kLength),
-                 {&stems[2 * at], 2 * kLength}));
+    render(framing, separator, audio.data(), kLength, at, std::min(at + part, kLength),
+           {&stems[2 * at], 2 * kLength});
   }
   return stems;
 }

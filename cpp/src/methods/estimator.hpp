@@ -31,11 +31,29 @@ class Estimator {
   virtual void estimate(const Frame& frame, const StereoSpectrum& newest,
                         float* workspace) const = 0;
 
+  // `estimate` is these steps in order. All that passes between them is in the workspace and the
+  // stems, so a caller may spread them over time.
+  virtual size_t steps() const { return 1; }
+  virtual void step(size_t /*index*/, const Frame& frame, const StereoSpectrum& newest,
+                    float* workspace) const {
+    estimate(frame, newest, workspace);
+  }
+
   // Whether the last call filled both channels. A method may decide that frame by frame.
   virtual bool filled_both_channels(const float* /*workspace*/) const { return traits_.stereo; }
 
  private:
   Traits traits_;
+};
+
+// A method with too much work for one audio callback. It defines `steps` and `step`.
+class SteppedEstimator : public Estimator {
+ public:
+  using Estimator::Estimator;
+
+  void estimate(const Frame& frame, const StereoSpectrum& newest, float* workspace) const final {
+    for (size_t index = 0; index < steps(); ++index) step(index, frame, newest, workspace);
+  }
 };
 
 }  // namespace unpan

@@ -51,44 +51,48 @@ Network allocate(std::vector<StageWeights> weights, const MixingModel& mixing,
   return {std::move(pairwise), std::move(stages), traits, mix, controls, pairs, pairwise_start};
 }
 
-class Learned : public Estimator {
+class Learned : public SteppedEstimator {
  public:
   Learned(Network network, double diffuse)
-      : Estimator(network.traits),
+      : SteppedEstimator(network.traits),
         network_(std::move(network)),
-        mask_share_(static_cast<float>(kMaskShare * diffuse)) {}
+        mask_share_(static_cast<float>(kMaskShare * diffuse)) {
+    for (const LearnedStage& stage : network_.stages) steps_ += 1 + stage.steps();
+  }
 
-  void estimate(const Frame& frame, const StereoSpectrum& newest, float* workspace) const override {
-    const int64_t number = count_frame(workspace);
-    const int64_t due = number - static_cast<int64_t>(traits().lookahead);
-    if (!network_.stages.empty()) refine(frame, newest, number, workspace);
-    pairwise_stems(frame, workspace);
-    if (!network_.stages.empty() && due >= 0) {
-      filter(band_of(frame, network_.stages[0], due, workspace), due, mask_share_, workspace);
+  size_t steps() const override { return steps_; }
+
+  // The newest frame passes down the stages, with the frame's stems as scratch. Then the frame
+  // that is due gets its stems.
+  void step(size_t index, const Frame& frame, const StereoSpectrum& newest,
+            float* workspace) const override {
+    int64_t number = frame_number(workspace);
+    const LearnedStage* before = nullptr;
+    for (const LearnedStage& stage : network_.stages) {
+      if (index <= stage.steps()) {
+        if (number < 0) return;
+        const Frame band = band_of(frame, stage, number, workspace);
+        if (index > 0) {
+          stage.step(index - 1, band, number, before, network_.controls, workspace);
+        } else if (before) {
+          filter(band, number, 0, workspace);
+        } else {
+          first_estimates(band, newest, number, workspace);
+        }
+        return;
+      }
+      index -= 1 + stage.steps();
+      number -= static_cast<int64_t>(stage.lookahead());
+      before = &stage;
     }
+    if (index == 0) return pairwise_stems(frame, workspace);
+    if (before && number >= 0) {
+      filter(band_of(frame, network_.stages[0], number, workspace), number, mask_share_, workspace);
+    }
+    count_frame(workspace);
   }
 
  private:
-  // Passes the newest frame down the stages. The frame's stems serve as scratch.
-  void refine(const Frame& frame, const StereoSpectrum& newest, int64_t number,
-              float* workspace) const {
-    const LearnedStage* before = nullptr;
-    for (const LearnedStage& stage : network_.stages) {
-      const Frame band = band_of(frame, stage, number, workspace);
-      if (before) {
-        filter(band, number, 0, workspace);
-      } else {
-        copy(newest.left, band.bins, band.mix.left);
-        copy(newest.right, band.bins, band.mix.right);
-        first_estimates(band, number, workspace);
-      }
-      stage.run(band, number, before, network_.controls, workspace);
-      number -= static_cast<int64_t>(stage.lookahead());
-      if (number < 0) return;
-      before = &stage;
-    }
-  }
-
   // A stage's band of the remembered frame `number`.
   Frame band_of(Frame frame, const LearnedStage& stage, int64_t number, float* workspace) const {
     const auto [at, stride] = network_.mix.at(workspace, number);
@@ -103,7 +107,10 @@ class Learned : public Estimator {
   }
 
   // Before the guard: the network has learnt to read what the guard would hide.
-  void first_estimates(const Frame& band, int64_t number, float* workspace) const {
+  void first_estimates(const Frame& band, const StereoSpectrum& newest, int64_t number,
+                       float* workspace) const {
+    copy(newest.left, band.bins, band.mix.left);
+    copy(newest.right, band.bins, band.mix.right);
     const auto count = static_cast<uint64_t>(number);
     const Rows rows = network_.pairs.at(workspace);
     simd::dispatch([&](auto isa) { kernels::pairwise_delayed(isa, band, count, rows); });
@@ -127,6 +134,7 @@ class Learned : public Estimator {
 
   Network network_;
   float mask_share_;
+  size_t steps_ = 2;  // after those of the stages
 };
 
 }  // namespace

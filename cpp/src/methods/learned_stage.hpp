@@ -21,17 +21,19 @@ class LearnedStage {
   size_t bins() const { return bins_; }
   size_t lookahead() const { return lookahead_; }
 
-  // Takes frame `number`, with the estimates of the stage `before` (or, if that is null, the
-  // pairwise ones) in its stems, and corrects the controls of frame `number - lookahead()`.
-  void run(const Frame& frame, int64_t number, const LearnedStage* before, const Ring& controls,
-           float* workspace) const;
+  // In order, the steps take frame `number`, with the estimates of the stage `before` (or, if that
+  // is null, the pairwise ones) in its stems, and correct the controls of frame
+  // `number - lookahead()`. Each takes one source through one layer.
+  size_t steps() const { return (weights_.layers.size() + 2) * sources_; }
+  void step(size_t index, const Frame& frame, int64_t number, const LearnedStage* before,
+            const Ring& controls, float* workspace) const;
 
  private:
-  void enter(const Frame& frame, int64_t number, const LearnedStage* before, const Ring& controls,
-             float* workspace) const;
-  Rows share(size_t layer, int64_t number, float* workspace) const;
-  void convolve(size_t layer, int64_t number, float* workspace) const;
-  void leave(int64_t number, const Ring& controls, float* workspace) const;
+  void enter(size_t j, const Frame& frame, int64_t number, const LearnedStage* before,
+             const Ring& controls, float* workspace) const;
+  void share(size_t layer, int64_t number, float* workspace) const;
+  void convolve(size_t j, size_t layer, int64_t number, float* workspace) const;
+  void leave(size_t j, int64_t number, const Ring& controls, float* workspace) const;
 
   StageWeights weights_;
   size_t bins_, sources_;

@@ -11,9 +11,14 @@ constexpr size_t kMargin = simd::kMaxLanes;
 
 }  // namespace
 
-int64_t count_frame(float* workspace) {
+int64_t frame_number(const float* workspace) {
   int64_t number;
   std::memcpy(&number, workspace, sizeof number);
+  return number;
+}
+
+int64_t count_frame(float* workspace) {
+  const int64_t number = frame_number(workspace);
   const int64_t next = number + 1;
   std::memcpy(workspace, &next, sizeof next);
   return number;

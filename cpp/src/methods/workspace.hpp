@@ -14,6 +14,8 @@ constexpr size_t kCounterSize = simd::kMaxLanes;
 
 // Gives 0 the first time, then 1, and so on.
 int64_t count_frame(float* workspace);
+// What count_frame will give next.
+int64_t frame_number(const float* workspace);
 
 // A place in the workspace: for each of `depth` frames, `groups` groups of `rows` rows.
 // Zeros lie before and after every row, for taps and smoothing to read.

@@ -1,7 +1,6 @@
 #include "split/splitter.hpp"
 
 #include <algorithm>
-#include <cstring>
 #include <initializer_list>
 #include <utility>
 
@@ -90,7 +89,7 @@ Splitter::Splitter(const std::shared_ptr<const Weights>& weights, std::vector<Ki
 
 Splitter::Splitter(Layout layout, std::shared_ptr<const Weights> weights,
                    std::vector<KindSet> stems, int rate)
-    : Estimator(layout.traits),
+    : SteppedEstimator(layout.traits),
       layout_(std::move(layout)),
       weights_(std::move(weights)),
       stems_(std::move(stems)),
@@ -102,15 +101,9 @@ Splitter::Splitter(Layout layout, std::shared_ptr<const Weights> weights,
   }
 }
 
-void Splitter::estimate(const Frame& frame, const StereoSpectrum& newest, float* workspace) const {
-  for (size_t index = 0; index < steps(); ++index) step(index, frame, newest, workspace);
-}
-
 void Splitter::step(size_t index, const Frame& frame, const StereoSpectrum& newest,
                     float* workspace) const {
-  int64_t finished;
-  std::memcpy(&finished, workspace, sizeof finished);
-  const Moment at{workspace, kFirstFrame + finished};
+  const Moment at{workspace, kFirstFrame + frame_number(workspace)};
   const size_t layers = weights_->layers.size();
   if (index == 0) {
     embed(newest, at);
@@ -127,8 +120,7 @@ void Splitter::step(size_t index, const Frame& frame, const StereoSpectrum& newe
     const kernels::CellFilters cells{at(layout_.filters), layout_.filters.group_size(),
                                      grid_.edges()};
     simd::dispatch([&](auto isa) { kernels::apply_filters(isa, cells, frame); });
-    ++finished;
-    std::memcpy(workspace, &finished, sizeof finished);
+    count_frame(workspace);
   }
 }
 

@@ -17,7 +17,7 @@ namespace unpan::split {
 // The kinds that make up one stem: bit k stands for kind k.
 using KindSet = unsigned;
 
-class Splitter final : public Estimator {
+class Splitter final : public SteppedEstimator {
  public:
   // Its frames are those of framing_at(rate).
   Splitter(const std::shared_ptr<const Weights>& weights, std::vector<KindSet> stems, int rate);
@@ -25,12 +25,10 @@ class Splitter final : public Estimator {
   size_t count() const { return stems_.size(); }
   size_t bins() const { return grid_.bins(); }
 
-  void estimate(const Frame& frame, const StereoSpectrum& newest, float* workspace) const override;
-
-  // `estimate` is these steps in order, each about a tenth of the work or less. All that passes
-  // between them is in the workspace, so a caller may spread them over time.
-  size_t steps() const { return weights_->layers.size() + 3; }
-  void step(size_t index, const Frame& frame, const StereoSpectrum& newest, float* workspace) const;
+  // Each step is about a tenth of the work or less.
+  size_t steps() const override { return weights_->layers.size() + 3; }
+  void step(size_t index, const Frame& frame, const StereoSpectrum& newest,
+            float* workspace) const override;
 
  private:
   struct LayerMemory {
