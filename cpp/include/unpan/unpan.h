@@ -15,15 +15,16 @@
  *
  * Real time
  *   A function marked "Real-time safe" allocates nothing, takes no lock and does no IO. Its time
- *   is bounded, but uneven: a stream does a whole frame's work in the call that completes a hop.
- *   The floating-point mode is changed during a call, and restored.
+ *   is bounded, but a stream does a whole frame's work in the call that completes a hop. A mixer
+ *   spreads that work over the calls. The floating-point mode is changed during a call, and
+ * restored.
  */
 #ifndef UNPAN_UNPAN_H
 #define UNPAN_UNPAN_H
 
 #include <stddef.h>
 
-#ifdef __GNUC__
+#if defined(__GNUC__) && !defined(_WIN32) /* there the build lists what a DLL exports */
 #define UNPAN_API __attribute__((visibility("default")))
 #else
 #define UNPAN_API
@@ -150,6 +151,49 @@ UNPAN_API unpan_status unpan_stream_reset(unpan_stream* stream);
  * A stream that splits by kind refuses it. */
 UNPAN_API unpan_status unpan_stream_set_sources(unpan_stream* stream, const unpan_source* sources,
                                                 size_t count);
+
+/* Mixers
+ *
+ * A mixer takes stereo apart and puts it together again, with a fader for each stem: an effect for
+ * a track. Its load is even, for a hop more latency. Faders start at 0 dB, where the output is the
+ * input, only late. One thread at a time may process or reset; a second gets UNPAN_ERROR_BUSY.
+ * Any thread may set a control at any time, the callback too, and the change makes no click. */
+typedef struct unpan_mixer unpan_mixer;
+
+/* Stem 0 is what lies inside a range of the stereo field, and stem 1 is the rest. The range starts
+ * at the centre, with the config's method, span (0 picks 0.7), low_hz and high_hz. Its mask must be
+ * NULL. A NULL config means the defaults. On failure, *mixer is NULL. Not real-time safe. */
+UNPAN_API unpan_status unpan_mixer_create(const unpan_config* config, int rate,
+                                          unpan_mixer** mixer);
+
+/* The same for stems 0 to 3: vocals, drums, bass and other. Of the config, only the weights are
+ * read. */
+UNPAN_API unpan_status unpan_mixer_create_split(const unpan_config* config, int rate,
+                                                unpan_mixer** mixer);
+
+/* Accepts NULL. No other call on the mixer may be running. Not real-time safe. */
+UNPAN_API void unpan_mixer_destroy(unpan_mixer* mixer);
+
+/* Samples by which the output is late, which no control changes; 0 for NULL. Real-time safe. */
+UNPAN_API size_t unpan_mixer_latency(const unpan_mixer* mixer);
+
+/* input[0] and input[1] are left and right, and so are the outputs, each of which may be either
+ * input. An unusable sample gives UNPAN_ERROR_SAMPLE, but counts as silence: the block is processed
+ * all the same, so that the output keeps time. Real-time safe. */
+UNPAN_API unpan_status unpan_mixer_process(unpan_mixer* mixer, const float* const* input,
+                                           size_t length, float* const* output);
+
+/* Forgets all audio, and keeps the controls. Real-time safe. */
+UNPAN_API unpan_status unpan_mixer_reset(unpan_mixer* mixer);
+
+/* Moves a fader within 20 ms, to at most 120 dB. -INFINITY is silence. Real-time safe. */
+UNPAN_API unpan_status unpan_mixer_set_gain(unpan_mixer* mixer, size_t stem, double gain_db);
+
+/* The method is "pairwise", "learned", "duet" or "sigmoid", and the span is from 0.01 to 2. Only
+ * what lies from low_hz to high_hz is inside, so nothing is if they cross; neither may be negative.
+ * The stems cross-fade over a frame. A mixer that splits by kind refuses it. Real-time safe. */
+UNPAN_API unpan_status unpan_mixer_set_range(unpan_mixer* mixer, const char* method, double pan,
+                                             double span, double low_hz, double high_hz);
 
 /* Whole recordings. None of these is real-time safe. */
 

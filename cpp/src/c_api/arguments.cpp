@@ -93,15 +93,17 @@ std::vector<Source> read_sources(const unpan_source* sources, size_t count) {
   return positions;
 }
 
-std::unique_ptr<Separator> read_split(const unpan_config* given, int rate, const unsigned* kinds,
-                                      size_t count) {
+std::shared_ptr<const split::Weights> read_split_weights(const unpan_config* given) {
   const unpan_config config = completed(given);
+  const auto* bytes = static_cast<const unsigned char*>(config.weights);
+  return bytes ? split::parse_weights(bytes, config.weights_size) : split::builtin_weights();
+}
+
+std::unique_ptr<Separator> read_split(const unpan_config* config, int rate, const unsigned* kinds,
+                                      size_t count) {
   require_range("The number of stems", static_cast<double>(count), 1, split::kKinds);
   require_array(kinds, count, "kinds");
-  const auto* bytes = static_cast<const unsigned char*>(config.weights);
-  const auto weights =
-      bytes ? split::parse_weights(bytes, config.weights_size) : split::builtin_weights();
-  return split::make_separator(weights, {kinds, kinds + count}, rate);
+  return split::make_separator(read_split_weights(config), {kinds, kinds + count}, rate);
 }
 
 void require_array(const void* array, size_t length, const char* name) {

@@ -9,6 +9,7 @@
 #include "engine/separator.hpp"
 #include "methods/mixing_model.hpp"
 #include "methods/options.hpp"
+#include "split/weights.hpp"
 #include "unpan/unpan.h"
 
 namespace unpan::c_api {
@@ -20,6 +21,7 @@ struct Setup {
 
 Setup read_config(const unpan_config* config, int rate);
 std::vector<Source> read_sources(const unpan_source* sources, size_t count);
+std::shared_ptr<const split::Weights> read_split_weights(const unpan_config* config);
 std::unique_ptr<Separator> read_split(const unpan_config* config, int rate, const unsigned* kinds,
                                       size_t count);
 

@@ -5,6 +5,7 @@
 #include <new>
 #include <stdexcept>
 
+#include "engine/stream_status.hpp"
 #include "unpan/unpan.h"
 
 namespace unpan::c_api {
@@ -13,6 +14,11 @@ struct UnusableSample : std::exception {};
 
 // Keeps the cause for unpan_last_error, and returns the status.
 unpan_status fail(unpan_status status, const char* cause = nullptr) noexcept;
+
+inline unpan_status status_of(StreamStatus status) {
+  if (status == StreamStatus::kOk) return UNPAN_OK;
+  return status == StreamStatus::kBusy ? UNPAN_ERROR_BUSY : UNPAN_ERROR_SAMPLE;
+}
 
 template <class Work>
 unpan_status guarded(Work work) noexcept {

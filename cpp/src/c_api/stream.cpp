@@ -17,11 +17,6 @@ namespace {
 using namespace unpan;
 using namespace unpan::c_api;
 
-unpan_status status_of(StreamStatus status) {
-  if (status == StreamStatus::kOk) return UNPAN_OK;
-  return status == StreamStatus::kBusy ? UNPAN_ERROR_BUSY : UNPAN_ERROR_SAMPLE;
-}
-
 bool all_given(Interleaving form, const float* const* signals, size_t count) {
   const size_t pointers = form == Interleaving::kPlanar ? 2 * count : count;
   return signals && std::find(signals, signals + pointers, nullptr) == signals + pointers;

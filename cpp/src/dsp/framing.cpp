@@ -30,14 +30,18 @@ size_t default_fft_size(int rate) {
 }
 
 Framing::Framing(size_t size, size_t hop, std::string_view window, size_t length)
-    : size_(size), hop_(hop), fft_(size), analysis_(size), synthesis_(size) {
+    : size_(size),
+      hop_(hop),
+      margin_(length ? (size - std::min(length, size)) / 2 : 0),
+      fft_(size),
+      analysis_(size),
+      synthesis_(size) {
   const auto points = static_cast<double>(size);
   require_range("hop", static_cast<double>(hop), std::ceil(points / kMaxOverlap), points);
   std::vector<double> coverage(hop);
-  const size_t zeros = length ? (size - std::min(length, size)) / 2 : 0;
-  const auto span = static_cast<double>(size - 2 * zeros);
-  for (size_t n = zeros; n < size - zeros; ++n) {
-    analysis_[n] = static_cast<float>(window_at(window, static_cast<double>(n - zeros), span));
+  const auto span = static_cast<double>(size - 2 * margin_);
+  for (size_t n = margin_; n < size - margin_; ++n) {
+    analysis_[n] = static_cast<float>(window_at(window, static_cast<double>(n - margin_), span));
     coverage[n % hop] += double{analysis_[n]} * analysis_[n];
   }
   const auto [least, most] = std::minmax_element(coverage.begin(), coverage.end());

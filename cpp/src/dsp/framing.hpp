@@ -22,6 +22,7 @@ class Framing {
 
   size_t size() const { return size_; }
   size_t hop() const { return hop_; }
+  size_t margin() const { return margin_; }  // the zeros on each side of the window
   size_t bins() const { return size_ / 2 + 1; }
   const Fft& fft() const { return fft_; }
   const float* analysis_window() const { return analysis_.data(); }
@@ -38,7 +39,7 @@ class Framing {
   const float* frame(const float* audio, size_t length, ptrdiff_t index, float* spare) const;
 
  private:
-  size_t size_, hop_;
+  size_t size_, hop_, margin_;
   Fft fft_;
   Buffer analysis_, synthesis_;
 };

@@ -23,8 +23,9 @@ inline bool usable(const float* values, size_t count) {
 class OverlapAdd {
  public:
   explicit OverlapAdd(const Framing& framing)
-      : synthesis_{framing.synthesis_window(), framing.size(), framing.hop()},
-        tail_(2 * std::max(framing.hop(), framing.size() - framing.hop())) {}
+      : OverlapAdd(kernels::Synthesis{framing.synthesis_window(), framing.size(), framing.hop()}) {}
+  explicit OverlapAdd(const kernels::Synthesis& synthesis)
+      : synthesis_(synthesis), tail_(2 * std::max(synthesis.hop, synthesis.size - synthesis.hop)) {}
 
   // Writes the first hop of the frame, now complete, interleaved.
   void add(const kernels::StemFrame& frame, float* out) {

@@ -26,32 +26,24 @@ Stream::Stream(Framing framing, std::unique_ptr<Separator> separator)
   clear();
 }
 
-template <class Work>
-StreamStatus Stream::exclusively(Work work) {
-  if (busy_.exchange(true, std::memory_order_acquire)) return StreamStatus::kBusy;
-  work();
-  busy_.store(false, std::memory_order_release);
-  return StreamStatus::kOk;
-}
-
 StreamStatus Stream::process(Interleaving form, const float* const* input, size_t length,
                              float* const* stems) {
   const bool good = form == Interleaving::kPlanar
                         ? usable(input[0], length) && usable(input[1], length)
                         : usable(input[0], 2 * length);
   if (!good) return StreamStatus::kUnusableSample;
-  return exclusively([&] { run(form, input, length, stems); });
+  return exclusively(busy_, [&] { run(form, input, length, stems); });
 }
 
 StreamStatus Stream::flush(Interleaving form, float* const* stems) {
-  return exclusively([&] {
+  return exclusively(busy_, [&] {
     run(form, nullptr, latency_, stems);
     clear();
   });
 }
 
 StreamStatus Stream::reset() {
-  return exclusively([&] { clear(); });
+  return exclusively(busy_, [&] { clear(); });
 }
 
 void Stream::set_sources(const std::vector<Source>& sources) {

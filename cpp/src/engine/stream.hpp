@@ -10,13 +10,12 @@
 #include "dsp/framing.hpp"
 #include "engine/frame_engine.hpp"
 #include "engine/separator.hpp"
+#include "engine/stream_status.hpp"
 #include "engine/triple_buffer.hpp"
 
 namespace unpan {
 
 enum class Interleaving { kInterleaved, kPlanar };
-
-enum class StreamStatus { kOk, kUnusableSample, kBusy };
 
 // The frame engine, fed by blocks of any length.
 //
@@ -49,8 +48,6 @@ class Stream {
     int rate;
   };
 
-  template <class Work>
-  StreamStatus exclusively(Work work);
   void run(Interleaving form, const float* const* input, size_t length, float* const* stems);
   void take(Interleaving form, const float* const* input, size_t at, size_t length);
   void give(Interleaving form, float* const* stems, size_t at, size_t length) const;

@@ -38,4 +38,11 @@ bool MixingModel::delayed() const {
                      [](const Steering& source) { return source.delayed; });
 }
 
+void MixingModel::set_pan(size_t j, double pan) {
+  const Steering gains = undelayed_steering(pan);
+  sources_[j].pan = pan;
+  steering_[j].left = gains.left;
+  steering_[j].right = gains.right;
+}
+
 }  // namespace unpan

@@ -33,6 +33,9 @@ class MixingModel {
   const std::vector<Steering>& steering() const { return steering_; }
   bool delayed() const;
 
+  // Allocates nothing. It suits only methods that read the positions anew in each frame.
+  void set_pan(size_t j, double pan);
+
  private:
   std::vector<Source> sources_;
   int rate_;

@@ -1,4 +1,4 @@
-#include "kernels/sigmoid.hpp"
+#include "methods/sigmoid.hpp"
 
 #include <cmath>
 #include <optional>
@@ -15,16 +15,13 @@ class Sigmoid : public Estimator {
  public:
   Sigmoid(const MixingModel& mixing, const Options& options, std::optional<double> gain_db)
       : Estimator({true, 2 * padded(mixing.bins())}) {
-    const double span = options.number("span");
-    const double steepness =
-        options.number("slope") / 2;  // the paper's axis is half as long as pan
+    const double span = options.number("span"), slope = options.number("slope");
     for (const Source& source : mixing.sources()) {
-      ranges_.push_back({static_cast<float>(source.pan), static_cast<float>(span / 2),
-                         static_cast<float>(steepness)});
+      ranges_.push_back(sigmoid_range(source.pan, span, slope));
     }
     if (gain_db) {
       // A narrow, gentle mask never reaches 1, yet its centre must get the whole gain.
-      const double peak = 1 / (1 + std::exp(-steepness * span / 2));
+      const double peak = 1 / (1 + std::exp(-sigmoid_steepness(slope) * span / 2));
       nepers_ = static_cast<float>(*gain_db * std::log(10.0) / 20 / peak);
     }
   }

@@ -33,18 +33,25 @@ void check_delays(const std::vector<Source>& sources, const Method& method, size
 void add_neighbours(std::vector<Source>& sources, double span) {
   require_range("span", span, kMinSpan, kMaxSpan);
   const Source lone = sources[0];
+  const Ladder ladder = neighbour_ladder(lone.pan, span);
+  for (size_t j = 1; j < ladder.count; ++j) sources.push_back({ladder.pans[j], lone.delay});
+}
+
+}  // namespace
+
+Ladder neighbour_ladder(double pan, double span) {
+  Ladder ladder{{pan}, 1};
   const auto add_pair = [&](double distance) {
-    sources.push_back({lone.pan - distance, lone.delay});
-    sources.push_back({lone.pan + distance, lone.delay});
+    ladder.pans[ladder.count++] = pan - distance;
+    ladder.pans[ladder.count++] = pan + distance;
   };
   const double nearest = span / 2;
   for (int rung = 0; nearest * std::pow(kLadderRatio, rung) < nearest + kLastRungGap; ++rung) {
     add_pair(nearest * std::pow(kLadderRatio, rung));
   }
   add_pair(nearest + kOuterNeighbourGap);
+  return ladder;
 }
-
-}  // namespace
 
 std::optional<size_t> find_shared_position(const std::vector<Source>& sources) {
   for (size_t i = 0; i < sources.size(); ++i) {

@@ -5,10 +5,18 @@
 #include <optional>
 #include <vector>
 
+#include "limits.hpp"
 #include "methods/mixing_model.hpp"
 #include "methods/options.hpp"
 
 namespace unpan {
+
+// A lone source, and then its imagined neighbours in pairs. A narrower span has more of them.
+struct Ladder {
+  double pans[kMaxSources];
+  size_t count;
+};
+Ladder neighbour_ladder(double pan, double span);  // the span must be within its limits
 
 // The index of the first source that cannot be told from a later one.
 std::optional<size_t> find_shared_position(const std::vector<Source>& sources);

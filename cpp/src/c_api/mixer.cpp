@@ -1,0 +1,68 @@
+#include "mixer/mixer.hpp"
+
+#include <memory>
+#include <utility>
+
+#include "c_api/arguments.hpp"
+#include "c_api/status.hpp"
+#include "limits.hpp"
+#include "mixer/kind_separator.hpp"
+#include "mixer/range_separator.hpp"
+
+using namespace unpan;
+using namespace unpan::c_api;
+
+struct unpan_mixer : Mixer {
+  using Mixer::Mixer;
+  RangeSeparator* range = nullptr;  // the mixer's separator, unless that goes by kind
+};
+
+unpan_status unpan_mixer_create(const unpan_config* config, int rate, unpan_mixer** mixer) {
+  return guarded([&] {
+    require(mixer != nullptr, "mixer must not be null.");
+    *mixer = nullptr;
+    Setup setup = read_config(config, rate);
+    auto separator = std::make_unique<RangeSeparator>(setup.options, rate, setup.framing.bins());
+    RangeSeparator* range = separator.get();
+    *mixer = new unpan_mixer(std::move(setup.framing), std::move(separator), rate);
+    (*mixer)->range = range;
+  });
+}
+
+unpan_status unpan_mixer_create_split(const unpan_config* config, int rate, unpan_mixer** mixer) {
+  return guarded([&] {
+    require(mixer != nullptr, "mixer must not be null.");
+    *mixer = nullptr;
+    auto separator = std::make_unique<KindSeparator>(read_split_weights(config), rate);
+    *mixer = new unpan_mixer(split::framing_at(rate), std::move(separator), rate);
+  });
+}
+
+void unpan_mixer_destroy(unpan_mixer* mixer) { delete mixer; }
+
+size_t unpan_mixer_latency(const unpan_mixer* mixer) { return mixer ? mixer->latency() : 0; }
+
+unpan_status unpan_mixer_process(unpan_mixer* mixer, const float* const* input, size_t length,
+                                 float* const* output) {
+  if (!mixer || length > UNPAN_MAX_LENGTH) return UNPAN_ERROR_ARGUMENT;
+  if (length == 0) return UNPAN_OK;
+  if (!input || !input[0] || !input[1] || !output || !output[0] || !output[1]) {
+    return UNPAN_ERROR_ARGUMENT;
+  }
+  return status_of(mixer->process(input, length, output));
+}
+
+unpan_status unpan_mixer_reset(unpan_mixer* mixer) {
+  return mixer ? status_of(mixer->reset()) : UNPAN_ERROR_ARGUMENT;
+}
+
+unpan_status unpan_mixer_set_gain(unpan_mixer* mixer, size_t stem, double gain_db) {
+  return mixer && mixer->set_gain(stem, gain_db) ? UNPAN_OK : UNPAN_ERROR_ARGUMENT;
+}
+
+unpan_status unpan_mixer_set_range(unpan_mixer* mixer, const char* method, double pan, double span,
+                                   double low_hz, double high_hz) {
+  if (!mixer || !mixer->range || !method) return UNPAN_ERROR_ARGUMENT;
+  const bool taken = mixer->range->set_range(method, pan, span, low_hz, high_hz);
+  return taken ? UNPAN_OK : UNPAN_ERROR_ARGUMENT;
+}

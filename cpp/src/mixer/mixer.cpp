@@ -1,0 +1,91 @@
+#include "mixer/mixer.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "limits.hpp"
+#include "simd/denormals.hpp"
+
+namespace unpan {
+namespace {
+
+// A period of a low bass note: any faster, and a fader's move is heard as a thump.
+constexpr double kRampSeconds = 0.02;
+
+}  // namespace
+
+Mixer::Mixer(Framing framing, std::unique_ptr<LiveSeparator> separator, int rate)
+    : engine_(std::move(framing), std::move(separator)),
+      faders_(engine_.count() + 1),
+      ramp_(static_cast<size_t>(kRampSeconds * rate)),
+      delay_line_(2 * latency()) {}
+
+bool Mixer::set_gain(size_t stem, double gain_db) {
+  if (stem >= faders_.size() || !(gain_db <= kMaxGainDb)) return false;
+  faders_[stem].set(static_cast<float>(std::pow(10.0, gain_db / 20)));
+  return true;
+}
+
+StreamStatus Mixer::process(const float* const* input, size_t length, float* const* output) {
+  bool usable = true;
+  const StreamStatus status = exclusively(busy_, [&] {
+    const simd::FlushDenormals flush;
+    for (Fader& fader : faders_) fader.update(started_ ? ramp_ : 1);
+    for (size_t at = 0; at < length;) {
+      const size_t piece = std::min({length - at, engine_.room(), latency() - oldest_});
+      usable &= take(input, at, piece);
+      give(output, at, piece);
+      std::copy_n(engine_.input(), 2 * piece, &delay_line_[2 * oldest_]);
+      engine_.advance(piece);
+      at += piece;
+      oldest_ = (oldest_ + piece) % latency();
+      started_ |= oldest_ == 0;
+    }
+  });
+  return usable ? status : StreamStatus::kUnusableSample;
+}
+
+StreamStatus Mixer::reset() {
+  return exclusively(busy_, [&] {
+    engine_.reset();
+    oldest_ = 0;
+    started_ = false;
+  });
+}
+
+bool Mixer::take(const float* const* input, size_t at, size_t length) {
+  float* to = engine_.input();
+  bool all_usable = true;
+  for (size_t channel = 0; channel < 2; ++channel) {
+    for (size_t n = 0; n < length; ++n) {
+      const float sample = input[channel][at + n];
+      const bool usable = std::abs(sample) <= kMaxSample;
+      to[2 * n + channel] = usable ? sample : 0;
+      all_usable &= usable;
+    }
+  }
+  return all_usable;
+}
+
+void Mixer::give(float* const* output, size_t at, size_t length) {
+  // The first frames ring before the sound begins; the latency is to be silent instead.
+  if (!started_) {
+    for (float* channel : {output[0], output[1]}) std::fill_n(channel + at, length, 0.0F);
+    return;
+  }
+  const float* dry = &delay_line_[2 * oldest_];
+  for (size_t n = 0; n < length; ++n) {
+    const float rest = faders_.back().next();
+    float left = rest * dry[2 * n], right = rest * dry[2 * n + 1];
+    for (size_t j = 0; j < engine_.count(); ++j) {
+      const float change = faders_[j].next() - rest;
+      left += change * engine_.stem(j)[2 * n];
+      right += change * engine_.stem(j)[2 * n + 1];
+    }
+    output[0][at + n] = left;
+    output[1][at + n] = right;
+  }
+}
+
+}  // namespace unpan

@@ -1,0 +1,119 @@
+#include "mixer/range_separator.hpp"
+
+#include <algorithm>
+
+#include "kernels/spectral.hpp"
+#include "limits.hpp"
+#include "methods/methods.hpp"
+#include "methods/sigmoid.hpp"
+#include "methods/sources.hpp"
+
+namespace unpan {
+namespace {
+
+static_assert(std::atomic<double>::is_always_lock_free);
+
+// A workspace is megabytes, so it too is cleared in steps, of this many floats.
+constexpr size_t kClearingPiece = size_t{1} << 15;
+
+}  // namespace
+
+RangeSeparator::RangeSeparator(const Options& options, int rate, size_t bins)
+    : bins_(bins),
+      slope_(options.number("slope")),
+      layouts_(neighbour_ladder(0, kMinSpan).count + 1),
+      stems_(layouts_.size() - 1, bins),
+      mask_(2 * padded(bins)),
+      band_(bins) {
+  require(options.mask.empty(), "A mixer takes no mask: leave it NULL.");
+  require_range("span", options.neighbour_span, kMinSpan, kMaxSpan);
+  require(options.low_hz >= 0 && options.high_hz >= 0, "A band's edges must be 0 Hz or more.");
+  if (!set_range(options.method, 0, options.neighbour_span, options.low_hz, options.high_hz)) {
+    refuse(
+        "The method '%.80s' cannot set one position against the rest: use pairwise, learned, "
+        "duet or sigmoid.",
+        options.method.c_str());
+  }
+  size_t workspace = 0;
+  for (size_t count = neighbour_ladder(0, kMaxSpan).count; count < layouts_.size(); count += 2) {
+    auto& [mixing, estimators] = layouts_[count];
+    mixing = std::make_unique<MixingModel>(std::vector<Source>(count), rate, bins);
+    for (size_t method = 0; method < kSigmoid; ++method) {
+      estimators[method] = find_method(std::string(kMethods[method])).make(*mixing, options);
+      workspace = std::max(workspace, estimators[method]->traits().workspace);
+      lookahead_ = std::max(lookahead_, estimators[method]->traits().lookahead);
+    }
+  }
+  workspace_.resize(workspace);
+}
+
+bool RangeSeparator::set_range(std::string_view method, double pan, double span, double low_hz,
+                               double high_hz) {
+  const auto* found = std::find(std::begin(kMethods), std::end(kMethods), method);
+  const bool valid = found != std::end(kMethods) && -1 <= pan && pan <= 1 && kMinSpan <= span &&
+                     span <= kMaxSpan && low_hz >= 0 && high_hz >= 0;
+  if (!valid) return false;
+  method_ = static_cast<size_t>(found - kMethods);
+  pan_ = pan;
+  span_ = span;
+  low_hz_ = low_hz;
+  high_hz_ = high_hz;
+  return true;
+}
+
+size_t RangeSeparator::begin_frame() {
+  const size_t method = method_;
+  const double pan = pan_, span = span_;
+  const Ladder ladder = neighbour_ladder(pan, span);
+  Layout& layout = layouts_[ladder.count];
+  mixing_ = layout.mixing.get();
+  band_ = Band(low_hz_, high_hz_, mixing_->bin_hz(), bins_);
+  if (method == kSigmoid) {
+    sigmoid_ = sigmoid_range(pan, span, slope_);
+    estimator_ = nullptr;
+    return 1;
+  }
+  for (size_t j = 0; j < ladder.count; ++j) layout.mixing->set_pan(j, ladder.pans[j]);
+
+  // Another estimator starts as at the top of a recording. Until its look-ahead has filled,
+  // "learned" gives the stems of "pairwise", so there is no gap.
+  const Estimator* next = layout.estimators[method].get();
+  const size_t stale = next == estimator_ ? 0 : next->traits().workspace;
+  clearing_steps_ = (stale + kClearingPiece - 1) / kClearingPiece;
+  estimator_ = next;
+  return clearing_steps_ + estimator_->steps();
+}
+
+void RangeSeparator::step(size_t index, const StereoSpectrum& mix, const StereoSpectrum& newest) {
+  if (!estimator_) return apply_sigmoid(mix);
+  if (index < clearing_steps_) return clear_workspace(index);
+  index -= clearing_steps_;
+  const Frame frame{mix, bins_, mixing_->steering().data(), mixing_->count(), stems_.data()};
+  estimator_->step(index, frame, newest, workspace_.data());
+  if (index + 1 == estimator_->steps()) finish();
+}
+
+void RangeSeparator::clear_workspace(size_t piece) {
+  const size_t start = piece * kClearingPiece;
+  std::fill_n(&workspace_[start], std::min(kClearingPiece, workspace_.size() - start), 0.0F);
+}
+
+void RangeSeparator::apply_sigmoid(const StereoSpectrum& mix) {
+  float *pans = mask_.data(), *mask = pans + padded(bins_);
+  simd::dispatch([&](auto isa) {
+    kernels::panning_map(isa, mix, bins_, pans);
+    kernels::sigmoid_mask(isa, sigmoid_, pans, bins_, mask);
+    kernels::apply_gains(isa, mix, mask, bins_, stems_[0]);
+  });
+  band_.silence_outside(stems_[0]);
+}
+
+void RangeSeparator::finish() {
+  if (!estimator_->filled_both_channels(workspace_.data())) {
+    simd::dispatch(
+        [&](auto isa) { kernels::pan_stem(isa, mixing_->steering()[0], bins_, stems_[0]); });
+  }
+  band_.silence_outside(stems_[0]);
+}
+
+}  // namespace unpan
