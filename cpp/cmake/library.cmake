@@ -3,8 +3,36 @@
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
+add_library(unpan_c_api OBJECT ${UNPAN_C_API_SOURCES})
+target_compile_definitions(unpan_c_api PRIVATE UNPAN_VERSION="${PROJECT_VERSION}")
+target_include_directories(unpan_c_api PRIVATE cpp/include cpp/src)
+set(UNPAN_LIBRARY_OBJECTS $<TARGET_OBJECTS:unpan_c_api> ${UNPAN_CORE_OBJECTS})
+
+# Hidden visibility alone would still export the standard library's templates.
+function(export_only target pattern version_script)
+  if(APPLE)
+    target_link_options(${target} PRIVATE "LINKER:-exported_symbol,_${pattern}")
+  elseif(UNIX)
+    target_link_options(${target} PRIVATE "LINKER:--version-script=${version_script}")
+    # Binding a symbol on its first call would take the loader's lock in the audio callback.
+    target_link_options(${target} PRIVATE "LINKER:-z,now")
+  endif()
+endfunction()
+
+# A DLL exports the header's functions by a list, so the same objects serve the plug-ins too.
+function(list_exports target)
+  set(header ${PROJECT_SOURCE_DIR}/cpp/include/unpan/unpan.h)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
+  file(READ ${header} text)
+  string(REGEX MATCHALL "\nUNPAN_API [^(]+" names "${text}")
+  list(TRANSFORM names REPLACE "\nUNPAN_API .* " "")
+  list(JOIN names "\n" names)
+  file(CONFIGURE OUTPUT unpan.def CONTENT "EXPORTS\n${names}\n")
+  target_sources(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/unpan.def)
+endfunction()
+
 if(UNPAN_STATIC)
-  add_library(unpan STATIC ${UNPAN_C_API_SOURCES} ${UNPAN_CORE_OBJECTS})
+  add_library(unpan STATIC ${UNPAN_LIBRARY_OBJECTS})
   # A C program that links the archive needs the C++ runtime too.
   set(runtime ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
   list(REMOVE_ITEM runtime ${CMAKE_C_IMPLICIT_LINK_LIBRARIES})
@@ -13,24 +41,17 @@ if(UNPAN_STATIC)
   list(TRANSFORM runtime PREPEND " -l")
   list(JOIN runtime "" UNPAN_PC_RUNTIME)
 else()
-  add_library(unpan SHARED ${UNPAN_C_API_SOURCES} ${UNPAN_CORE_OBJECTS})
+  add_library(unpan SHARED ${UNPAN_LIBRARY_OBJECTS})
   set_target_properties(unpan PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
-  # Hidden visibility alone would still export the standard library's templates.
-  if(APPLE)
-    target_link_options(unpan PRIVATE "LINKER:-exported_symbol,_unpan_*")
-  elseif(UNIX)
-    target_link_options(unpan PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map")
-    # Binding a symbol on its first call would take the loader's lock in the audio callback.
-    target_link_options(unpan PRIVATE "LINKER:-z,now")
+  export_only(unpan "unpan_*" ${CMAKE_CURRENT_LIST_DIR}/exports.map)
+  if(WIN32)
+    list_exports(unpan)
   endif()
 endif()
 add_library(unpan::unpan ALIAS unpan)
 
-target_compile_definitions(unpan PRIVATE UNPAN_VERSION="${PROJECT_VERSION}")
-target_include_directories(unpan
-  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
-         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
-  PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
+target_include_directories(unpan INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
+                                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/unpan)
 install(TARGETS unpan EXPORT unpan)

@@ -1,9 +1,13 @@
 // Processing neither allocates nor frees.
+#include <cstddef>
 #include <cstdlib>
 #include <new>
 
 #include "harness.hpp"
 #include "unpan/unpan.hpp"
+#ifdef UNPAN_LV2
+#include "host.hpp"
+#endif
 
 using namespace harness;
 
@@ -17,18 +21,32 @@ void* counted(void* memory) {
   return memory;
 }
 
+// Windows has no aligned_alloc, and frees aligned memory in a way of its own.
+void* allocate(size_t size, size_t alignment) {
+  size = (size / alignment + 1) * alignment;
+#ifdef _WIN32
+  return counted(_aligned_malloc(size, alignment));
+#else
+  return counted(std::aligned_alloc(alignment, size));
+#endif
+}
+
 void release(void* memory) {
   ++heap_calls;
+#ifdef _WIN32
+  _aligned_free(memory);
+#else
   std::free(memory);
+#endif
 }
 
 }  // namespace
 
 // These replace the operators for the library too, which allocates in no other way.
-void* operator new(size_t size) { return counted(std::malloc(size + !size)); }
+void* operator new(size_t size) { return allocate(size, alignof(std::max_align_t)); }
+void* operator new(size_t size, const std::nothrow_t&) noexcept { return operator new(size); }
 void* operator new(size_t size, std::align_val_t alignment) {
-  const auto unit = static_cast<size_t>(alignment);
-  return counted(std::aligned_alloc(unit, (size / unit + 1) * unit));
+  return allocate(size, static_cast<size_t>(alignment));
 }
 void operator delete(void* memory) noexcept { release(memory); }
 void operator delete(void* memory, size_t) noexcept { release(memory); }
@@ -96,6 +114,53 @@ void splitting_does_not_allocate() {
   }
 }
 
+void mixers_do_not_allocate() {
+  constexpr size_t kLength = 700;
+  const unpan_config config = small_config();
+  auto mixer = unpan::Mixer::position(kRate, config);
+  Samples audio = noise(2 * kLength), output(audio.size());
+  const std::vector<float*> from = parts(audio, 2), to = parts(output, 2);
+
+  const size_t before = heap_calls;
+  for (const char* method : kRangeMethods) {
+    for (const double span : {0.01, 0.3, 2.0}) {
+      CHECK(mixer.set_range(method, span / 2, span, 100, 5000) == UNPAN_OK);
+      CHECK(mixer.set_gain(0, -span) == UNPAN_OK);
+      CHECK(mixer.process(from.data(), kLength, to.data()) == UNPAN_OK);
+    }
+  }
+  CHECK(mixer.set_range("a method with a long and unknown name", 0, 1, 0, 1) != UNPAN_OK);
+  CHECK(mixer.reset() == UNPAN_OK);
+  CHECK(heap_calls == before);
+}
+
+void plugins_do_not_allocate() {
+#ifdef UNPAN_LV2
+  constexpr size_t kLength = 1500;
+  for (const host::Effect& effect : host::kEffects) {
+    context = effect.uri;
+    const size_t at_first = heap_calls;
+    host::Instance plugin(lv2_descriptor, effect, 8000);
+    CHECK(heap_calls > at_first + 10);  // so the count does see the plug-in
+    Samples audio = noise(2 * kLength), output(audio.size());
+    audio[7] = NAN;
+    const std::vector<float*> from = parts(audio, 2), to = parts(output, 2);
+
+    const size_t before = heap_calls;
+    for (const float value : {0.0F, 1.0F, 2.0F, 3.0F, -1e9F, NAN}) {
+      std::fill(plugin.controls.begin(), plugin.controls.end(), value);
+      plugin.run(from.data(), kLength, to.data());
+    }
+    plugin.activate();
+    plugin.run(from.data(), kLength, to.data());
+    CHECK(heap_calls == before);
+  }
+#endif
+}
+
 }  // namespace
 
-int main() { return run({no_method_allocates, no_option_allocates, splitting_does_not_allocate}); }
+int main() {
+  return run({no_method_allocates, no_option_allocates, splitting_does_not_allocate,
+              mixers_do_not_allocate, plugins_do_not_allocate});
+}

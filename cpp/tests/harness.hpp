@@ -54,6 +54,8 @@ constexpr MethodCase kMethods[] = {
     {"adress", false},  {"redress", false},         {"sigmoid", false},
     {"adjust", false}};
 
+constexpr const char* kRangeMethods[] = {"pairwise", "learned", "duet", "sigmoid"};
+
 inline unpan_config small_config(const char* method = "pairwise") {
   unpan_config config;
   unpan_config_init(&config, sizeof config);
@@ -84,6 +86,16 @@ inline std::vector<float*> parts(Samples& samples, size_t count, size_t offset =
   std::vector<float*> starts(count);
   for (size_t j = 0; j < count; ++j) starts[j] = &samples[j * samples.size() / count + offset];
   return starts;
+}
+
+// Stereo from interleaved to planar, late by so many samples and no longer than before.
+inline Samples planar(const float* interleaved, size_t length, size_t delay = 0) {
+  Samples channels(2 * length);
+  for (size_t n = delay; n < length; ++n) {
+    channels[n] = interleaved[2 * (n - delay)];
+    channels[length + n] = interleaved[2 * (n - delay) + 1];
+  }
+  return channels;
 }
 
 // Infinite where either holds NaN.

@@ -63,6 +63,30 @@ void a_second_caller_is_turned_away() {
   CHECK(stream.reset() == UNPAN_OK);
 }
 
+void controls_move_while_a_mixer_runs() {
+  auto mixer = unpan::Mixer::position(kRate, small_config());
+  std::atomic<int> blocks{0};
+  std::thread mover([&] {
+    for (int step = 0; blocks < 50; ++step) {
+      mixer.set_range(kRangeMethods[step % 4], step % 3 - 1, 0.01 + step % 2, step % 500, 4000);
+      mixer.set_gain(static_cast<size_t>(step % 2), -step % 40);
+      std::this_thread::yield();
+    }
+    for (const size_t stem : {0, 1}) mixer.set_gain(stem, -HUGE_VAL);
+  });
+  Samples audio = noise(2 * kBlock), output(audio.size());
+  const auto process = [&] {
+    CHECK(mixer.process(parts(audio, 2).data(), kBlock, parts(output, 2).data()) == UNPAN_OK);
+  };
+  for (; blocks < 50; ++blocks) process();
+  mover.join();
+  for (int block = 0; block < 4; ++block) process();
+  CHECK(output == Samples(output.size()));  // the last move is never lost
+}
+
 }  // namespace
 
-int main() { return run({sources_move_while_the_callback_runs, a_second_caller_is_turned_away}); }
+int main() {
+  return run({sources_move_while_the_callback_runs, a_second_caller_is_turned_away,
+              controls_move_while_a_mixer_runs});
+}
