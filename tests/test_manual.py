@@ -1,54 +1,88 @@
 import doctest
 import inspect
 import re
+import runpy
 import shlex
+import shutil
+from importlib.util import find_spec
 from operator import attrgetter
+from pathlib import Path
 
+import click
 import pytest
 import soundfile
 
 import unpan
 from manual import ROOT, code_blocks
 from unpan._cli.main import main
+from unpan._cli.main import unpan as command_group
 from unpan._demo import piece
 
-PAGES = ["README.md", "docs/guide.md"]
+PAGES = ["README.md", "CONTRIBUTING.md", *sorted(f"docs/{p.name}" for p in ROOT.glob("docs/*.md"))]
 MODULES = ["kernels", "masks", "nmf", "plot"]
 PUBLIC = [name for name in unpan.__all__ if name not in MODULES] + [
     f"{module}.{name}" for module in MODULES for name in getattr(unpan, module).__all__
 ]
 
 
+def commands(page):
+    return re.findall(r"^unpan (.*)", "".join(code_blocks(page, "sh")), re.MULTILINE)
+
+
 @pytest.fixture(scope="module")
-def song():
-    return unpan.mix(piece.compose()[:, : 4 * piece.RATE], piece.SOURCES)
+def parts():
+    return piece.compose()[:, : 4 * piece.RATE]
 
 
 @pytest.fixture
-def _beside_a_song(song, tmp_path, monkeypatch):
+def _beside_a_song(parts, tmp_path, monkeypatch):
+    """The files that the examples speak of."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "music").mkdir()
-    for name in ("song.flac", "music/one.flac", "music/two.wav"):
-        soundfile.write(name, song, piece.RATE)
+    for name in ("song.flac", "interview.wav", "music/one.flac", "music/two.wav"):
+        soundfile.write(name, unpan.mix(parts, piece.SOURCES), piece.RATE)
+    soundfile.write("humming.wav", parts[3], piece.RATE)
+    soundfile.write("duet.wav", (parts[2] + parts[3])[: piece.RATE], piece.RATE)
+    for network in ("split", "learned"):
+        weights = Path(unpan.__file__).parent / f"_{network}/default.weights"
+        shutil.copy(weights, f"my-{network}.weights")
 
 
 @pytest.mark.usefixtures("_beside_a_song")
-@pytest.mark.parametrize("page", PAGES)
-def test_the_python_examples_run(page):
-    names = {}
-    for block in code_blocks(page, "python"):
-        exec(block, names)
-    assert names["backing"].shape == names["audio"].shape
+@pytest.mark.parametrize("page", [page for page in PAGES if code_blocks(page, "python")])
+def test_the_python_examples_print_what_they_say(page, capsys):
+    code, names = "".join(code_blocks(page, "python")), {}
+    exec(code, names)
+    promised = re.findall(r"# prints (.*)", code)
+    assert promised, "give the page a line such as: print(1 + 1)  # prints 2"
+    assert [line for line in capsys.readouterr().out.splitlines() if line in promised] == promised
+    if page in ("README.md", "docs/guide.md"):
+        assert names["backing"].shape == names["audio"].shape
 
 
 @pytest.mark.usefixtures("_beside_a_song")
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)])
 def test_the_commands_run(page, tmp_path):
-    for line in re.findall(r"^unpan (.*)", "".join(code_blocks(page, "sh")), re.MULTILINE):
-        with pytest.raises(SystemExit) as ended:
-            main(shlex.split(line, comments=True))
-        assert ended.value.code == 0, line
-    assert (tmp_path / "karaoke/song/outside.wav").is_file()
+    for line in commands(page):
+        name, *arguments = shlex.split(line.partition(" > ")[0], comments=True)
+        needs_more = name == "listen" or "--scheduler" in arguments  # a person, or a cluster
+        if needs_more or ("--plot" in arguments and not find_spec("matplotlib")):
+            command = command_group.get_command(click.Context(command_group), name)
+            command.make_context(name, arguments)  # raises on a wrong option
+            continue
+        if name == "evaluate" and not (tmp_path / "unpan-demo").exists():
+            run(["demo"])
+        run([name, *arguments])
+    if page in ("README.md", "docs/guide.md"):
+        assert (tmp_path / "karaoke/song/backing.wav").is_file()
+    if page == "docs/guide.md":
+        assert (tmp_path / "karaoke/song/outside.wav").is_file()
+
+
+def run(arguments):
+    with pytest.raises(SystemExit) as ended:
+        main(arguments)
+    assert ended.value.code == 0, arguments
 
 
 @pytest.mark.parametrize("name", [n for n in PUBLIC if not n.endswith(("Error", "Warning"))])
@@ -65,13 +99,43 @@ def test_each_public_name_has_an_example_that_runs(name):
     assert runner.failures == 0
 
 
+def callables():
+    """Public functions, methods, and the classes that a user constructs."""
+    for name in PUBLIC:
+        thing = attrgetter(name)(unpan)
+        if inspect.isfunction(thing):
+            yield name, thing
+        elif inspect.isclass(thing) and not issubclass(thing, Exception):
+            if not issubclass(thing, unpan.Stems):
+                yield name, thing
+            for member, method in inspect.getmembers(thing, inspect.isfunction):
+                if not member.startswith("_"):
+                    yield f"{name}.{member}", method
+
+
+def test_every_argument_is_documented():
+    missing = []
+    for name, thing in callables():
+        entries = re.findall(r"^    ((?:\w+,\s+)*\w+): ", inspect.getdoc(thing), re.MULTILINE)
+        documented = {"self", *re.findall(r"\w+", " ".join(entries))}
+        missing += [(name, p) for p in inspect.signature(thing).parameters if p not in documented]
+    assert missing == []
+
+
+def test_the_references_are_current():
+    pages = runpy.run_path(str(ROOT / "docs/references.py"))["pages"]()
+    stale = [path.name for path, text in pages.items() if path.read_text(encoding="utf-8") != text]
+    assert stale == [], "run python docs/references.py"
+
+
 def test_the_reference_lists_every_public_name():
     text = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
-    assert [n for n in PUBLIC if f"`{n}" not in text and not n.startswith("plot.")] == []
+    assert [name for name in PUBLIC if f"\n### {name}\n" not in text] == []
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))])
+@pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
+    page = ROOT / page
     text = page.read_text(encoding="utf-8")
     assert text.startswith("# ")
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):

@@ -1,0 +1,3 @@
+# The committed references are current, the manual's examples run, and the site builds with no warning.
+python -m pytest -q tests/test_manual.py
+python docs/build.py "$WORK/site"
