@@ -10,5 +10,5 @@ target_include_directories(_core PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
 target_compile_definitions(_core PRIVATE UNPAN_VERSION="${PROJECT_VERSION}")
 # The bindings hold no hot loop, and pybind11 is most of the build: parse it once, optimise lightly.
 set_target_properties(_core PROPERTIES UNITY_BUILD ON)
-target_compile_options(_core PRIVATE -O1)
+target_compile_options(_core PRIVATE ${UNPAN_FLAG}-O1)
 install(TARGETS _core DESTINATION unpan)

@@ -27,8 +27,15 @@ constexpr float kMaxBin = kMaxSample * kMaxFftSize;
 constexpr float kMaxPlane = 4 * kMaxBin;
 constexpr float kMaxPath = 1e6F;
 
+// For GCC on Windows, `printf` means Microsoft's old one, which lacks %zu.
+#ifdef __clang__
+#define UNPAN_PRINTF printf
+#else
+#define UNPAN_PRINTF gnu_printf
+#endif
+
 // All throw std::invalid_argument. NaN is outside every range.
-[[noreturn, gnu::format(printf, 1, 2)]] void refuse(const char* format, ...);
+[[noreturn, gnu::format(UNPAN_PRINTF, 1, 2)]] void refuse(const char* format, ...);
 void require_range(const char* name, double value, double low, double high);
 inline void require(bool condition, const char* message) {
   if (!condition) refuse("%s", message);

@@ -5,6 +5,10 @@
 #include <string>
 #include <vector>
 
+#ifdef __x86_64__
+#include <cpuid.h>
+#endif
+
 namespace unpan::simd {
 namespace {
 
@@ -13,17 +17,32 @@ struct Choice {
   size_t lanes;
 };
 
-std::vector<Choice> supported() {
-  std::vector<Choice> choices{{"baseline", Baseline::kLanes}};
 #ifdef __x86_64__
-  __builtin_cpu_init();
-  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return choices;
-  choices.push_back({"avx2", Avx2::kLanes});
-  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-      __builtin_cpu_supports("avx512vl")) {
-    choices.push_back({"avx512", Avx512::kLanes});
-  }
+bool all(unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; }
+
+// clang-cl cannot link __builtin_cpu_supports, so the processor is asked directly.
+size_t widest_lanes() {
+  unsigned eax = 0, ebx = 0, ecx = 0, edx = 0;
+  __get_cpuid(1, &eax, &ebx, &ecx, &edx);
+  if (!all(ecx, bit_OSXSAVE | bit_AVX | bit_FMA)) return Baseline::kLanes;
+
+  // The system must also save the wide registers when it switches threads.
+  constexpr unsigned kYmmState = 0x06, kZmmState = 0xe6;
+  unsigned saved = 0;
+  __asm__ volatile("xgetbv" : "=a"(saved), "=d"(edx) : "c"(0));
+  const bool listed = __get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx);
+  if (!listed || !all(ebx, bit_AVX2) || !all(saved, kYmmState)) return Baseline::kLanes;
+  const bool avx512 = all(ebx, bit_AVX512F | bit_AVX512DQ | bit_AVX512VL) && all(saved, kZmmState);
+  return avx512 ? Avx512::kLanes : Avx2::kLanes;
+}
+#else
+size_t widest_lanes() { return Baseline::kLanes; }
 #endif
+
+std::vector<Choice> supported() {
+  std::vector<Choice> choices{
+      {"baseline", Baseline::kLanes}, {"avx2", Avx2::kLanes}, {"avx512", Avx512::kLanes}};
+  while (choices.back().lanes > widest_lanes()) choices.pop_back();
   return choices;
 }
 
