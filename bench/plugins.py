@@ -16,8 +16,8 @@ from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_uint32, c_void_p
 from pathlib import Path
 
 import numpy as np
-from speed.common import header, music, row
 
+from speed.common import header, music, row
 from unpan._base.arrays import Floats
 
 _METHODS = ["pairwise", "learned", "duet", "sigmoid"]

@@ -6,7 +6,9 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_STOPS = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+# Windows has no SIGHUP, and only Windows has SIGBREAK, for Ctrl-Break.
+_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+_STOPS = [stop for stop in signal.Signals if stop.name in _NAMES]
 # For so many seconds a second signal is not heeded, since it would only stop the tidying.
 _GRACE = 10
 

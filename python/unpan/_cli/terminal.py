@@ -1,6 +1,8 @@
 """Results go to standard output; warnings and progress to standard error."""
 
+import errno
 import io
+import os
 import shutil
 import sys
 import threading
@@ -10,6 +12,7 @@ from contextlib import contextmanager
 
 import click
 
+from unpan._base import system
 from unpan._base.text import visible
 
 # Short work shows no bar at all.
@@ -39,7 +42,12 @@ def say(line: str, *, err: bool = False) -> None:
     """One line. Any control character in it, a line break too, is shown and does not act."""
     with _status.lock:
         _status.show("")
-        click.echo(visible(line), err=err)
+        try:
+            click.echo(visible(line), err=err)
+        except OSError as error:
+            if system.IS_WINDOWS and error.errno == errno.EINVAL:  # its word for a closed pipe
+                raise OSError(errno.EPIPE, os.strerror(errno.EPIPE)) from error
+            raise
 
 
 def say_lines(text: str, *, err: bool = False) -> None:
@@ -82,4 +90,6 @@ def prepare() -> None:
         if stream is None:
             setattr(sys, name, io.StringIO())
         elif isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # A Windows console takes Unicode, but a pipe or a file would get an old code page.
+            is_old = system.IS_WINDOWS and not os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding="utf-8" if is_old else None, errors="backslashreplace")

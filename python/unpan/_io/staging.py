@@ -4,16 +4,21 @@ import errno
 import os
 import secrets
 import shutil
+import time
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
+from unpan._base import system
 from unpan._base.errors import FileError
 from unpan._io.paths import file_errors
 
 REPLACE = "write elsewhere, or replace it with --overwrite (in Python, overwrite=True)"
 _PREFIX, _SUFFIX = ".unpan-", ".part"
+# Seconds between attempts at a file that is open elsewhere. A virus scanner opens each new one.
+_PAUSES = (0.02, 0.1, 0.3, 0.6)
 
 
 def is_unfinished(name: str) -> bool:
@@ -67,7 +72,9 @@ def staged_files(
         for temporary in moves.values():
             _sync(temporary)
         if not os.path.lexists(folder):
-            moves = {name: one.rename(stage / name) for name, one in moves.items()}
+            for name, temporary in moves.items():
+                _patiently(partial(temporary.rename, stage / name), folder / name)
+            moves = {name: stage / name for name in moves}
             _sync(stage)
             try:
                 stage.rename(folder)
@@ -78,22 +85,46 @@ def staged_files(
                 return
         check_free((folder / name for name in moves), overwrite=overwrite)
         if overwrite and len(names) > 1:
-            for path in (folder / names[-1], *obsolete):
-                path.unlink(missing_ok=True)
+            old = [folder / names[-1], *obsolete]
+            _check_closed([*old, *(folder / name for name in moves)])
+            for path in old:
+                _patiently(partial(path.unlink, missing_ok=True), path)
         for name, temporary in moves.items():
             if name == names[-1]:
                 _sync(folder)
-            temporary.replace(folder / name)
+            _patiently(partial(temporary.replace, folder / name), folder / name)
         _sync(folder)
     finally:
         _remove(stage)
+
+
+def _patiently(change: Callable[[], object], path: Path) -> None:
+    """Windows does not rename, replace or delete a file while it is open."""
+    for pause in (0, *_PAUSES):
+        time.sleep(pause)
+        try:
+            change()
+            return
+        except PermissionError:
+            if not system.IS_WINDOWS:
+                raise
+    raise FileError(
+        f"Cannot replace {path}, which is open in another program or read-only: close it there, "
+        "or write elsewhere."
+    )
+
+
+def _check_closed(paths: Iterable[Path]) -> None:
+    """Before any old file goes, lest one that a player holds leave the set half replaced."""
+    for path in filter(Path.exists, paths) if system.IS_WINDOWS else ():
+        _patiently(partial(path.replace, path), path)  # no change, but it needs the same right
 
 
 def _sync(path: Path) -> None:
     """Wait until a file's bytes, or a folder's names, are on the disk."""
     try:
         descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
-    except PermissionError:  # a folder that may only be written to
+    except PermissionError:  # a folder that may only be written to, or any folder on Windows
         return
     try:
         os.fsync(descriptor)

@@ -1,8 +1,9 @@
 """Many tracks, one after another or side by side."""
 
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Executor, Future, as_completed
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
+from concurrent.futures import Executor, Future
 from functools import partial
+from queue import Empty, SimpleQueue
 
 from unpan._base.reports import Progress, describe, no_progress
 from unpan._jobs.cluster import task_for
@@ -30,7 +31,7 @@ def run_tracks(
     try:
         for track, attempt in work.items():
             futures[executor.submit(task_for(executor, attempt))] = track
-        for future in as_completed(futures):
+        for future in _as_completed(futures):
             yield _outcome(future, futures[future])
     finally:
         for future in futures:
@@ -40,6 +41,21 @@ def run_tracks(
 def about(result: TrackResult, message: str) -> str:
     """A message that names its track, as it must among many."""
     return message if str(result.path) in message else f"{result.path}: {message}"
+
+
+def _as_completed(futures: Collection[Future[TrackResult]]) -> Iterator[Future[TrackResult]]:
+    """It waits in short spells, since on Windows Ctrl-C does not end a wait."""
+    finished: SimpleQueue[Future[TrackResult]] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(finished.put)
+    left = len(futures)
+    while left:
+        try:
+            future = finished.get(timeout=0.2)
+        except Empty:
+            continue
+        left -= 1
+        yield future
 
 
 def _attempt(track: Track, job: Job, progress: Progress) -> TrackResult:

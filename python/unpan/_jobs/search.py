@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from unpan._base.names import first_free, folded
+from unpan._io.names import as_folder_name
 from unpan._io.sniffing import is_audio
 from unpan._io.staging import is_unfinished
 from unpan._jobs import manifest
@@ -42,7 +43,7 @@ def find_tracks(paths: Sequence[Path], out: Path) -> list[Track]:
 
 def track_name(path: Path) -> str:
     name = path.stem if _EXTENSION.fullmatch(path.suffix) else path.name
-    return name if name.strip(".") else f"_{path.name}"
+    return as_folder_name(name if name.strip(".") else f"_{path.name}")
 
 
 def _search(folder: Path, home: Path, above: tuple[Path, ...]) -> Iterator[Track]:
@@ -90,7 +91,11 @@ def _keep_apart(tracks: list[Track]) -> list[Track]:
 
 def _own_part(track: Track, rivals: list[Path]) -> Path:
     """The part of a track's folder that the folders of its rivals do not share."""
-    return _absolute(track.path.parent).relative_to(os.path.commonpath(rivals))
+    folder = _absolute(track.path.parent)
+    try:
+        return folder.relative_to(os.path.commonpath(rivals))
+    except ValueError:  # they lie on different drives, whose names then tell them apart
+        return Path(*re.findall(r"[^\\:?]+", folder.drive), *folder.parts[1:])
 
 
 def _absolute(path: Path) -> Path:

@@ -1,10 +1,12 @@
 """The command that writes what the page would, and the Python that mixes its stems alike."""
 
 import os
+import re
 import shlex
 from collections.abc import Mapping
 from pathlib import Path
 
+from unpan._base import system
 from unpan._base.text import visible
 from unpan._io.excerpt import Excerpt
 from unpan._listen.choice import BOX_SLOPE, Box, View
@@ -15,7 +17,7 @@ _MIXERS = {"position": ["separate"], "kind": ["split"], "both": ["split", "--by-
 def stems_command(
     view: View, path: Path, excerpt: Excerpt, out: Path, format: str, *, overwrite: bool
 ) -> str:
-    """For a POSIX shell, in the folder where `unpan listen` was started."""
+    """For the system's shell, in the folder where `unpan listen` was started."""
     verb, *flags = _extract(view) if isinstance(view, Box) else _MIXERS[view]
     optional = {
         "--start": excerpt.start,
@@ -27,7 +29,12 @@ def stems_command(
     for flag, value in optional.items():
         flags += [flag, str(value)] if value else []
     words = ["unpan", verb, _argument(path), *flags, "-o", _argument(out)]
-    return " ".join(map(_quoted, words + ["--overwrite"] * overwrite))
+    return " ".join(
+        map(
+            _quoted_for_windows if system.IS_WINDOWS else _quoted,
+            words + ["--overwrite"] * overwrite,
+        )
+    )
 
 
 def mixing_code(folder: Path, format: str, amplitudes: Mapping[str, float]) -> str:
@@ -60,3 +67,12 @@ def _quoted(word: str) -> str:
     plain = set(range(0x20, 0x7F)) - set(b"'\\!")
     spelt = (chr(byte) if byte in plain else f"\\{byte:03o}" for byte in os.fsencode(word))
     return f"$'{''.join(spelt)}'"
+
+
+def _quoted_for_windows(word: str) -> str:
+    """For both cmd and PowerShell, or for PowerShell alone if either would expand the word."""
+    if re.fullmatch(r"[\w.:=/\\-]+", word):
+        return word
+    if not re.search("[$`%“”„]", word):
+        return f'"{word}"'
+    return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"

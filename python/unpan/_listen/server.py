@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import os
 import secrets
 import socket
 import threading
@@ -46,8 +45,10 @@ def _bind(port: int) -> socket.socket:
     try:
         return socket.create_server((HOST, port))
     except OSError as error:
+        # Not os.strerror, which does not know the numbers of Windows' sockets.
+        cause = str(error.strerror).partition(" (while attempting")[0]
         raise UnpanError(
-            f"Cannot listen on port {port} ({os.strerror(error.errno or 0)}): give another "
+            f"Cannot listen on port {port} ({cause}): give another "
             "--port, or leave it out to take any that is free."
         ) from error
 
