@@ -117,3 +117,11 @@ def test_out_may_hold_the_input():
 def test_an_out_that_does_not_fit_is_refused_with_the_shape(out):
     with pytest.raises(unpan.SettingsError, match=rf"float32 array of shape \(2, {RATE}, 2\)"):
         unpan.separate(AUDIO, RATE, 2, out=out)
+
+
+@pytest.mark.parametrize("length", [1_100_000, 1_100_001])  # the second misaligns every other stem
+def test_stems_too_large_for_the_cache_are_those_of_a_shorter_array(length):
+    audio, pans = np.resize(AUDIO, (length, 2)), [-0.5, 0, 0.4, 0.8]
+    long, short = (unpan.separate(x, RATE, pans).stems for x in (audio, audio[:100_000]))
+    assert np.array_equal(long[:, :90_000], short[:, :90_000])
+    assert np.allclose(long.sum(axis=0), audio, atol=1e-4)

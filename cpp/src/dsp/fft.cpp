@@ -11,13 +11,19 @@
 namespace unpan {
 namespace {
 
-constexpr size_t kMaxRadix = 8;
+using kernels::kFftRadix;
+
+struct Pass {
+  size_t radix;
+  size_t length;  // of the transforms that it splits
+};
 
 // Keeps the three scratch arrays from falling on the same cache sets.
 constexpr size_t kScratchGap = 10 * simd::kMaxLanes;
+constexpr size_t kWorkGaps = kFftRadix * kernels::kFftGap * 2 * simd::kMaxLanes;
 
 kernels::FftScratch carve(Buffer& scratch, size_t size) {
-  float* re = scratch.data() + 2 * size + kScratchGap;
+  float* re = scratch.data() + 2 * size + kWorkGaps + kScratchGap;
   return {scratch.data(), re, re + size + kScratchGap};
 }
 
@@ -48,12 +54,12 @@ struct Fft::Plan {
         lane_twiddles[(2 * frequency + 1) * lanes + lane] = twiddle.imag();
       }
     }
-    tables = {size, lanes, passes.data(), passes.size(), order.data(), lane_twiddles.data()};
+    tables = {size, lanes, twiddle_rows.data(), order.data(), lane_twiddles.data()};
   }
 
   void plan_passes(size_t elements) {
     for (size_t length = elements; length > 1; length /= passes.back().radix) {
-      const size_t radix = std::min(kMaxRadix, length);
+      const size_t radix = std::min(kFftRadix, length);
       Buffer& twiddles = pass_twiddles.emplace_back();
       for (size_t at = 0; at < length / radix; ++at) {
         for (size_t i = 1; i < radix; ++i) {
@@ -61,22 +67,24 @@ struct Fft::Plan {
           twiddles.insert(twiddles.end(), {twiddle.real(), twiddle.imag()});
         }
       }
-      passes.push_back({radix, length, twiddles.data()});
+      passes.push_back({radix, length});
+      twiddle_rows.push_back(twiddles.data());
     }
   }
 
   // Decimation in frequency reverses the digits of each index.
   uint32_t place_of(size_t frequency) const {
-    size_t place = 0;
-    for (const kernels::FftPass& pass : passes) {
+    size_t place = frequency % passes[0].radix * kernels::kFftGap;
+    for (const Pass& pass : passes) {
       place += frequency % pass.radix * (pass.length / pass.radix);
       frequency /= pass.radix;
     }
     return static_cast<uint32_t>(place);
   }
 
-  std::vector<kernels::FftPass> passes;
+  std::vector<Pass> passes;
   std::vector<Buffer> pass_twiddles;
+  std::vector<const float*> twiddle_rows;
   std::vector<uint32_t> order;
   Buffer lane_twiddles;
   kernels::FftTables tables{};
@@ -86,7 +94,7 @@ Fft::Fft(size_t size) {
   require_range("fft_size", static_cast<double>(size), kMinFftSize, kMaxFftSize);
   require((size & (size - 1)) == 0, "fft_size must be a power of two, such as 4096.");
   plan_ = std::make_shared<Plan>(size);
-  scratch_.resize(4 * size + 3 * kScratchGap);
+  scratch_.resize(4 * size + kWorkGaps + 3 * kScratchGap);
 }
 
 void Fft::forward(const float* frame, const float* window, const StereoSpectrum& spectrum) {

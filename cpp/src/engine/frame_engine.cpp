@@ -7,11 +7,11 @@
 
 namespace unpan {
 
-FrameEngine::FrameEngine(const Framing& framing, const Separator& separator)
+FrameEngine::FrameEngine(const Framing& framing, const Separator& separator, bool streaming)
     : window_(framing.analysis_window()),
       fft_(framing.fft()),
       state_(separator),
-      joins_(separator.count(), OverlapAdd(framing)) {
+      joins_(separator.count(), OverlapAdd(framing, streaming)) {
   require(framing.bins() == separator.bins(), "The separator was made for another fft_size.");
 }
 

@@ -20,7 +20,8 @@ struct StemBuffer {
 // Arrays, files, streams and the C interface all come through here.
 class FrameEngine {
  public:
-  FrameEngine(const Framing& framing, const Separator& separator);  // `framing` must outlive it
+  // `framing` must outlive it. `streaming` says that the stems are too large for any cache.
+  FrameEngine(const Framing& framing, const Separator& separator, bool streaming = false);
 
   // Takes the next frame, interleaved, and writes one hop of each stem: the first hop of the frame
   // that came `lookahead` steps earlier. Allocates nothing. `separator` may be any that has the

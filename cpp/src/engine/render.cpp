@@ -11,7 +11,8 @@ namespace unpan {
 void render(const Framing& framing, const Separator& separator, const float* audio, size_t length,
             size_t begin, size_t end, StemBuffer out) {
   if (begin >= end) return;
-  FrameEngine engine(framing, separator);
+  constexpr size_t kCacheable = size_t{1} << 23;  // floats
+  FrameEngine engine(framing, separator, separator.count() * out.stride > kCacheable);
   Buffer spare_frame(2 * framing.size());
   Buffer spare_hops(separator.count() * 2 * framing.hop());
   const StemBuffer spare{spare_hops.data(), 2 * framing.hop()};

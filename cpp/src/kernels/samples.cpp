@@ -11,7 +11,7 @@ constexpr size_t kCacheLine = 16;  // in floats
 constexpr size_t kPrefetchDistance = 16 * kCacheLine;
 
 // Writes samples [from, to) of the windowed frame, plus the same samples of `tail`, from `out` on.
-template <bool kAddsTail>
+template <bool kAddsTail, bool kStreaming = false>
 void emit(const StemFrame frame, const float* window, size_t from, size_t to, const float* tail,
           float* out) {
   const Vec gains = interleave(splat(frame.left_gain), splat(frame.right_gain)).first;
@@ -26,12 +26,17 @@ void emit(const StemFrame frame, const float* window, size_t from, size_t to, co
       first += load(tail + 2 * n);
       second += load(tail + 2 * n + kLanes);
     }
-    // The caller's array is cold, and a store that misses holds up all those behind it.
-    for (size_t line = 0; line < 2 * kLanes; line += kCacheLine) {
-      __builtin_prefetch(out + kPrefetchDistance + line, 1);
+    if constexpr (kStreaming) {
+      stream(out, first);
+      stream(out + kLanes, second);
+    } else {
+      // The caller's array is cold, and a store that misses holds up all those behind it.
+      for (size_t line = 0; line < 2 * kLanes; line += kCacheLine) {
+        __builtin_prefetch(out + kPrefetchDistance + line, 1);
+      }
+      store(out, first);
+      store(out + kLanes, second);
     }
-    store(out, first);
-    store(out + kLanes, second);
   }
   for (; n < to; ++n, out += 2) {
     out[0] = frame.left_gain * (window[n] * frame.left[n]) + (kAddsTail ? tail[2 * n] : 0);
@@ -57,11 +62,14 @@ bool in_range(Target, const float* values, size_t count, float low, float high) 
 template <>
 void overlap_add(Target, const Synthesis& synthesis, const StemFrame& frame, float* tail,
                  float* out) {
-  const auto [window, size, hop] = synthesis;
+  const auto [window, size, hop, streaming] = synthesis;
   const size_t overlapped = size > 2 * hop ? size - hop : hop;
-  emit<true>(frame, window, 0, hop, tail, out);
+  const bool streams =
+      kStreams && streaming && reinterpret_cast<uintptr_t>(out) % kStreamAlignment == 0;
+  (streams ? emit<true, kStreams> : emit<true>)(frame, window, 0, hop, tail, out);
   emit<true>(frame, window, hop, overlapped, tail, tail);
   emit<false>(frame, window, overlapped, size, tail, tail + 2 * (overlapped - hop));
+  if (streams) finish_streaming();
 }
 
 }  // namespace unpan::kernels

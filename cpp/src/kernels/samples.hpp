@@ -19,6 +19,7 @@ struct StemFrame {
 struct Synthesis {
   const float* window;
   size_t size, hop;
+  bool streaming = false;  // the output is too large for any cache
 };
 
 // Windows the frame, adds the `tail` that earlier frames left, writes the `hop` samples that are

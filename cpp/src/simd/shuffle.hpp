@@ -75,9 +75,16 @@ struct VecPair {
 
 // (L0 R0 L1 R1 ...) in memory to (L0 L1 ...) and (R0 R1 ...).
 UNPAN_INLINE VecPair load_deinterleaved(const float* from) {
+#if UNPAN_LANES == 8
+  // AVX2 moves values between the halves of a vector slowly, so the loads do that.
+  const Vec even = _mm256_loadu2_m128(from + 8, from),
+            odd = _mm256_loadu2_m128(from + 12, from + 4);
+  return {_mm256_shuffle_ps(even, odd, 0x88), _mm256_shuffle_ps(even, odd, 0xdd)};
+#else
   const Vec low = load(from);
   const Vec high = load(from + kLanes);
   return {shuffle<EveryOther<0>>(low, high), shuffle<EveryOther<1>>(low, high)};
+#endif
 }
 
 UNPAN_INLINE VecPair interleave(Vec left, Vec right) {

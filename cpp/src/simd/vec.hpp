@@ -48,6 +48,27 @@ UNPAN_INLINE Vec load(const float* from) {
 
 UNPAN_INLINE void store(float* to, Vec value) { __builtin_memcpy(to, &value, sizeof value); }
 
+// Writes past the caches, to an address that is a multiple of kStreamAlignment bytes. It pays with
+// AVX2, whose processors often have a second-level cache that one frame's work fills.
+constexpr bool kStreams = kLanes == 8;
+constexpr size_t kStreamAlignment = 16;
+
+UNPAN_INLINE void stream(float* to, Vec value) {
+#if UNPAN_LANES == 8
+  _mm_stream_ps(to, _mm256_castps256_ps128(value));
+  _mm_stream_ps(to + 4, _mm256_extractf128_ps(value, 1));
+#else
+  store(to, value);
+#endif
+}
+
+// Other threads may read what was streamed only after this.
+UNPAN_INLINE void finish_streaming() {
+#if UNPAN_LANES == 8
+  _mm_sfence();
+#endif
+}
+
 // For the ends of callers' arrays, which have no padding. Lanes from `count` on load as `fill`.
 UNPAN_INLINE Vec load_some(const float* from, size_t count, float fill = 0) {
   if (count >= kLanes) return load(from);

@@ -17,6 +17,7 @@ class Method:
     """A method's fields are its options, which the core's table describes."""
 
     name: ClassVar[str]
+    _reads_a_file: ClassVar[bool] = False  # which may change while the fields stay the same
 
     def __post_init__(self) -> None:
         vars(self).update({name: check_option(name, value) for name, value in vars(self).items()})
@@ -206,6 +207,7 @@ class Learned(Method):
     """
 
     name = "learned"
+    _reads_a_file = True
 
     weights: str | os.PathLike[str] | None = None
 

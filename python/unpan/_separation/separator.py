@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -44,7 +44,9 @@ class Separator:
 
     @cached_property
     def native(self) -> _core.Separator:
-        return _core.Separator(self.options, pans_and_delays(self.sources), self.rate, self.bins)
+        if self.method._reads_a_file:
+            return _prepare(self)
+        return _prepare_or_reuse(replace(self, sources=tuple(self.sources)))
 
     @cached_property
     def mixing(self) -> MixingModel:
@@ -76,3 +78,13 @@ class Separator:
         hz = np.arange(self.bins) * self.mixing.bin_hz
         stems[..., (hz < self.band[0]) | (hz > self.band[1])] = 0
         return stems[: len(self.sources)]
+
+
+def _prepare(separator: Separator) -> _core.Separator:
+    sources = pans_and_delays(separator.sources)
+    return _core.Separator(separator.options, sources, separator.rate, separator.bins)
+
+
+# A pipeline asks for the same one clip after clip, and Redress's table costs as much as six
+# seconds of audio. A native separator is immutable, so threads can share it.
+_prepare_or_reuse = lru_cache(maxsize=1)(_prepare)
