@@ -61,7 +61,7 @@ def place_in(audio, page):
         return None
     for at in np.flatnonzero(abs(audio[: -len(latest), 0] - latest[0, 0]) < 1e-6):
         if abs(audio[at : at + len(latest)] - latest).max() < 1e-6:
-            return at / RATE
+            return float(at / RATE)
     return None
 
 
