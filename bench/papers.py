@@ -233,7 +233,7 @@ def factorisations(corpus: Corpus) -> Iterator[object]:
 
     duets = [
         Case(stems.signals, stems.rate)
-        for stems in _load(corpus.root / "duets", corpus.seconds)
+        for stems in load_stems(corpus.root / "duets", corpus.seconds)
         if len(stems) == 2
     ]
     songs = list(sing_alongs(corpus.root, corpus.seconds))
@@ -249,7 +249,7 @@ def _choose(rng: np.random.Generator, stems: Stems, count: int) -> list[int]:
     return [int(index) for index in rng.permutation(len(stems))[:count]]
 
 
-def _load(root: Path, seconds: float) -> list[Stems]:
+def load_stems(root: Path, seconds: float) -> list[Stems]:
     """The middle `seconds` of each folder under `root` in which two or more files sound."""
     found = []
     for folder in sorted({path.parent for path in root.rglob("*") if path.is_file()}):
@@ -292,10 +292,10 @@ def main() -> None:
     if given.plot:
         require("matplotlib", "plot", "--plot")
     music = given.stems / "music"
-    songs = _load(music if music.is_dir() else given.stems, given.seconds)
+    songs = load_stems(music if music.is_dir() else given.stems, given.seconds)
     if not songs:
         parser.error(f"{given.stems} holds no folder with two or more stems that sound")
-    talkers = _load(given.stems / "speech", given.seconds) or songs
+    talkers = load_stems(given.stems / "speech", given.seconds) or songs
     corpus = Corpus(songs, talkers, given.peass, given.stems, given.seconds, given.plot)
     for name in given.experiments or EXPERIMENTS:
         for part in EXPERIMENTS[name](corpus):

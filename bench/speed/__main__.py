@@ -4,7 +4,7 @@ import argparse
 
 import unpan
 
-from . import comparisons, growth, realtime, splitting, twins
+from . import commands, comparisons, growth, realtime, splitting, twins
 
 SECTIONS = {
     "kernels": twins.kernels,
@@ -12,6 +12,7 @@ SECTIONS = {
     "simd": comparisons.instruction_sets,
     "fft": comparisons.fft,
     "others": comparisons.others,
+    "commands": commands.commands,
     "growth": growth.length_and_sources,
     "levels": growth.levels,
     "realtime": realtime.callbacks,

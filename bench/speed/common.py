@@ -1,6 +1,7 @@
 """The audio, the clock and the table that all sections share."""
 
 import multiprocessing
+import statistics
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -48,15 +49,15 @@ def separation(audio: Floats, label: str = "pairwise", **options: Any) -> Job:
     return lambda: unpan.separate(audio, RATE, **arguments).stems
 
 
-def fastest(*jobs: Job, runs: int = 5) -> list[float]:
-    """Each job's best time in seconds, run in turn so that drift touches all alike."""
-    best = [float("inf")] * len(jobs)
+def medians(*jobs: Job, runs: int = 5) -> list[float]:
+    """Each job's median time in seconds, run in turn so that drift touches all alike."""
+    times: list[list[float]] = [[] for _ in jobs]
     for _ in range(runs):
-        for index, job in enumerate(jobs):
+        for own, job in zip(times, jobs, strict=True):
             start = time.perf_counter()
             job()
-            best[index] = min(best[index], time.perf_counter() - start)
-    return best
+            own.append(time.perf_counter() - start)
+    return [statistics.median(own) for own in times]
 
 
 def in_new_process(work: Callable[..., _Result], *arguments: object) -> _Result:

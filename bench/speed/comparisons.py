@@ -15,7 +15,7 @@ import unpan
 from unpan import _core
 from unpan._base.arrays import Floats
 
-from .common import PANS, RATE, Job, fastest, header, in_new_process, music, row, separation
+from .common import PANS, RATE, Job, header, in_new_process, medians, music, row, separation
 
 _SETS = ("baseline", "avx2", "avx512")
 _SET_CASES = ("pairwise", "adress", "redress", "redress, iterative", "learned")
@@ -58,7 +58,7 @@ def instruction_sets() -> None:
 
 
 def _time_cases() -> list[float]:
-    return fastest(*(separation(music(60), label) for label in _SET_CASES), runs=2)
+    return medians(*(separation(music(60), label) for label in _SET_CASES))
 
 
 def fft() -> None:
@@ -69,7 +69,7 @@ def fft() -> None:
     for size in (1024, 4096, 16384):
         frame = music(2)[-size:]
         jobs = [make(frame) for make in (_own_transforms, *rivals.values())]
-        ours, *theirs = (1e6 * seconds / _FRAMES for seconds in fastest(*jobs, runs=40))
+        ours, *theirs = (1e6 * seconds / _FRAMES for seconds in medians(*jobs, runs=40))
         row(str(size), ours, *(f"{time:.3g} ({time / ours:.2f})" for time in theirs))
 
 
@@ -103,14 +103,15 @@ def others() -> None:
         "pairwise": separation(audio),
         "pairwise, two threads": separation(audio, threads=2),
         "pairwise, sources found blind": separation(audio, sources=None),
-        "adress": separation(audio, "adress"),
+        "pairwise, with out=": separation(audio, out=np.ones((4, *audio.shape), np.float32)),
+        **{method: separation(audio, method) for method in ("adress", "redress", "learned")},
     }
     if _installed("scipy"):
         jobs["SciPy's framing, with no separation"] = lambda: scipy_framing(audio)
-    times = dict(zip(jobs, fastest(*jobs.values(), runs=9), strict=True))
+    times = dict(zip(jobs, medians(*jobs.values()), strict=True))
     if shutil.which("csound"):
         with tempfile.TemporaryDirectory() as folder:
-            (sixth,) = fastest(_csound(music(10), Path(folder)), runs=2)
+            (sixth,) = medians(_csound(music(10), Path(folder)))
         times["Csound's pvsdemix (10 s, times six)"] = 6 * sixth
     else:
         print("Csound is not installed, and is left out.\n")

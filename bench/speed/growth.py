@@ -7,7 +7,7 @@ import numpy as np
 
 from unpan._base.arrays import Floats
 
-from .common import fastest, header, in_new_process, music, row, separation
+from .common import header, in_new_process, medians, music, row, separation
 
 _LABELS = ("pairwise", "redress", "learned")
 
@@ -24,7 +24,7 @@ def _cost(label: str, audio: Floats, count: int) -> tuple[float, float]:
     job = separation(audio, label, sources=np.linspace(-0.9, 0.9, count))
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     before = _peak_megabytes()
-    (time,) = fastest(job, runs=2)
+    (time,) = medians(job)
     return time, _peak_megabytes() - before
 
 
@@ -45,5 +45,5 @@ def levels() -> None:
     header("method", *versions)
     for label in (*_LABELS, "redress, iterative", "sigmoid"):
         jobs = [separation(audio, label) for audio in (loud, *versions.values())]
-        full, *others = fastest(*jobs, runs=3)
+        full, *others = medians(*jobs)
         row(label, *(time / full for time in others))

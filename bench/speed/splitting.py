@@ -4,7 +4,7 @@ from importlib.util import find_spec
 
 import unpan
 
-from .common import RATE, fastest, header, music, row
+from .common import RATE, header, medians, music, row
 from .comparisons import scipy_framing
 from .realtime import load
 
@@ -23,7 +23,7 @@ def split() -> None:
     if not find_spec("scipy"):
         jobs.popitem()
     header("job", "s", "× real time")
-    for label, seconds in zip(jobs, fastest(*jobs.values(), runs=3), strict=True):
+    for label, seconds in zip(jobs, medians(*jobs.values()), strict=True):
         row(label, seconds, 60 / seconds)
     print()
     header("rate", "block", "latency, ms", "median", "99.9th percentile", "worst")

@@ -5,7 +5,7 @@ from functools import partial
 
 import unpan
 
-from .common import CASES, PANS, fastest, header, music, row, separation
+from .common import CASES, PANS, header, medians, music, row, separation
 
 
 def kernels() -> None:
@@ -27,7 +27,7 @@ def kernels() -> None:
     }
     header("stage", "native, ms", "NumPy, ms", "ratio", "× real time")
     for name, stage in stages.items():
-        native, numpy = fastest(stage, partial(stage, backend="numpy"))
+        native, numpy = medians(stage, partial(stage, backend="numpy"))
         row(name, 1e3 * native, 1e3 * numpy, numpy / native, 1 / native)
 
 
@@ -37,5 +37,5 @@ def methods() -> None:
     header("method", "native, s", "NumPy, s", "ratio", "× real time")
     for label in CASES:
         jobs = separation(minute, label), separation(sixth, label, backend="numpy")
-        native, numpy = fastest(*jobs)
+        native, numpy = medians(*jobs)
         row(label, native, 6 * numpy, 6 * numpy / native, 60 / native)
