@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18...4.0)
-project(unpan VERSION 1.0.0 LANGUAGES C CXX
+project(unpan VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Take a stereo recording apart by where each sound sits between the speakers")
 
 option(UNPAN_PYTHON "Build the Python extension instead of the C library" OFF)
