@@ -1,4 +1,8 @@
 cmake_minimum_required(VERSION 3.18...4.0)
+# Before project(), which with clang-cl would choose Debug.
+if(NOT CMAKE_BUILD_TYPE AND NOT DEFINED ENV{CMAKE_BUILD_TYPE})
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
 project(unpan VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Take a stereo recording apart by where each sound sits between the speakers")
 
@@ -9,10 +13,6 @@ option(UNPAN_TESTS "Build the native tests" ON)
 option(UNPAN_FUZZ "Build the libFuzzer target (Clang)" OFF)
 option(UNPAN_WERROR "Treat warnings as errors" OFF)
 set(UNPAN_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
-
-if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
-endif()
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

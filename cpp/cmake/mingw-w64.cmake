@@ -17,9 +17,8 @@ elseif(CMAKE_CXX_COMPILER MATCHES clang)
   execute_process(COMMAND ${triple}-g++-posix -print-libgcc-file-name
                   OUTPUT_VARIABLE libgcc OUTPUT_STRIP_TRAILING_WHITESPACE)
   get_filename_component(gcc "${libgcc}" DIRECTORY)
-  set(CMAKE_CXX_FLAGS_INIT
-      "-nostdinc++ -isystem ${gcc}/include/c++ -isystem ${gcc}/include/c++/${triple}")
+  set(CMAKE_CXX_FLAGS_INIT "-isystem ${gcc}/include/c++ -isystem ${gcc}/include/c++/${triple}")
   foreach(kind EXE SHARED MODULE)
-    set(CMAKE_${kind}_LINKER_FLAGS_INIT "-L${gcc} -pthread")
+    set(CMAKE_${kind}_LINKER_FLAGS_INIT "-fuse-ld=lld -L${gcc} -pthread")
   endforeach()
 endif()
