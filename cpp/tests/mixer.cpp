@@ -93,6 +93,10 @@ void faders_weigh_the_stems_by_kind() {
     const Samples expected = planar(sum.data(), length, mixer.latency());
     const Samples output = mixed(mixer, audio);
     CHECK(largest_difference(output.data(), expected.data(), output.size()) < kRounding);
+    for (const double gain_db : {20.0, kGainsDb[1]}) {  // a reset also ends a fader's move
+      mixer.set_gain(1, gain_db);
+      mixed(mixer, noise(20));
+    }
     CHECK(mixer.reset() == UNPAN_OK);
     CHECK(mixed(mixer, audio, length) == output);
   }

@@ -19,6 +19,12 @@ class Fader {
     left_ = ramp;
   }
 
+  // Takes it up at once, while nothing sounds.
+  void jump() {
+    target_ = setting_;
+    left_ = 0;
+  }
+
   float next() {
     if (left_ > 0) --left_;
     return gain();

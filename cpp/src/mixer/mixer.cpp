@@ -31,7 +31,7 @@ StreamStatus Mixer::process(const float* const* input, size_t length, float* con
   bool usable = true;
   const StreamStatus status = exclusively(busy_, [&] {
     const simd::FlushDenormals flush;
-    for (Fader& fader : faders_) fader.update(started_ ? ramp_ : 1);
+    for (Fader& fader : faders_) started_ ? fader.update(ramp_) : fader.jump();
     for (size_t at = 0; at < length;) {
       const size_t piece = std::min({length - at, engine_.room(), latency() - oldest_});
       usable &= take(input, at, piece);
