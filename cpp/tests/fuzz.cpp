@@ -98,6 +98,12 @@ Samples block(FuzzedDataProvider& data, size_t length) {
   return audio;
 }
 
+void require_finite(const Samples& audio) {
+  if (!std::all_of(audio.begin(), audio.end(), [](float x) { return std::isfinite(x); })) {
+    std::abort();
+  }
+}
+
 void drive(unpan_stream* stream, size_t count, FuzzedDataProvider& data) {
   for (int calls = 0; calls < 8 && data.remaining_bytes() > 0; ++calls) {
     const int action = data.ConsumeIntegralInRange(0, 5);
@@ -115,9 +121,7 @@ void drive(unpan_stream* stream, size_t count, FuzzedDataProvider& data) {
     } else {
       unpan_stream_process_interleaved(stream, audio.data(), length, parts(stems, count).data());
     }
-    if (!std::all_of(stems.begin(), stems.end(), [](float x) { return std::isfinite(x); })) {
-      std::abort();
-    }
+    require_finite(stems);
   }
 }
 
@@ -155,12 +159,36 @@ void by_kind(FuzzedDataProvider& data) {
   unpan_stream_destroy(stream);
 }
 
+void mixing(FuzzedDataProvider& data) {
+  unpan_config config = configuration(data);
+  config.method = data.PickValueInArray(kRangeMethods);
+  config.mask = nullptr;
+  unpan_mixer* mixer = nullptr;
+  if (unpan_mixer_create(&config, data.PickValueInArray({8000, 192000, 0}), &mixer) != UNPAN_OK) {
+    return;
+  }
+  for (int calls = 0; calls < 8 && data.remaining_bytes() > 0; ++calls) {
+    const char* method = data.PickValueInArray(kRangeMethods);
+    const double pan = real(data, -1, 1), span = real(data, 0, 2), edge = real(data, 0, 3000);
+    unpan_mixer_set_range(mixer, method, pan, span, edge, real(data, 0, 1e5));
+    unpan_mixer_set_gain(mixer, static_cast<size_t>(calls % 3), real(data, -120, 120));
+    const auto length = data.ConsumeIntegralInRange<size_t>(1, 600);
+    Samples audio = block(data, length);
+    unpan_mixer_process(mixer, parts(audio, 2).data(), length, parts(audio, 2).data());
+    require_finite(audio);
+  }
+  unpan_mixer_destroy(mixer);
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
   FuzzedDataProvider data(bytes, size);
-  if (data.ConsumeIntegral<uint8_t>() < 192) {
+  const auto choice = data.ConsumeIntegral<uint8_t>();
+  if (choice < 176) {
     by_position(data);
+  } else if (choice < 192) {
+    mixing(data);
   } else {
     by_kind(data);
   }
