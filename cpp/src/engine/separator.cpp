@@ -1,7 +1,6 @@
 #include "engine/separator.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "kernels/spectral.hpp"
@@ -21,19 +20,11 @@ Separator::Separator(const Options& options, const std::vector<Source>& sources,
   if (!options.mask.empty()) mask_ = find_mask(options.mask, options.mask_exponent);
   require(0 <= options.low_hz && options.low_hz < options.high_hz,
           "A band must run from a lower frequency, 0 Hz or more, to a higher one.");
-  const auto bounded = [&](double bin) {
-    return static_cast<size_t>(std::min(bin, static_cast<double>(bins)));
-  };
-  band_begin_ = bounded(std::ceil(options.low_hz / mixing_->bin_hz()));
-  band_end_ = bounded(std::floor(options.high_hz / mixing_->bin_hz()) + 1);
+  band_ = Band(options.low_hz, options.high_hz, mixing_->bin_hz(), bins);
 }
 
 Separator::Separator(std::unique_ptr<Estimator> estimator, size_t count, size_t bins)
-    : count_(count),
-      bins_(bins),
-      estimator_(std::move(estimator)),
-      band_begin_(0),
-      band_end_(bins) {}
+    : count_(count), bins_(bins), estimator_(std::move(estimator)) {}
 
 Separator::State::State(const Separator& separator)
     : recent_(separator.lookahead() + 1, separator.bins()),
@@ -57,7 +48,7 @@ void Separator::separate(State& state) const {
   state.mono_ = !stereo && !mask_;
   if (mask_) apply_mask(frame, stereo, {state.masks_.data(), padded(bins())});
   if (state.mono_ && mixing_->delayed()) pan_mono_stems(state);
-  for (size_t j = 0; j < count_; ++j) silence_outside_band(frame.stems[j]);
+  for (size_t j = 0; j < count_; ++j) band_.silence_outside(frame.stems[j]);
 }
 
 void Separator::pan_mono_stems(State& state) const {
@@ -75,13 +66,6 @@ void Separator::apply_mask(const Frame& frame, bool stereo, Rows rows) const {
       kernels::apply_gains(isa, frame.mix, rows.data + j * rows.stride, frame.bins, frame.stems[j]);
     }
   });
-}
-
-void Separator::silence_outside_band(const StereoSpectrum& stem) const {
-  for (float* part : {stem.left.re, stem.left.im, stem.right.re, stem.right.im}) {
-    std::fill(part, part + band_begin_, 0.0F);
-    std::fill(part + band_end_, part + bins(), 0.0F);
-  }
 }
 
 }  // namespace unpan

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "dsp/band.hpp"
 #include "dsp/buffer.hpp"
 #include "kernels/masks.hpp"
 #include "methods/estimator.hpp"
@@ -55,13 +56,12 @@ class Separator {
  private:
   size_t estimated() const { return mixing_ ? mixing_->count() : count_; }
   void apply_mask(const Frame& frame, bool stereo, Rows rows) const;
-  void silence_outside_band(const StereoSpectrum& stem) const;
 
   size_t count_, bins_;
   std::unique_ptr<MixingModel> mixing_;  // the sources, then any imagined neighbours
   std::unique_ptr<Estimator> estimator_;
   std::optional<kernels::Mask> mask_;
-  size_t band_begin_, band_end_;
+  Band band_{bins_};
 };
 
 }  // namespace unpan
