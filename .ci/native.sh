@@ -43,7 +43,8 @@ echo "-- without AVX"
 for test in core c_api refusals allocation; do
   qemu-x86_64 -cpu Nehalem "$WORK/release/cpp/tests/test_$test"
 done
-build aarch64 -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
+# The plug-ins only pass controls to the mixers, and their tests take a minute when emulated.
+build aarch64 -DUNPAN_LV2=OFF -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
   -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
   -DCMAKE_CROSSCOMPILING_EMULATOR="qemu-aarch64;-L;/usr/aarch64-linux-gnu"
 run_tests aarch64
