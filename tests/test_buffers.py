@@ -1,5 +1,6 @@
 """Work that overlaps, and memory that is used again, change no result."""
 
+import errno
 import threading
 
 import numpy as np
@@ -9,6 +10,7 @@ import soundfile
 import unpan
 from signals import RATE, noise, scene
 from unpan._base.threads import Background
+from unpan._io import syncing
 from unpan._io.decoders import buffering
 from unpan._io.decoders.base import Decoder, UndecodableError
 
@@ -125,3 +127,14 @@ def test_stems_too_large_for_the_cache_are_those_of_a_shorter_array(length):
     long, short = (unpan.separate(x, RATE, pans).stems for x in (audio, audio[:100_000]))
     assert np.array_equal(long[:, :90_000], short[:, :90_000])
     assert np.allclose(long.sum(axis=0), audio, atol=1e-4)
+
+
+def test_a_sync_that_fails_in_the_background_fails_the_job(tmp_path, monkeypatch):
+    def fail(path):
+        raise OSError(errno.EIO, "Input/output error")
+
+    monkeypatch.setattr(syncing, "_SYNC_BYTES", 1)
+    monkeypatch.setattr(syncing, "sync", fail)
+    with pytest.raises(unpan.FileError, match="utput error"):
+        unpan.separate(AUDIO, RATE).save(tmp_path / "out")
+    assert not list(tmp_path.iterdir())

@@ -15,6 +15,7 @@ from unpan._base.arrays import Floats
 from unpan._io.decoders import id3
 from unpan._io.decoders.base import BLOCK, Tags
 from unpan._io.formats import OutputFormat
+from unpan._io.syncing import Syncer
 
 # WAV counts its bytes in 32 bits, and its header needs some of them.
 WAV_LIMIT = 2**32 - 2**20
@@ -22,7 +23,6 @@ WAV_LIMIT = 2**32 - 2**20
 _OGG_WRITE = 8192
 # libsndfile garbles a longer tag in WAV.
 _WAV_TAG_BYTES = 2000
-_WRITEBACK_BYTES = 2**22
 
 
 class Encoder:
@@ -38,7 +38,8 @@ class Encoder:
         channels: int = 2,
     ) -> None:
         self._path, self._rate, self._output, self._tags = path, rate, output, tags
-        self._channels, self._length, self._sent = channels, 0, 0
+        self._channels, self._length = channels, 0
+        self._syncer = Syncer(path)
         with self._system_errors():
             self._sound = self._create(expected_length)
 
@@ -54,9 +55,10 @@ class Encoder:
                 bits = self._output.integer_bits
                 # Rounded here, as libsndfile's scale and rounding differ from format to format.
                 self._sound.write(_to_integers(part, bits) if bits else part)
-        self._start_writeback()
+        self._syncer.catch_up()
 
     def finish(self) -> None:
+        self._syncer.wait()
         with self._system_errors():
             self._sound.close()
         self._check_room()  # libsndfile reports no failure of the writes that closing makes
@@ -68,19 +70,10 @@ class Encoder:
             untagged.unlink()
 
     def abandon(self) -> None:
+        with suppress(OSError):
+            self._syncer.wait()
         with suppress(soundfile.LibsndfileError):
             self._sound.close()
-
-    def _start_writeback(self) -> None:
-        """Send what is written to the disk now, so that the final sync has little to wait for.
-
-        What has arrived leaves the page cache, whose pages then serve again for what follows.
-        """
-        size = self._path.stat().st_size
-        if size - self._sent >= _WRITEBACK_BYTES and hasattr(os, "posix_fadvise"):
-            with suppress(OSError), self._path.open("rb", buffering=0) as file:
-                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-            self._sent = size
 
     def _container(self, length: int) -> str:
         size = length * self._channels * (self._output.integer_bits or 32) // 8
@@ -107,6 +100,7 @@ class Encoder:
 
     def _become_rf64(self) -> None:
         """Copy what is written so far, for an input that proved longer than it declared."""
+        self._syncer.wait()
         self._sound.close()
         short = self._set_aside()
         self._sound = self._create(self._length)
@@ -144,8 +138,12 @@ def _omit_peak_chunk(sound: soundfile.SoundFile) -> None:
 
 def _to_integers(block: Floats, bits: int) -> NDArray[np.int16 | np.int32]:
     full_scale = 2 ** (bits - 1)
-    steps = np.rint(block * np.float32(full_scale)).clip(-full_scale, full_scale - 1)
-    return np.asarray(steps, np.int16) if bits == 16 else np.asarray(steps * 256, np.int32)
+    steps = block * np.float32(full_scale)
+    np.rint(steps, out=steps).clip(-full_scale, full_scale - 1, out=steps)
+    if bits == 16:
+        return steps.astype(np.int16)
+    steps *= 256
+    return steps.astype(np.int32)
 
 
 def _native(path: Path) -> str | bytes:

@@ -1,6 +1,5 @@
 """Files get their names only once they are whole, and replace nothing unasked."""
 
-import errno
 import os
 import secrets
 import shutil
@@ -14,6 +13,7 @@ from pathlib import Path
 from unpan._base import system
 from unpan._base.errors import FileError
 from unpan._io.paths import file_errors
+from unpan._io.syncing import sync
 
 REPLACE = "write elsewhere, or replace it with --overwrite (in Python, overwrite=True)"
 _PREFIX, _SUFFIX = ".unpan-", ".part"
@@ -70,18 +70,18 @@ def staged_files(
             raise FileError(f"Another run has taken over {folder}: wait for it to finish.")
         # Or a loss of power could leave the names, with nothing behind them.
         for temporary in moves.values():
-            _sync(temporary)
+            sync(temporary)
         if not os.path.lexists(folder):
             for name, temporary in moves.items():
                 _patiently(partial(temporary.rename, stage / name), folder / name)
             moves = {name: stage / name for name in moves}
-            _sync(stage)
+            sync(stage)
             try:
                 stage.rename(folder)
             except OSError:  # another track may have made the folder just now
                 pass
             else:
-                _sync(folder.parent)
+                sync(folder.parent)
                 return
         check_free((folder / name for name in moves), overwrite=overwrite)
         if overwrite and len(names) > 1:
@@ -91,9 +91,9 @@ def staged_files(
                 _patiently(partial(path.unlink, missing_ok=True), path)
         for name, temporary in moves.items():
             if name == names[-1]:
-                _sync(folder)
+                sync(folder)
             _patiently(partial(temporary.replace, folder / name), folder / name)
-        _sync(folder)
+        sync(folder)
     finally:
         _remove(stage)
 
@@ -118,21 +118,6 @@ def _check_closed(paths: Iterable[Path]) -> None:
     """Before any old file goes, lest one that a player holds leave the set half replaced."""
     for path in filter(Path.exists, paths) if system.IS_WINDOWS else ():
         _patiently(partial(path.replace, path), path)  # no change, but it needs the same right
-
-
-def _sync(path: Path) -> None:
-    """Wait until a file's bytes, or a folder's names, are on the disk."""
-    try:
-        descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
-    except PermissionError:  # a folder that may only be written to, or any folder on Windows
-        return
-    try:
-        os.fsync(descriptor)
-    except OSError as error:
-        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some file systems have no such thing
-            raise
-    finally:
-        os.close(descriptor)
 
 
 def _remove(stage: Path) -> None:
