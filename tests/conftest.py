@@ -1,7 +1,11 @@
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# For the training code, which is not installed. It comes last, so that an installed unpan wins.
+sys.path.append(str(Path(__file__).resolve().parents[1] / "python"))
 
 settings.register_profile(
     "quick",

@@ -251,3 +251,13 @@ def test_every_artist_is_kept(tmp_path, extension):
         data[start + 22 : start + 26] = ogg.checksum(page)
     path.write_bytes(data)
     assert find_decoder(path).tags == {"artist": "One; Duet"}
+
+
+@pytest.mark.parametrize("channels_first", [False, True])
+def test_mono_is_read_only_when_allowed(tmp_path, channels_first):
+    signal = np.linspace(-0.5, 0.5, 100, dtype=np.float32)
+    soundfile.write(path := tmp_path / "mono.wav", signal, RATE, "FLOAT")
+    audio, _ = unpan.read(path, allow_mono=True, channels_first=channels_first)
+    assert np.array_equal(audio, signal)
+    with pytest.raises(unpan.AudioError, match="allow_mono=True"):
+        unpan.read(path)

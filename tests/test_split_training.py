@@ -13,7 +13,6 @@ import unpan
 from signals import voices
 
 torch = pytest.importorskip("torch")
-pytest.importorskip("training", reason="the training code is in the source tree alone")
 
 from training.split import mixtures, model, patches, singer, trainer  # noqa: E402
 from training.split.__main__ import main  # noqa: E402

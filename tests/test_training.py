@@ -11,7 +11,6 @@ import unpan
 from signals import RATE, agreement, noise, voices
 
 torch = pytest.importorskip("torch")
-pytest.importorskip("training", reason="the training code is in the source tree alone")
 
 from training import layouts, takes, trainer  # noqa: E402
 from training.__main__ import main  # noqa: E402

@@ -22,7 +22,8 @@ constexpr const char* kSimdDoc = R"(The instruction set in use: "baseline", "avx
 The widest that the processor has is chosen on first use, unless the environment variable
 UNPAN_SIMD names another.
 
->>> simd() in ("baseline", "avx2", "avx512")
+>>> import unpan
+>>> unpan.simd() in ("baseline", "avx2", "avx512")
 True
 )";
 

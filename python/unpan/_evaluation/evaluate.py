@@ -61,7 +61,7 @@ def evaluate(
     mean  20.00
     """
     if not (isinstance(window, Real) and window == 0):
-        window = check_float("window, unless 0,", window, *_WINDOWS)
+        window = check_float("The BSS Eval window, unless 0,", window, *_WINDOWS)
     notes: list[str] = []
     # A missing toolkit is reported before any long work.
     bss_eval = _can_run_bss_eval(bss_eval, notes.append)

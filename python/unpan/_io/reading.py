@@ -32,6 +32,7 @@ def read(
     channels: Sequence[int] | None = None,
     track: int | None = None,
     channels_first: bool = False,
+    allow_mono: bool = False,
 ) -> tuple[Floats, int]:
     """Read an audio or video file as a stereo array.
 
@@ -45,13 +46,14 @@ def read(
             counted from 1 in WAV channel order. By default, surround is downmixed to stereo.
         track: for a file with several audio tracks, the one to read, counted from 1.
         channels_first: return (2, samples), as librosa does.
+        allow_mono: return a mono file as (samples,), which `split` and the NMF methods take.
 
     Returns:
         (audio, rate): float32 (samples, 2) with full scale at ±1, and the sample rate in Hz.
 
     Raises:
         FileError: the file is missing, damaged or not audio.
-        AudioError: the audio is mono or empty, contains NaN, or ends before `start`.
+        AudioError: the audio is empty or unexpectedly mono, contains NaN, or ends before `start`.
 
     >>> import numpy as np, soundfile, tempfile, unpan
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -60,8 +62,10 @@ def read(
     >>> audio.shape, rate
     ((16000, 2), 8000)
     """
-    recording = open_recording(path, Excerpt(start, duration, channels, track))
+    recording = open_recording(path, Excerpt(start, duration, channels, track), mono=allow_mono)
     audio = join_blocks(recording.blocks())
+    if audio.shape[1] == 1:
+        return audio[:, 0], recording.rate
     return np.ascontiguousarray(audio.T) if channels_first else audio, recording.rate
 
 
@@ -209,7 +213,7 @@ def open_recording(
     if count == 1 and not mono:
         raise AudioError(
             f"{path} is mono, so its sounds have no positions to tell them apart: "
-            "use a stereo recording."
+            "use a stereo recording, or `unpan split` (in Python, read it with allow_mono=True)."
         )
     is_folded_down = excerpt.channels is None and count > 2
     if is_folded_down and not recording.decoder.speakers:
