@@ -55,14 +55,14 @@ class Background:
         self._running: list[Future[None]] = []
 
     def start(self, tasks: Iterable[Callable[[], None]]) -> None:
-        self._wait()
+        self.wait()
         for task in tasks:
             if self._pool:
                 self._running.append(self._pool.submit(task))
             else:
                 task()
 
-    def _wait(self) -> None:
+    def wait(self) -> None:
         while self._running:
             self._running.pop(0).result()
 
@@ -72,7 +72,7 @@ class Background:
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
         try:
             if error is None:
-                self._wait()
+                self.wait()
         finally:
             if self._pool:
                 self._pool.shutdown(cancel_futures=True)

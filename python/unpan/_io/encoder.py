@@ -43,8 +43,8 @@ class Encoder:
         with self._system_errors():
             self._sound = self._create(expected_length)
 
-    def write(self, block: Floats) -> None:
-        """Add (samples, channels), which for integer output must be within full scale."""
+    def write(self, block: Floats, gain: float = 1) -> None:
+        """Add (samples, channels) times `gain`. For integer output that must not clip."""
         self._length += len(block)
         step = _OGG_WRITE if self._output.name == "ogg" else BLOCK
         with self._system_errors():
@@ -52,6 +52,7 @@ class Encoder:
                 self._become_rf64()
             for start in range(0, len(block), step):
                 part = block[start : start + step]
+                part = part if gain == 1 else part * np.float32(gain)
                 bits = self._output.integer_bits
                 # Rounded here, as libsndfile's scale and rounding differ from format to format.
                 self._sound.write(_to_integers(part, bits) if bits else part)

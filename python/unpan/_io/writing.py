@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +30,7 @@ class Rendering:
     expected_length: int
     tags: Tags = field(default_factory=dict)
     threads: int = field(default_factory=available_threads)  # that may encode them
+    overlaps: bool = True  # there is room to make the next blocks while these are encoded
 
     @classmethod
     def of_arrays(cls, signals: Sequence[Floats], rate: int) -> "Rendering":
@@ -74,18 +74,23 @@ def _write_until_too_loud(
     excess = 0.0
     with ExitStack() as cleanup:
         steps = iter(rendering.blocks())
-        first = next(steps, [np.zeros((0, 2), np.float32)] * len(paths))
+        blocks = next(steps, [np.zeros((0, 2), np.float32)] * len(paths))
         rate, tags, length = rendering.rate, rendering.tags, rendering.expected_length
         encoders = []
-        for path, block in zip(paths, first, strict=True):
-            encoders.append(Encoder(path, rate, output, tags, length, channels=block.shape[1]))
+        for path, channels in zip(paths, (block.shape[1] for block in blocks), strict=True):
+            encoders.append(Encoder(path, rate, output, tags, length, channels))
             cleanup.callback(encoders[-1].abandon)
         background = cleanup.enter_context(Background(rendering.threads))
-        for blocks in chain([first], steps):
-            scaled = blocks if gain == 1 else [block * np.float32(gain) for block in blocks]
-            excess = max(excess, *(_excess(block, output) for block in scaled))
+        while blocks:
+            excess = max(excess, *(_excess(block, output, gain) for block in blocks))
             if excess <= 1:
-                background.start(map(partial, (encoder.write for encoder in encoders), scaled))
+                background.start(
+                    partial(one.write, block, gain)
+                    for one, block in zip(encoders, blocks, strict=True)
+                )
+            if not rendering.overlaps:
+                background.wait()
+            blocks = next(steps, ())
         if excess <= 1:
             background.start(encoder.finish for encoder in encoders)
     return excess
@@ -99,10 +104,11 @@ def _excess_when_decoded(path: Path, output: OutputFormat) -> float:
     return max((_excess(block, output) for _, block in blocks), default=0.0)
 
 
-def _excess(block: Floats, output: OutputFormat) -> float:
+def _excess(block: Floats, output: OutputFormat, gain: float = 1) -> float:
     if output.bits == "float" or not len(block):
         return 0.0
     # Integers reach from −1 to one step under +1, and half a step more rounds to those.
     # Lossy formats are mostly played through 16 bits.
     half_step = 2.0 ** -(output.integer_bits or 16)
-    return max(float(block.max()) / (1 - half_step), -float(block.min()) / (1 + half_step))
+    high, low = (float(peak * np.float32(gain)) for peak in (block.max(), block.min()))
+    return max(high / (1 - half_step), -low / (1 + half_step))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, replace
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -52,8 +53,9 @@ def _open(path: Path, job: Job, warn: Warn) -> Recording:
     recording = open_recording(path, job.excerpt, warn, mono=job.recipe.takes_mono)
     job.output.check_rate(recording.rate)
     job.recipe.check(recording.rate, recording.expected_length)
-    decoder = decoding_ahead(recording.decoder) if _threads(job) > 1 else recording.decoder
-    return replace(recording, decoder=cached(decoder))
+    if _threads(job) == 1:
+        return recording
+    return replace(recording, decoder=decoding_ahead(recording.decoder))
 
 
 def _threads(job: Job) -> int:
@@ -63,7 +65,12 @@ def _threads(job: Job) -> int:
 def _fit(
     recording: Recording, job: Job, progress: Progress, warn: Warn
 ) -> tuple[StemPlan, Rendering]:
-    renderer = job.recipe.fit(lambda stage: recording.blocks(progress, stage), recording.rate, warn)
+    plain = recording
+    if job.recipe.is_quick:
+        recording = replace(plain, decoder=cached(plain.decoder))
+    renderer = job.recipe.fit(partial(recording.blocks, progress), recording.rate, warn)
+    if not renderer.is_light:  # the cache goes, to make room
+        recording = plain
     passes = count()
     # An excerpt is rendered in its context and on the whole file's grid, so that excerpts join.
     first, end = recording.excerpt.sample_range(recording.rate)
@@ -78,7 +85,8 @@ def _fit(
         return _trimmed(renderer.blocks(read, progress), margins[0], end and end - first)
 
     length, tags = recording.expected_length, recording.decoder.tags
-    return renderer.plan, Rendering(blocks, recording.rate, length, tags, _threads(job))
+    rendering = Rendering(blocks, recording.rate, length, tags, _threads(job), renderer.is_light)
+    return renderer.plan, rendering
 
 
 def _trimmed(

@@ -29,6 +29,8 @@ from unpan.reference.steering import MixingModel
 
 @dataclass(frozen=True)
 class _OnePosition(Recipe):
+    is_quick = True
+
     source: Source
     settings: Settings
     band: Band | None

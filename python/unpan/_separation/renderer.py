@@ -52,6 +52,11 @@ class Renderer(ABC):
     before: int = 0
     after: int = 0
 
+    @property
+    def is_light(self) -> bool:
+        """Whether `blocks` holds so little that memory is left for caches and queues."""
+        return False
+
     @abstractmethod
     def render(self, audio: Floats, progress: Progress) -> Floats:
         """The stems of a whole recording."""
@@ -70,6 +75,10 @@ class BlockRenderer(Renderer):
 
     backend: str
     threads: int | None
+
+    @property
+    def is_light(self) -> bool:
+        return _BATCH_PER_CONTEXT * (self.before + self.after) * len(self.plan.names) <= _BATCH
 
     @abstractmethod
     def fill(self, audio: Floats, first: int, last: int, stems: Floats, origin: int) -> None:

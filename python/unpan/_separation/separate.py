@@ -18,6 +18,7 @@ from unpan._separation.settings import Settings
 @dataclass(frozen=True)
 class SeparateRecipe(Recipe):
     name = "sources"
+    is_quick = True
 
     scene: SceneRequest
     settings: Settings

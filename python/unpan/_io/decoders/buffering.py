@@ -12,8 +12,8 @@ from unpan._base.arrays import Floats
 from unpan._io.decoders.base import Blocks, Decoder
 from unpan._io.decoders.pcm import to_unit_scale
 
-# Eight minutes of a CD, or four of deeper samples. With it, a job stays under 200 MB.
-CACHE_BYTES = 88_000_000
+# Six minutes of a CD, or three of deeper samples. With it, a light job stays under 200 MB.
+CACHE_BYTES = 64_000_000
 _BLOCKS_AHEAD = 4
 
 _Packed = NDArray[np.int16 | np.float32]
@@ -37,14 +37,16 @@ def cached(decoder: Decoder) -> Decoder:
     whole: list[tuple[int, _Packed]] = []
 
     def decode_and_keep() -> Blocks:
-        kept, size = [], 0
+        # One array, whose pages cost nothing until they are used, and which is freed whole.
+        room: NDArray[np.uint8] | None = np.empty(CACHE_BYTES, np.uint8)
+        kept = []
         with closing(decoder.decode(0)) as blocks:
             for position, block in blocks:
-                if size <= CACHE_BYTES:
-                    kept.append((position, packed := _pack(block)))
-                    size += packed.nbytes
-                    if size > CACHE_BYTES:
-                        kept.clear()
+                if room is not None and (packed := _pack(block)).nbytes <= len(room):
+                    kept.append((position, _copy_into(room, packed)))
+                    room = room[packed.nbytes :]
+                elif room is not None:
+                    room, kept = None, []
                 yield position, block
         whole[:] = kept
 
@@ -57,9 +59,15 @@ def cached(decoder: Decoder) -> Decoder:
     return replace(decoder, decode=decode)
 
 
+def _copy_into(room: NDArray[np.uint8], block: _Packed) -> _Packed:
+    place: _Packed = room[: block.nbytes].view(block.dtype).reshape(block.shape)
+    place[:] = block
+    return place
+
+
 def _pack(block: Floats) -> _Packed:
     """In 16 bits where that loses nothing."""
     with np.errstate(invalid="ignore", over="ignore"):
         scaled = block * np.float32(2**15)
         integers = scaled.astype(np.int16)
-    return integers if np.array_equal(integers, scaled) else block.copy()
+    return integers if np.array_equal(integers, scaled) else block
