@@ -66,7 +66,7 @@ void overlap_add(Target, const Synthesis& synthesis, const StemFrame& frame, flo
   const size_t overlapped = size > 2 * hop ? size - hop : hop;
   const bool streams =
       kStreams && streaming && reinterpret_cast<uintptr_t>(out) % kStreamAlignment == 0;
-  (streams ? emit<true, kStreams> : emit<true>)(frame, window, 0, hop, tail, out);
+  (streams ? emit<true, true> : emit<true>)(frame, window, 0, hop, tail, out);
   emit<true>(frame, window, hop, overlapped, tail, tail);
   emit<false>(frame, window, overlapped, size, tail, tail + 2 * (overlapped - hop));
   if (streams) finish_streaming();
