@@ -32,5 +32,5 @@ wheel/bin/pip install -q dist/*.whl 'numpy==1.24.*' soundfile==0.12.1 'click==8.
 try_out wheel
 
 python -m venv cloned
-cloned/bin/pip install -q "unpan[listen] @ git+file://$repository"
+cloned/bin/pip install -q "git+file://$repository" aiohttp
 try_out cloned
