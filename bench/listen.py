@@ -120,6 +120,7 @@ def time_the_page(path: Path) -> None:
             for name, value in (("left", "-100"), ("right", "-92"), ("low", "12000")):
                 page.fill(f"[name={name}]", value)  # a corner where nothing sits
                 page.dispatch_event(f"[name={name}]", "change", {"bubbles": True})
+            page.check("[value=outside]")  # each trial starts from sound
             time_a_change(page, "a change of the box", "[value=inside]", "[value=outside]")
             page.check("[value=position]")
             page.eval_on_selector_all(".mute", "all => all.slice(1).forEach((one) => one.click())")
