@@ -21,6 +21,7 @@ from training.split.effects import LENGTH, RATE  # noqa: E402
 from training.split.library import read_libraries  # noqa: E402
 from training.split.sampler import Sampler  # noqa: E402
 from training.split.score import Score  # noqa: E402
+from training.split.soloist import play_solo  # noqa: E402
 from unpan._split.layout import CELL_WIDTHS, KINDS  # noqa: E402
 from unpan._split.weights import Weights  # noqa: E402
 from unpan.reference.split import filters  # noqa: E402
@@ -34,6 +35,19 @@ def write(root, names, length=800):
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         soundfile.write(root / name, np.stack([signal, np.roll(signal, 3)], 1), 16000)
     return root
+
+
+def harmony_of(*pitches):
+    time = np.arange(LENGTH) / RATE
+    return singer.chromagram(sum(np.sin(2 * np.pi * hz * time) for hz in pitches).astype("f4"))
+
+
+@pytest.fixture
+def sampler():
+    pytest.importorskip("tinysoundfont")
+    if not SOUNDFONT.exists():
+        pytest.skip("no SoundFont")
+    return Sampler(SOUNDFONT)
 
 
 def test_pytorch_equals_the_reference_and_its_gradients_are_right():
@@ -78,25 +92,31 @@ def test_speech_is_sung_on_the_notes_that_the_band_plays(tmp_path):
     phase = 2 * np.pi * np.cumsum(130 + 20 * np.sin(3 * time)) / 16000
     speech = sum(np.sin(k * phase) / k for k in range(1, 30)) * np.sin(2 * np.pi * 2 * time) ** 2
     soundfile.write(tmp_path / "speech/a.wav", 0.3 * speech, 16000)
-    time = np.arange(LENGTH) / RATE
-    chord = sum(np.sin(2 * np.pi * hz * time) for hz in (349.2, 440, 523.3)).astype("f4")
-    harmony = singer.chromagram(chord)
+    harmony = harmony_of(349.2, 440, 523.3)
     lead = singer.sing(read_libraries([tmp_path])[0], harmony, 0.5, np.random.default_rng(0))[0]
     assert np.corrcoef(singer.chromagram(lead.audio[0]).sum(0), harmony.sum(0))[0, 1] > 0.4
 
 
-def test_the_band_repeats_from_a_seed_and_its_bass_is_low():
-    pytest.importorskip("tinysoundfont")
-    if not SOUNDFONT.exists():
-        pytest.skip("no SoundFont")
-    samplers, bands = [Sampler(SOUNDFONT)], []
+def test_the_band_repeats_from_a_seed_and_its_bass_is_low(sampler):
+    bands = []
     for rng in (np.random.default_rng(3), np.random.default_rng(3)):
-        bands.append(play_band(samplers, Score.draw(rng), rng))
+        bands.append(play_band([sampler], Score.draw(rng), rng))
     for first, second in zip(*bands, strict=True):
         assert_allclose(first.audio, second.audio, atol=1e-3)
     assert [track.kind for track in bands[0][:3]] == ["drums", "bass", "other"]
     power = abs(np.fft.rfft(bands[0][1].audio[0])) ** 2
     assert power[: 400 * LENGTH // RATE].sum() > 0.7 * power.sum()
+
+
+@pytest.mark.parametrize("key", [60, 62.67, 66.33])
+def test_a_soloist_keeps_to_the_key_and_tuning_of_the_band(sampler, key):
+    harmony = harmony_of(*440 * 2 ** ((key + np.array([0, 2, 4, 5, 7, 9, 11]) - 69) / 12))
+    rng = np.random.default_rng(0)
+    solos = [play_solo(sampler, Score.draw(rng), harmony, rng) for _ in range(6)]
+    assert {solo.kind for solo in solos} == {"other"}
+    played = sum(singer.chromagram(solo.audio[0]).sum(0) for solo in solos)
+    # From flat to sharp, in thirds of a semitone.
+    assert np.argmax([np.roll(played, shift) @ harmony.sum(0) for shift in range(-5, 6)]) == 5
 
 
 def test_the_command_trains_on_musdb_folders_and_carries_on(tmp_path, monkeypatch):

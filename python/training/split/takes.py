@@ -15,6 +15,7 @@ from training.split.library import BACKING, Library, Song
 from training.split.sampler import Sampler
 from training.split.score import Score
 from training.split.singer import chromagram, produce_voice, sing
+from training.split.soloist import play_solo
 from unpan._io.staging import staged_file
 
 # For each kind that plays, its tracks (tracks, mid and side, samples) at unit level together, and
@@ -23,6 +24,7 @@ Take = dict[str, tuple[Tensor, list[float]]]
 
 _BAND_SHARE, _BACKING_SHARE = 0.4, 0.37
 _SONGS_SHARE = 0.0055  # for each song, so that a large collection outweighs the rest
+_SOLO_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -69,10 +71,15 @@ class Studio:
             tracks = [Track(BACKING, audio, 0.1)]
         else:
             tracks = _replay(library.songs[rng.integers(len(library.songs))], beat, rng)
+        pitched = [effects.unit(t.audio)[0] for t in tracks if t.kind in ("other", BACKING)]
+        harmony = chromagram(sum(pitched, np.zeros(LENGTH, np.float32)))
         if (library.singing or library.speech) and all(t.kind != "vocals" for t in tracks):
-            pitched = [effects.unit(t.audio)[0] for t in tracks if t.kind in ("other", BACKING)]
-            harmony = chromagram(sum(pitched, np.zeros(LENGTH, np.float32)))
             tracks += sing(library, harmony, beat, rng)
+        if self.samplers and rng.random() < _SOLO_SHARE:
+            sampler = self.samplers[int(rng.integers(len(self.samplers)))]
+            solo = play_solo(sampler, score, harmony, rng)
+            level = max((float(t.audio.std()) for t in tracks if t.kind == "other"), default=1)
+            tracks.append(solo._replace(audio=solo.audio * level * effects.gain(rng.normal(4, 3))))
         return tracks
 
 
