@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from training.split import effects
 from training.split import score as parts
@@ -98,6 +99,12 @@ def produce(kind: str, x: Signal, rng: Rng) -> Track:
     return Track(kind, audio, 1 - 0.7 * width if x.ndim == 1 else 0.3)
 
 
+def string_partials(numbers: ArrayLike, pluck: float, pickup: float) -> NDArray[np.float64]:
+    """How strongly a string sounds each harmonic, plucked and heard at shares of its length."""
+    phases = np.pi * np.asarray(numbers)
+    return np.asarray(np.sin(phases * pluck) * np.sin(phases * pickup))
+
+
 def _bass(sampler: Sampler, score: Score, rng: Rng) -> Signal:
     notes = parts.bass_line(score, rng)
     if rng.random() < 0.3:
@@ -109,8 +116,7 @@ def _bass(sampler: Sampler, score: Score, rng: Rng) -> Signal:
 def _plucked(notes: list[Note], tuning: float, rng: Rng) -> Signal:
     """A string heard by a pickup, as a sum of partials, for more basses than a SoundFont has."""
     numbers = np.arange(1, 17, dtype=np.float32)[:, None]
-    finger, pickup = rng.uniform(0.08, 0.3, 2)
-    strengths = np.sin(np.pi * numbers * finger) * np.sin(np.pi * numbers * pickup)
+    strengths = string_partials(numbers, *rng.uniform(0.08, 0.3, 2))
     strengths /= numbers ** rng.uniform(1.2, 2.6)
     damping = log_uniform(rng, 0.3, 3) * (1 + (numbers - 1) * rng.uniform(0.1, 0.8))
     string = np.zeros(LENGTH // 8, np.float32)  # at an eighth of the rate, which holds them all

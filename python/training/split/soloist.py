@@ -9,7 +9,7 @@ import numpy as np
 
 from training.split import effects
 from training.split import score as parts
-from training.split.band import Track, produce
+from training.split.band import Track, produce, string_partials
 from training.split.effects import LENGTH, RATE, SECONDS, Rng, Signal, log_uniform, wobble
 from training.split.sampler import BEND_RATE, Note, Sampler
 from training.split.score import Score
@@ -72,8 +72,7 @@ def _perform(line: list[Note], rng: Rng) -> tuple[list[Note], Curve]:
 def _string(notes: list[Note], bend: Curve, rng: Rng) -> Signal:
     """A picked string that grows duller as it rings, for more guitars than a SoundFont has."""
     numbers = np.arange(1, 17)
-    pick, pickup = rng.uniform(0.04, 0.3, 2)
-    partials = np.sin(np.pi * numbers * pick) * np.sin(np.pi * numbers * pickup)
+    partials = string_partials(numbers, *rng.uniform(0.04, 0.3, 2))
     partials /= numbers ** rng.uniform(0.7, 1.8)
     bright, dull = (np.fft.irfft([0, *(partials / numbers**n)], _CYCLE) for n in (0, 1))
     time = np.arange(LENGTH) / RATE
