@@ -3,7 +3,7 @@ python -m build --outdir "$WORK/dist" . >"$WORK/build.log" || { cat "$WORK/build
 repository=$PWD
 cd "$WORK"
 python -m zipfile -l dist/*.whl >wheel.txt
-for wanted in py.typed _core.pyi default.weights index.html LICENSE; do grep -q "/$wanted " wheel.txt; done
+for wanted in py.typed _core.pyi learned.weights split.weights index.html LICENSE; do grep -q "/$wanted " wheel.txt; done
 if grep -E 'training|tests|\.cpp' wheel.txt; then exit 1; fi
 
 # Runs the demo, split and listen from the virtual environment $1.

@@ -18,7 +18,7 @@ import numpy as np
 import unpan
 from unpan._base.arrays import Floats
 from unpan._evaluation.metrics import sdr
-from unpan._split.layout import KINDS
+from unpan._weights.split_layout import KINDS
 
 Tracks = dict[str, Floats]
 Song = tuple[Tracks, int]

@@ -10,7 +10,7 @@ import pytest
 import unpan
 from signals import RATE, agreement, noise, random_spectra, scene, three_sources, voices
 from unpan import _core
-from unpan._learned.weights import Layer, Stage, decode, encode, read_weights, shapes
+from unpan._weights.learned import Layer, Stage, decode, encode, read_weights, shapes
 
 FIXTURE = Path(__file__).parent / "fixtures" / "learned-v1.weights"
 # Every kind of layer, the widest dilation, and bands that end at three places.

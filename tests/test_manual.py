@@ -44,7 +44,7 @@ def _beside_a_song(parts, tmp_path, monkeypatch):
     soundfile.write("humming.wav", parts[3], piece.RATE)
     soundfile.write("duet.wav", (parts[2] + parts[3])[: piece.RATE], piece.RATE)
     for network in ("split", "learned"):
-        weights = Path(unpan.__file__).parent / f"_{network}/default.weights"
+        weights = Path(unpan.__file__).parent / f"_weights/{network}.weights"
         shutil.copy(weights, f"my-{network}.weights")
 
 

@@ -15,8 +15,8 @@ from unpan._base.mixing import place
 from unpan._demo import piece
 from unpan._evaluation.metrics import sdr
 from unpan._separation.split import SplitRecipe
-from unpan._split.layout import KINDS
-from unpan._split.weights import Axis, Layer, Weights
+from unpan._weights.split import Axis, Layer, Weights
+from unpan._weights.split_layout import KINDS
 
 SMALL = Path(__file__).parent / "fixtures/split-v1.weights"
 RATE = piece.RATE

@@ -22,8 +22,8 @@ from training.split.library import read_libraries  # noqa: E402
 from training.split.sampler import Sampler  # noqa: E402
 from training.split.score import Score  # noqa: E402
 from training.split.soloist import play_solo  # noqa: E402
-from unpan._split.layout import CELL_WIDTHS, KINDS  # noqa: E402
-from unpan._split.weights import Weights  # noqa: E402
+from unpan._weights.split import Weights  # noqa: E402
+from unpan._weights.split_layout import CELL_WIDTHS, KINDS  # noqa: E402
 from unpan.reference.split import filters  # noqa: E402
 
 SMALL = Weights.decode((Path(__file__).parent / "fixtures/split-v1.weights").read_bytes())

@@ -18,7 +18,7 @@ from training.library import read_library  # noqa: E402
 from training.loss import loss  # noqa: E402
 from training.mixtures import Batch, draw_batch  # noqa: E402
 from training.model import Model  # noqa: E402
-from unpan._learned.weights import Layer, Stage  # noqa: E402
+from unpan._weights.learned import Layer, Stage  # noqa: E402
 from unpan.reference.learned import learned  # noqa: E402
 from unpan.reference.learned_cues import own_basis  # noqa: E402
 from unpan.reference.steering import MixingModel  # noqa: E402

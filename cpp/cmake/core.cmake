@@ -7,8 +7,8 @@ file(GLOB UNPAN_C_API_SOURCES CONFIGURE_DEPENDS ${source_dir}/c_api/*.cpp)
 list(REMOVE_ITEM core_sources ${kernel_sources} ${UNPAN_C_API_SOURCES})
 
 # The networks' weights are compiled in, so that the library needs no file.
-function(embed_weights name package)
-  set(weights ${PROJECT_SOURCE_DIR}/python/unpan/${package}/default.weights)
+function(embed_weights name network)
+  set(weights ${PROJECT_SOURCE_DIR}/python/unpan/_weights/${network}.weights)
   file(SIZE ${weights} size)
   file(SHA256 ${weights} hash)
   # The assembler finds it by this name alone, whatever characters the folders' names hold.
@@ -21,8 +21,8 @@ function(embed_weights name package)
                               INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR})
   set(core_sources ${core_sources} ${source} PARENT_SCOPE)
 endfunction()
-embed_weights(kBuiltinWeights _learned)
-embed_weights(kBuiltinSplitWeights _split)
+embed_weights(kBuiltinWeights learned)
+embed_weights(kBuiltinSplitWeights split)
 
 add_library(unpan_core OBJECT ${core_sources})
 target_include_directories(unpan_core PUBLIC ${source_dir})

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from training.mixtures import Batch
-from unpan._learned.weights import CONTROLS, CUES, Layer, Stage, encode
+from unpan._weights.learned import CONTROLS, CUES, Layer, Stage, encode
 from unpan.reference.learned import CONTROL_GAINS, FIRST_WIDTH
 from unpan.reference.learned_cues import Cues, own_basis
 from unpan.reference.learned_wiener import wiener

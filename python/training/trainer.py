@@ -17,7 +17,7 @@ from training.soap import Soap
 from training.takes import Take, record
 from unpan._base.errors import FileError
 from unpan._io.staging import staged_file
-from unpan._learned.weights import Layer, Stage
+from unpan._weights.learned import Layer, Stage
 
 # Training does not read the stages' tops, which only trade quality for speed.
 STAGES = (

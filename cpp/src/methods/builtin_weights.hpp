@@ -1,4 +1,4 @@
-// The build makes these from the files default.weights in python/unpan/_learned and _split.
+// The build makes these from the weights files in python/unpan/_weights.
 #pragma once
 
 #include <cstddef>

@@ -13,7 +13,7 @@ import click
 from unpan._base.errors import UnpanError
 from unpan._base.extras import require
 from unpan._io.staging import staged_file
-from unpan._split.network import Network
+from unpan._weights.network import Network
 
 _SAVE_SECONDS = 240
 _VALIDATION_TAKES = 32

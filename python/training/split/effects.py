@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from unpan._split.layout import GRID_RATE
+from unpan._weights.split_layout import GRID_RATE
 
 Signal = NDArray[np.float32]  # (samples,), or (2, samples) for mid and side
 Rng = np.random.Generator

@@ -10,7 +10,7 @@ from training.split.effects import LENGTH, RATE, Rng, curve, gain
 from training.split.library import BACKING
 from training.split.takes import Take
 from unpan._base.arrays import Doubles
-from unpan._split.layout import GRID_BINS, GRID_FRAME, KINDS
+from unpan._weights.split_layout import GRID_BINS, GRID_FRAME, KINDS
 
 _HZ = (np.arange(GRID_BINS) * RATE / GRID_FRAME).astype(np.float32)
 # Analysing with another frame length is as good as playing the take faster or slower.

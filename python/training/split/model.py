@@ -8,7 +8,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from unpan._split.layout import (
+from unpan._weights.split import Axis, Layer, Shape, Weights
+from unpan._weights.split_layout import (
     BALANCE_CUE,
     BAND_CELLS,
     BANDS,
@@ -22,7 +23,6 @@ from unpan._split.layout import (
     KINDS,
     NORM_FLOOR,
 )
-from unpan._split.weights import Axis, Layer, Shape, Weights
 
 SHAPE = Shape(
     channels=64,

@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from unpan._split.layout import CELL_WIDTHS, FINE_CELLS
+from unpan._weights.split_layout import CELL_WIDTHS, FINE_CELLS
 from unpan.reference.split_cues import cues
 
 _FLOOR = 10**-2.6  # of the mix's energy: an error below it no longer counts

@@ -18,8 +18,8 @@ from training.split.patches import Patches, describe, errors, loss
 from training.split.takes import Studio, Take
 from unpan._base.errors import FileError
 from unpan._io.staging import staged_file
-from unpan._split.layout import KINDS
-from unpan._split.weights import Shape, Weights
+from unpan._weights.split import Shape, Weights
+from unpan._weights.split_layout import KINDS
 
 _PATCHES, _FRAMES = 6, 56
 _FIRST_TAKES = 8

@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from unpan._api.arrays import render_array
 from unpan._api.results import Stems
 from unpan._base.arrays import Floats
+from unpan._separation.kinds import ALL_KINDS
 from unpan._separation.split import SplitRecipe
-from unpan._split.layout import KINDS
 
 
 def split(
     audio: ArrayLike,
     rate: int,
-    kinds: str | Iterable[str] = KINDS,
+    kinds: str | Iterable[str] = ALL_KINDS,
     *,
     by_position: bool | str | Iterable[str] = False,
     weights: str | os.PathLike[str] | None = None,

@@ -14,14 +14,13 @@ from unpan._base.checks import check_rate
 from unpan._base.errors import AudioError, SettingsError
 from unpan._base.names import stem_names
 from unpan._base.source import Source, SourceLike, as_sources, pans_and_delays
+from unpan._separation.kinds import ALL_KINDS, as_bits, group
 from unpan._separation.masking import Mask
 from unpan._separation.methods import Method
+from unpan._separation.mono import as_stereo, with_channels
 from unpan._separation.separator import Separator
 from unpan._separation.settings import Resynthesis, Settings
-from unpan._split.kinds import as_bits, group
-from unpan._split.layout import KINDS
-from unpan._split.mono import as_stereo, with_channels
-from unpan._split.network import Network
+from unpan._weights.network import Network
 
 
 class Stream:
@@ -77,7 +76,7 @@ class Stream:
     @staticmethod
     def split(
         rate: int,
-        kinds: str | Iterable[str] = KINDS,
+        kinds: str | Iterable[str] = ALL_KINDS,
         *,
         weights: str | os.PathLike[str] | None = None,
         channels_first: bool = False,
@@ -179,8 +178,9 @@ class _SplitStream(Stream):
         weights: str | os.PathLike[str] | None,
         channels_first: bool,
     ) -> None:
-        self._rate, self._groups = check_rate(rate), group(kinds)
-        self._native = Network.read(weights).native.stream(as_bits(self._groups), self._rate)
+        network = Network.read(weights)
+        self._rate, self._groups = check_rate(rate), group(kinds, network.kinds)
+        self._native = network.native.stream(as_bits(self._groups, network.kinds), self._rate)
         self._sources, self._channels_first = [], channels_first
         self._mono = False  # the latest block was, so the flush is too
 

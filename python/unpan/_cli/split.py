@@ -90,7 +90,7 @@ def _recipe(*, method: str | None, **flags: Any) -> Recipe:
 def _network_recipe(
     *, kinds: list[str] | None, by_position: bool, positions_in: list[str] | None, **flags: Any
 ) -> Recipe:
+    from unpan._separation.kinds import ALL_KINDS
     from unpan._separation.split import SplitRecipe
-    from unpan._split.layout import KINDS
 
-    return SplitRecipe.of(kinds or KINDS, positions_in or by_position, **flags)
+    return SplitRecipe.of(kinds or ALL_KINDS, positions_in or by_position, **flags)

@@ -19,7 +19,7 @@ from unpan._demo.folder import DemoFolder
 from unpan._demo.instruments import RATE
 from unpan._demo.piece import SOURCES, compose, sing
 from unpan._evaluation.metrics import sdr
-from unpan._split.layout import KINDS
+from unpan._separation.kinds import ALL_KINDS
 
 METHODS = ("adress", "redress", "pairwise", "learned")
 _MIX, _TRUTH = "mix.wav", "truth"
@@ -31,7 +31,7 @@ Say = Callable[[str], None]
 
 def run(out: Path, say: Say, *, overwrite: bool) -> None:
     names = [name for group in (_TRUTH, *METHODS) for name in _files(group, _LABELS)]
-    names += [name for group in (_SONG_TRUTH, _SPLIT) for name in _files(group, KINDS)]
+    names += [name for group in (_SONG_TRUTH, _SPLIT) for name in _files(group, ALL_KINDS)]
     folder = DemoFolder(out, [_MIX, _SONG, *names], overwrite=overwrite)
     parts = compose()
     _by_position(parts, folder, say)
@@ -68,15 +68,15 @@ def _by_kind(parts: Floats, folder: DemoFolder, say: Say) -> None:
     truth = np.stack([*centred, place(chords, SOURCES[0])])
     audio = truth.sum(axis=0)
     folder.write(_SONG, audio, RATE)
-    _write(folder, _files(_SONG_TRUTH, KINDS), truth)
+    _write(folder, _files(_SONG_TRUTH, ALL_KINDS), truth)
     say(
         "\nThen a voice took the tune, at the centre with the drums and the bass, as in most songs."
     )
     say("Position cannot part those three, so `unpan split` goes by their kind.\n")
     stems, taken = _timed(partial(split, audio, RATE))
-    say(_row("by kind", [*KINDS, "mean"], "speed"))
+    say(_row("by kind", [*ALL_KINDS, "mean"], "speed"))
     say(_scores(_SPLIT, truth, stems, taken))
-    _write(folder, _files(_SPLIT, KINDS), stems)
+    _write(folder, _files(_SPLIT, ALL_KINDS), stems)
 
 
 def _timed(work: Callable[[], Stems]) -> tuple[Floats, float]:

@@ -12,13 +12,13 @@ from unpan._base.arrays import Floats
 from unpan._base.checks import check_choice, check_float
 from unpan._base.errors import SettingsError
 from unpan._base.source import Source
+from unpan._separation.kinds import ALL_KINDS
 from unpan._separation.methods import Sigmoid
 from unpan._separation.position import ExtractRecipe
 from unpan._separation.recipe import Recipe
 from unpan._separation.separate import SeparateRecipe
 from unpan._separation.settings import Settings
 from unpan._separation.split import SplitRecipe
-from unpan._split.layout import KINDS
 
 MIXERS = ("position", "kind", "both")
 # The sigmoid mask falls from −1 dB to −20 dB within 0.05 of pan.
@@ -72,7 +72,7 @@ def recipe_of(view: View) -> Recipe:
         return view.recipe()
     if view == "position":
         return SeparateRecipe(SceneRequest.of(None), Settings())
-    return SplitRecipe.of(KINDS, view == "both", None, "native", None)
+    return SplitRecipe.of(ALL_KINDS, view == "both", None, "native", None)
 
 
 @dataclass(frozen=True)

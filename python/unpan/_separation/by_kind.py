@@ -8,10 +8,10 @@ from unpan import _core
 from unpan._base.arrays import Floats, Read
 from unpan._base.reports import SEPARATING, Progress
 from unpan._base.threads import available_threads
+from unpan._separation.kinds import Groups, as_bits
+from unpan._separation.mono import as_stereo, with_channels
 from unpan._separation.renderer import BlockRenderer, StemPlan
-from unpan._split.kinds import Groups, as_bits
-from unpan._split.mono import as_stereo, with_channels
-from unpan._split.network import Network
+from unpan._weights.network import Network
 from unpan.reference import split as reference
 from unpan.reference.split_grid import framing
 
@@ -27,7 +27,7 @@ class KindRenderer(BlockRenderer):
         self.plan, self.backend, self.threads = plan, backend, threads
         self._groups, self._network = groups, network
         self._framing = _core.split_framing(plan.rate)
-        self._separator = network.native.separator(as_bits(groups), plan.rate)
+        self._separator = network.native.separator(as_bits(groups, self._network.kinds), plan.rate)
         window, self.hop = framing(plan.rate)
         overlap = -(-len(window) // self.hop) - 1
         self.before = (overlap + self._separator.history) * self.hop
@@ -59,7 +59,9 @@ class KindRenderer(BlockRenderer):
 
     def _streamed(self, read: Read) -> Iterator[Sequence[Floats]]:
         """The same samples on one thread, with no frame done twice."""
-        stream = self._network.native.stream(as_bits(self._groups), self.plan.rate)
+        stream = self._network.native.stream(
+            as_bits(self._groups, self._network.kinds), self.plan.rate
+        )
 
         def late() -> Iterator[Floats]:
             channels = 2

@@ -7,7 +7,7 @@ from typing import ClassVar
 from unpan import _core
 from unpan._base.arrays import Complexes
 from unpan._base.checks import check_choice, check_option, default_of
-from unpan._learned.weights import read_weights
+from unpan._weights.learned import read_weights
 from unpan.reference import adress, duet, learned, pairwise, redress, sigmoid
 from unpan.reference.steering import MixingModel
 

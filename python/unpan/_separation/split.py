@@ -14,12 +14,12 @@ from unpan._base.checks import Backend, check_backend, check_threads
 from unpan._base.reports import Warn, no_progress
 from unpan._separation.by_kind import KindRenderer
 from unpan._separation.by_position import PositionRenderer
+from unpan._separation.kinds import Groups, Kinds, group, to_take_apart
 from unpan._separation.nested import NestedRenderer
 from unpan._separation.recipe import Recipe
 from unpan._separation.renderer import Renderer, StemPlan
 from unpan._separation.settings import Settings
-from unpan._split.kinds import Groups, Kinds, group, to_take_apart
-from unpan._split.network import Network
+from unpan._weights.network import Network
 
 # Of a mix's energy, the least that must lie off its main direction. Any narrower, it is panned
 # mono, and the positions in its stems are only the filters' errors.
@@ -46,8 +46,9 @@ class SplitRecipe(Recipe):
         backend: str,
         threads: int | None,
     ) -> "SplitRecipe":
-        groups = group(kinds)
-        apart, network = to_take_apart(by_position, groups), Network.read(weights)
+        network = Network.read(weights)
+        groups = group(kinds, network.kinds)
+        apart = to_take_apart(by_position, groups)
         return cls(groups, apart, network, check_backend(backend), check_threads(threads))
 
     def check(self, rate: int, length: int) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from unpan._base.arrays import Complexes, Floats
-from unpan._learned.weights import Layer, Stage, decode
+from unpan._weights.learned import Layer, Stage, decode
 from unpan.reference.learned_cues import Cues, own_basis
 from unpan.reference.learned_wiener import wiener
 from unpan.reference.pairwise import pairwise, pairwise_stems

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from unpan._base.arrays import Complexes, Floats
-from unpan._split.layout import BALANCE_CUE, BANDS, CELLS, KINDS, NORM_FLOOR, TAPS
-from unpan._split.weights import Axis, Weights
+from unpan._weights.split import Axis, Weights
+from unpan._weights.split_layout import BALANCE_CUE, BANDS, CELLS, KINDS, NORM_FLOOR, TAPS
 from unpan.reference import split_grid, stft
 from unpan.reference.split_cues import cues as find_cues
 

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from unpan._base.arrays import Complexes, Floats
-from unpan._split.layout import (
+from unpan._weights.split_layout import (
     CELL_WIDTHS,
     CELLS,
     CONTRAST_CELLS,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from unpan._base.arrays import Complexes, Floats, Indices
-from unpan._split.layout import CELL_WIDTHS, GRID_BINS, GRID_FRAME, GRID_RATE
+from unpan._weights.split_layout import CELL_WIDTHS, GRID_BINS, GRID_FRAME, GRID_RATE
 from unpan.reference import stft
 
 _LOBES = 3

@@ -10,7 +10,8 @@ from pathlib import Path
 from unpan import _core
 from unpan._base import limits
 from unpan._base.errors import FileError, SettingsError
-from unpan._split.weights import Weights
+from unpan._weights.split import Weights
+from unpan._weights.split_layout import KINDS
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ class Network:
     def native(self) -> _core.SplitWeights:
         return _parse(self.data) if self.data else _core.SplitWeights()
 
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """The names of the kinds of sound that it tells apart."""
+        return KINDS
+
     @cached_property
     def weights(self) -> Weights:
         return Weights.decode(self.data or _builtin())
@@ -54,7 +60,7 @@ class Network:
 
 @cache
 def _builtin() -> bytes:
-    return resources.files(__package__).joinpath("default.weights").read_bytes()
+    return resources.files(__package__).joinpath("split.weights").read_bytes()
 
 
 @lru_cache(maxsize=2)

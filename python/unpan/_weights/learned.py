@@ -88,7 +88,7 @@ def decode(data: bytes) -> tuple[list[Stage], list[Floats]]:
 def read_weights(path: str | os.PathLike[str] | None) -> bytes:
     """The checked bytes of a weights file, or of the built-in one for None."""
     if path is None:
-        return resources.files(__package__).joinpath("default.weights").read_bytes()
+        return resources.files(__package__).joinpath("learned.weights").read_bytes()
     if not isinstance(path, str | os.PathLike):
         raise SettingsError(f"weights must be the path of a file, not {type(path).__name__}.")
     try:

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from unpan._split.layout import (
+from unpan._weights.split_layout import (
     BAND_CELLS,
     BANDS,
     CELL_CHANNELS,

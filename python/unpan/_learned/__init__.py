@@ -1,1 +1,0 @@
-"""The weights of the learned method: their file format, and the built-in set."""

@@ -1,0 +1,57 @@
+"""Which stems a caller asks for, and which of a network's kinds of sound each holds."""
+
+from collections.abc import Iterable, Sequence
+
+from unpan._base.errors import SettingsError
+
+BACKING = "backing"  # all the kinds that were not asked for
+
+# The default of `kinds=`. It is known by its identity, and stands for all that a network has.
+ALL_KINDS = ("vocals", "drums", "bass", "other")
+
+Kinds = str | Iterable[str]
+Groups = dict[str, tuple[str, ...]]  # each stem's name, and its kinds
+
+
+def group(kinds: Kinds, known: Sequence[str]) -> Groups:
+    """A stem for each of `kinds`, in their order, and one for the rest of those that are known."""
+    asked = list(known) if kinds is ALL_KINDS else _names("kinds", kinds)
+    if unknown := [kind for kind in asked if kind not in known]:
+        raise SettingsError(
+            f"There is no kind {unknown[0]!r}: use any of {', '.join(known)}. "
+            f"Those left out come as one stem, {BACKING}."
+        )
+    if not asked:
+        raise SettingsError(f"No kind was asked for: give one or more of {', '.join(known)}.")
+    rest = tuple(kind for kind in known if kind not in asked)
+    return {kind: (kind,) for kind in asked} | ({BACKING: rest} if rest else {})
+
+
+def to_take_apart(by_position: bool | Kinds, groups: Groups) -> tuple[str, ...]:
+    """The names of stems. True means the one that holds "other", where instruments are spread."""
+    if by_position is False:
+        return ()
+    if by_position is True:
+        by_position = [name for name, kinds in groups.items() if "other" in kinds] or "other"
+    asked = _names("by_position", by_position)
+    if unknown := [name for name in asked if name not in groups]:
+        raise SettingsError(
+            f"There is no stem {unknown[0]!r} to take apart by position: "
+            f"use any of {', '.join(groups)}."
+        )
+    return tuple(name for name in groups if name in asked)
+
+
+def as_bits(groups: Groups, known: Sequence[str]) -> list[int]:
+    """As the core takes them."""
+    return [sum(1 << known.index(kind) for kind in kinds) for kinds in groups.values()]
+
+
+def _names(argument: str, given: Kinds) -> list[str]:
+    names = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    if not all(isinstance(name, str) for name in names):
+        raise SettingsError(
+            f"{argument} must be one or more names, such as {', '.join(ALL_KINDS)}, "
+            f"not {given!r:.60}."
+        )
+    return names

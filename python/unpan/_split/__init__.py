@@ -1,1 +1,0 @@
-"""Stems by kind: the network's weights, and splitting with them."""
