@@ -9,7 +9,7 @@ and delays of Bagchi and de Fréin (2022), as if spaced microphones had recorded
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -17,10 +17,18 @@ import numpy as np
 
 import unpan
 from papers import ATTENUATIONS, DELAYS, PANS, Stems, load_stems
+from unpan._base.choices import MethodName
 from unpan._evaluation.metrics import sdr
 
-PANNED = ("pairwise", "learned", "duet", "redress", "sigmoid", "adress")
-DELAYED = ("pairwise", "learned", "duet", "d-adress", "d-redress-cancel", "d-redress-complex")
+PANNED: Sequence[MethodName] = ("pairwise", "learned", "duet", "redress", "sigmoid", "adress")
+DELAYED: Sequence[MethodName] = (
+    "pairwise",
+    "learned",
+    "duet",
+    "d-adress",
+    "d-redress-cancel",
+    "d-redress-complex",
+)
 CHOICES = 10
 CEILING = 60  # dB, so that exact stems do not swamp a mean
 
@@ -40,7 +48,7 @@ def positions(count: int, delays: bool) -> list[unpan.Source]:
     return [unpan.Source.from_gains(1, gain, delay=delay) for gain, delay in pairs]
 
 
-def score(stems: Stems, sources: list[unpan.Source], method: str) -> float:
+def score(stems: Stems, sources: list[unpan.Source], method: MethodName) -> float:
     pairs = zip(stems.signals, sources, strict=True)
     images = np.stack([unpan.mix([signal], [source]) for signal, source in pairs])
     found = unpan.separate(images.sum(axis=0), stems.rate, sources, method=method).stems

@@ -18,12 +18,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 import unpan
 from unpan._base.arrays import Doubles, Floats
+from unpan._base.choices import DivergenceName
 from unpan._base.extras import require
 from unpan._evaluation.metrics import load_museval, load_peass, sdr
 from unpan._io.reading import read_any
@@ -213,7 +214,7 @@ def resynthesis(corpus: Corpus) -> Iterator[object]:
 def masks(corpus: Corpus) -> Iterator[object]:
     table = Table("FitzGerald and Jaiswal 2012: masks on Redress's estimates of two sources")
     rows: dict[str, dict[str, Any]] = {"wiener": {"mask": "wiener"}}
-    for kind, t in ((kind, t) for kind in ("kl", "is") for t in (1, 2)):
+    for kind, t in ((kind, t) for kind in get_args(DivergenceName) for t in (1, 2)):
         rows[f"{kind}, t = {t}"] = {"mask": unpan.DivergenceMask(kind, exponent=t)}
     rows["kl, t = 2, 10 iterations"] = {"mask": "kl", "method": unpan.Redress(iterations=10)}
     for number, stems in enumerate(corpus.one_of_each_song(2)):

@@ -15,9 +15,10 @@ import numpy as np
 
 import unpan
 from unpan._base.arrays import Doubles, Floats
+from unpan._base.choices import MethodName
 from unpan._io.sniffing import is_audio
 
-METHODS = ("pairwise", "learned")
+METHODS: tuple[MethodName, ...] = ("pairwise", "learned")
 AUDIBLE_TRACK, AUDIBLE_STEM = 1e-2, 1e-3  # of the mix's energy
 WIDE = 0.03  # the side's energy over the mid's
 GIVEN = (4, [0, 0.2], [-0.1, 0, 0.1])  # wrong counts and positions, which tempt a method to amplify
@@ -49,7 +50,7 @@ def isolation_gain(tracks: Floats, stems: Floats) -> float:
     return float(np.mean(gains))
 
 
-def row(songs: list[Path], method: str) -> str:
+def row(songs: list[Path], method: MethodName) -> str:
     gains, parted, excess = [], [], []
     for tracks, rate in map(read_song, songs):
         mix = tracks.sum(axis=0)

@@ -13,6 +13,7 @@ from unpan._base import limits
 from unpan._base.arrays import Floats
 from unpan._base.audio import as_magnitudes, as_spectra
 from unpan._base.checks import check_backend, check_int
+from unpan._base.choices import Backend
 from unpan._base.errors import AudioError, SettingsError
 from unpan._base.source import SourceLike, as_sources
 from unpan.reference import adress, redress, sigmoid
@@ -22,7 +23,7 @@ __all__ = ["azimuth_plane", "invert_nulls", "panning_map", "redress_update", "tr
 _MAX_COLUMNS = 2 * limits.MAX_STEPS + 1
 
 
-def azimuth_plane(spectra: ArrayLike, steps: int = 100, *, backend: str = "native") -> Floats:
+def azimuth_plane(spectra: ArrayLike, steps: int = 100, *, backend: Backend = "native") -> Floats:
     """Compute the frequency-azimuth plane of ADRess, in which each source makes a null.
 
     With gains g = 0, 1/steps, … 1, the columns run from hard left to hard right: first |R − gL| for
@@ -44,7 +45,7 @@ def azimuth_plane(spectra: ArrayLike, steps: int = 100, *, backend: str = "nativ
     return kernel(as_spectra(spectra), check_int("steps", steps, 1, limits.MAX_STEPS))
 
 
-def invert_nulls(plane: ArrayLike, *, backend: str = "native") -> Floats:
+def invert_nulls(plane: ArrayLike, *, backend: Backend = "native") -> Floats:
     """Turn each bin's null into a peak, whose height is the bin's maximum minus its minimum.
 
     Args:
@@ -64,7 +65,7 @@ def invert_nulls(plane: ArrayLike, *, backend: str = "native") -> Floats:
 
 
 def trajectories(
-    sources: Iterable[SourceLike], steps: int = 100, *, backend: str = "native"
+    sources: Iterable[SourceLike], steps: int = 100, *, backend: Backend = "native"
 ) -> Floats:
     """Compute Redress's azimuth trajectories: the plane of each source alone, at unit magnitude.
 
@@ -92,7 +93,7 @@ def trajectories(
 
 
 def redress_update(
-    plane: ArrayLike, paths: ArrayLike, iterations: int = 100, *, backend: str = "native"
+    plane: ArrayLike, paths: ArrayLike, iterations: int = 100, *, backend: Backend = "native"
 ) -> Floats:
     """Fit the sources' trajectories to the plane by multiplicative updates (de Fréin 2020).
 
@@ -122,7 +123,7 @@ def redress_update(
     return kernel(checked.reshape(-1, columns), fitted, iterations).reshape(*bins, len(fitted))
 
 
-def panning_map(spectra: ArrayLike, *, backend: str = "native") -> Floats:
+def panning_map(spectra: ArrayLike, *, backend: Backend = "native") -> Floats:
     """Estimate the pan of every time-frequency bin (Marinelli and Kirchhoff).
 
     Args:

@@ -11,13 +11,14 @@ from unpan import _core
 from unpan._base.arrays import Floats
 from unpan._base.audio import as_magnitudes
 from unpan._base.checks import check_backend
+from unpan._base.choices import Backend, DivergenceName
 from unpan._base.errors import AudioError
 from unpan._separation.masking import BinaryMask, DivergenceMask, Mask, WienerMask, exponent_of
 
 __all__ = ["binary", "divergence", "wiener"]
 
 
-def binary(magnitudes: ArrayLike, *, backend: str = "native") -> Floats:
+def binary(magnitudes: ArrayLike, *, backend: Backend = "native") -> Floats:
     """Make a binary mask: 1 for the largest estimate in each bin, and 0 for the others.
 
     A tie goes to the first source. A bin whose estimates are all zero goes to none.
@@ -33,7 +34,7 @@ def binary(magnitudes: ArrayLike, *, backend: str = "native") -> Floats:
     return _make(BinaryMask(), magnitudes, backend)
 
 
-def wiener(magnitudes: ArrayLike, exponent: float = 2, *, backend: str = "native") -> Floats:
+def wiener(magnitudes: ArrayLike, exponent: float = 2, *, backend: Backend = "native") -> Floats:
     """Make a Wiener (ratio) mask, which shares each bin in proportion to magnitude^exponent.
 
     The shares sum to 1. A bin whose estimates are all zero is shared equally.
@@ -51,7 +52,11 @@ def wiener(magnitudes: ArrayLike, exponent: float = 2, *, backend: str = "native
 
 
 def divergence(
-    magnitudes: ArrayLike, name: str = "kl", exponent: float = 2, *, backend: str = "native"
+    magnitudes: ArrayLike,
+    name: DivergenceName = "kl",
+    exponent: float = 2,
+    *,
+    backend: Backend = "native",
 ) -> Floats:
     """Make a divergence mask, which shares each bin in proportion to 1 / D^exponent.
 
@@ -71,7 +76,7 @@ def divergence(
     return _make(DivergenceMask(name, exponent), magnitudes, backend)
 
 
-def _make(mask: Mask, magnitudes: ArrayLike, backend: str) -> Floats:
+def _make(mask: Mask, magnitudes: ArrayLike, backend: Backend) -> Floats:
     checked = as_magnitudes(magnitudes, "magnitudes", float(np.finfo(np.float32).max))
     if not len(checked):
         raise AudioError("magnitudes must have at least one source on the first axis.")

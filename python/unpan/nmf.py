@@ -13,6 +13,7 @@ from unpan._api.arrays import render_array
 from unpan._api.results import Stems
 from unpan._base.audio import check_samples, convert_mono_or_stereo
 from unpan._base.checks import check_rate
+from unpan._base.choices import Backend, MaskName
 from unpan._base.errors import AudioError
 from unpan._separation.masking import Mask
 from unpan._separation.nmf.guide import Guide
@@ -54,9 +55,9 @@ def guided(
     *,
     guide_rate: int | None = None,
     iterations: int | None = None,
-    mask: str | Mask = "wiener",
+    mask: MaskName | Mask = "wiener",
     seed: int = 0,
-    backend: str = "native",
+    backend: Backend = "native",
     threads: int | None = None,
     channels_first: bool = False,
 ) -> GuidedStems:
@@ -109,9 +110,9 @@ def source_filter(
     instruments: int | str | Iterable[str | Sequence[int | str]] = 2,
     *,
     iterations: int | None = None,
-    mask: str | Mask = "wiener",
+    mask: MaskName | Mask = "wiener",
     seed: int = 0,
-    backend: str = "native",
+    backend: Backend = "native",
     threads: int | None = None,
     channels_first: bool = False,
 ) -> Stems:
@@ -147,9 +148,9 @@ def shifted(
     count: int = 2,
     *,
     iterations: int | None = None,
-    mask: str | Mask = "wiener",
+    mask: MaskName | Mask = "wiener",
     seed: int = 0,
-    backend: str = "native",
+    backend: Backend = "native",
     threads: int | None = None,
     channels_first: bool = False,
 ) -> Stems:

@@ -7,6 +7,7 @@ from contextlib import closing
 from typing import Any
 
 from unpan._analysis.scene import SceneRequest
+from unpan._base.choices import Backend, MaskName, MethodName, ResynthesisName, WindowName
 from unpan._base.reports import warn_caller
 from unpan._base.source import SourceLike
 from unpan._io.excerpt import Excerpt, Time
@@ -28,15 +29,15 @@ def separate_file(
     out: PathLike,
     sources: Iterable[SourceLike] | int | None = None,
     *,
-    method: str | Method = "pairwise",
-    mask: str | Mask | None = None,
-    resynthesis: str | Resynthesis = "mixture",
+    method: MethodName | Method = "pairwise",
+    mask: MaskName | Mask | None = None,
+    resynthesis: ResynthesisName | Resynthesis = "mixture",
     fft_size: int | None = None,
     hop: int | None = None,
-    window: str | None = None,
+    window: WindowName | None = None,
     max_delay: float = 0,
     offset: float | None = None,
-    backend: str = "native",
+    backend: Backend = "native",
     threads: int | None = None,
     start: Time = 0.0,
     duration: Time | None = None,

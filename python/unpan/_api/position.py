@@ -4,6 +4,7 @@ from numpy.typing import ArrayLike
 
 from unpan._api.arrays import render_array
 from unpan._base.arrays import Floats
+from unpan._base.choices import Backend, ExtractMethodName
 from unpan._base.limits import NEIGHBOUR_SPAN
 from unpan._base.source import SourceLike, as_source
 from unpan._separation.methods import Method, Sigmoid
@@ -19,9 +20,9 @@ def extract(
     span: float = NEIGHBOUR_SPAN,
     band: Band | None = None,
     *,
-    method: str | Method = "pairwise",
+    method: ExtractMethodName | Method = "pairwise",
     offset: float | None = None,
-    backend: str = "native",
+    backend: Backend = "native",
     threads: int | None = None,
     channels_first: bool = False,
 ) -> tuple[Floats, Floats]:
@@ -68,7 +69,7 @@ def adjust(
     band: Band | None = None,
     *,
     offset: float | None = None,
-    backend: str = "native",
+    backend: Backend = "native",
     threads: int | None = None,
     channels_first: bool = False,
 ) -> Floats:

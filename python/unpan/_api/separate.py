@@ -9,6 +9,7 @@ from unpan._analysis.scene import SceneRequest
 from unpan._api.arrays import render_array
 from unpan._api.results import Separation
 from unpan._base.arrays import Floats
+from unpan._base.choices import Backend, MaskName, MethodName, ResynthesisName, WindowName
 from unpan._base.source import SourceLike
 from unpan._separation.masking import Mask
 from unpan._separation.methods import Method
@@ -22,15 +23,15 @@ def separate(
     rate: int,
     sources: Iterable[SourceLike] | int | None = None,
     *,
-    method: str | Method = "pairwise",
-    mask: str | Mask | None = None,
-    resynthesis: str | Resynthesis = "mixture",
+    method: MethodName | Method = "pairwise",
+    mask: MaskName | Mask | None = None,
+    resynthesis: ResynthesisName | Resynthesis = "mixture",
     fft_size: int | None = None,
     hop: int | None = None,
-    window: str | None = None,
+    window: WindowName | None = None,
     max_delay: float = 0,
     offset: float | None = None,
-    backend: str = "native",
+    backend: Backend = "native",
     threads: int | None = None,
     channels_first: bool = False,
     out: Floats | None = None,

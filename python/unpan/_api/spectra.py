@@ -9,6 +9,7 @@ from unpan._base import limits
 from unpan._base.arrays import Complexes, Floats
 from unpan._base.audio import as_spectra, as_stereo
 from unpan._base.checks import check_backend, check_int, check_rate
+from unpan._base.choices import Backend, MaskName, MethodName, WindowName
 from unpan._base.errors import AudioError
 from unpan._base.source import SourceLike, as_sources
 from unpan._separation.framing import Framing
@@ -21,9 +22,9 @@ def stft(
     audio: ArrayLike,
     fft_size: int = 4096,
     hop: int | None = None,
-    window: str | None = None,
+    window: WindowName | None = None,
     *,
-    backend: str = "native",
+    backend: Backend = "native",
     channels_first: bool = False,
 ) -> Complexes:
     """Compute the short-time Fourier transform (STFT) that `separate` uses.
@@ -52,10 +53,10 @@ def stft(
 def istft(
     spectra: ArrayLike,
     hop: int | None = None,
-    window: str | None = None,
+    window: WindowName | None = None,
     length: int | None = None,
     *,
-    backend: str = "native",
+    backend: Backend = "native",
     channels_first: bool = False,
 ) -> Floats:
     """Compute the inverse of `stft`, which is exact from the first sample to the last.
@@ -91,11 +92,11 @@ def istft(
 def separate_spectra(
     spectra: ArrayLike,
     sources: Iterable[SourceLike],
-    method: str | Method = "pairwise",
+    method: MethodName | Method = "pairwise",
     *,
-    mask: str | Mask | None = None,
+    mask: MaskName | Mask | None = None,
     rate: int = 44100,
-    backend: str = "native",
+    backend: Backend = "native",
 ) -> Complexes:
     """Separate by pan position in the frequency domain, on spectra from any STFT.
 

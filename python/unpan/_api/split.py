@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from unpan._api.arrays import render_array
 from unpan._api.results import Stems
 from unpan._base.arrays import Floats
+from unpan._base.choices import Backend
 from unpan._separation.kinds import ALL_KINDS
 from unpan._separation.split import SplitRecipe
 
@@ -19,7 +20,7 @@ def split(
     *,
     by_position: bool | str | Iterable[str] = False,
     weights: str | os.PathLike[str] | None = None,
-    backend: str = "native",
+    backend: Backend = "native",
     threads: int | None = None,
     channels_first: bool = False,
     out: Floats | None = None,

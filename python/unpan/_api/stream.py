@@ -11,6 +11,7 @@ from unpan import _core
 from unpan._base.arrays import Floats
 from unpan._base.audio import check_samples, convert_mono_or_stereo, convert_stereo
 from unpan._base.checks import check_rate
+from unpan._base.choices import MaskName, MethodName, ResynthesisName, WindowName
 from unpan._base.errors import AudioError, SettingsError
 from unpan._base.names import stem_names
 from unpan._base.source import Source, SourceLike, as_sources, pans_and_delays
@@ -49,13 +50,13 @@ class Stream:
         self,
         rate: int,
         sources: Iterable[SourceLike],
-        method: str | Method = "pairwise",
+        method: MethodName | Method = "pairwise",
         *,
-        mask: str | Mask | None = None,
-        resynthesis: str | Resynthesis = "mixture",
+        mask: MaskName | Mask | None = None,
+        resynthesis: ResynthesisName | Resynthesis = "mixture",
         fft_size: int | None = None,
         hop: int | None = None,
-        window: str | None = None,
+        window: WindowName | None = None,
         channels_first: bool = False,
     ) -> None:
         self._settings = Settings(method, mask, resynthesis, fft_size, hop, window)

@@ -43,6 +43,8 @@ def as_array(values: ArrayLike, what: str) -> NDArray[Any]:
     try:
         array = np.asarray(values)
     except (ValueError, TypeError, RuntimeError) as error:
+        if fault := _fault_of_tensor(values):
+            raise AudioError(f"{what} {fault}.") from error
         raise AudioError(f"{what} must be an array with rows of one length: {error}") from error
     if array.dtype.kind not in "fiuc":
         remedy = "pass its .stems" if hasattr(values, "stems") else "for a file, call unpan.read"
@@ -51,6 +53,25 @@ def as_array(values: ArrayLike, what: str) -> NDArray[Any]:
             f"{remedy}."
         )
     return array
+
+
+def _fault_of_tensor(values: object) -> str | None:
+    """Why NumPy cannot view a PyTorch tensor, or the first such tensor in a list."""
+    if isinstance(values, list | tuple):
+        return next(filter(None, map(_fault_of_tensor, values)), None)
+    device = getattr(getattr(values, "device", None), "type", "cpu")
+    faults = {
+        ".detach()": getattr(values, "requires_grad", False) and "needs a gradient",
+        ".cpu()": device != "cpu" and f"is on the device {device}",
+        ".float()": str(getattr(values, "dtype", "")).endswith("bfloat16") and "is bfloat16",
+    }
+    found = {remedy: fault for remedy, fault in faults.items() if fault}
+    if not found:
+        return None
+    return (
+        f"is a tensor that {' and '.join(map(str, found.values()))}, which NumPy cannot take: "
+        f"pass tensor{''.join(found)}"
+    )
 
 
 def as_float32(samples: NDArray[Any]) -> Floats:

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Any, Literal, cast
+from typing import Any, cast, get_args
 
 from unpan import _core
 from unpan._base import limits
+from unpan._base.choices import Backend as Backend
 from unpan._base.errors import SettingsError
-
-Backend = Literal["native", "numpy"]
 
 
 def check_int(name: str, value: object, low: int, high: int) -> int:
@@ -56,7 +55,7 @@ def check_threads(threads: object) -> int | None:
 
 
 def check_backend(backend: object) -> Backend:
-    return cast(Backend, check_choice("backend", backend, ("native", "numpy")))
+    return cast(Backend, check_choice("backend", backend, get_args(Backend)))
 
 
 def check_rate(rate: object) -> int:

@@ -12,6 +12,7 @@ from unpan._api.results import Stems
 from unpan._api.separate import separate
 from unpan._api.split import split
 from unpan._base.arrays import Floats
+from unpan._base.choices import MethodName
 from unpan._base.mixing import place
 from unpan._base.pan import pan_label
 from unpan._base.source import Source
@@ -21,7 +22,7 @@ from unpan._demo.piece import SOURCES, compose, sing
 from unpan._evaluation.metrics import sdr
 from unpan._separation.kinds import ALL_KINDS
 
-METHODS = ("adress", "redress", "pairwise", "learned")
+METHODS: tuple[MethodName, ...] = ("adress", "redress", "pairwise", "learned")
 _MIX, _TRUTH = "mix.wav", "truth"
 _SONG, _SONG_TRUTH, _SPLIT = "song.wav", "song-truth", "split"
 _LABELS = [source.label for source in SOURCES]

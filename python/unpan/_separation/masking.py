@@ -6,6 +6,7 @@ from typing import ClassVar
 from unpan._base import limits
 from unpan._base.arrays import Floats
 from unpan._base.checks import check_choice, check_float
+from unpan._base.choices import DivergenceName
 from unpan.reference import masks
 
 
@@ -60,7 +61,7 @@ class DivergenceMask:
     DivergenceMask(name='is', exponent=1.0)
     """
 
-    name: str = "kl"
+    name: DivergenceName = "kl"
     exponent: float = 2
 
     def __post_init__(self) -> None:

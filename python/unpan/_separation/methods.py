@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from unpan import _core
 from unpan._base.arrays import Complexes
@@ -95,7 +95,7 @@ class Redress(Method):
 
     steps: int = default_of("steps")
     iterations: int = default_of("iterations")
-    solver: str = default_of("solver")
+    solver: Literal["table", "iterative"] = default_of("solver")
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
         return redress.redress(spectra, mixing, self.steps, self.iterations, "median")
@@ -117,7 +117,7 @@ class DRedressCancel(Redress):
 
     name = "d-redress-cancel"
 
-    cancel: str = default_of("cancel")
+    cancel: Literal["median", "own"] = default_of("cancel")
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
         return redress.redress(spectra, mixing, self.steps, self.iterations, self.cancel)
