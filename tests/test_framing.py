@@ -7,7 +7,7 @@ import unpan
 from signals import RATE, agreement, noise, scene, three_sources
 from unpan._analysis.scene import Scene
 from unpan._base.reports import no_progress
-from unpan._separation.by_position import PositionRenderer
+from unpan._separation.position_renderer import PositionRenderer
 from unpan._separation.settings import Settings
 
 BACKENDS = ["native", "numpy"]

@@ -10,9 +10,10 @@ from importlib import import_module as _import_module
 # __init__.pyi lists them again for type checkers.
 _HOMES = {
     "_analysis.located": "LocatedSource",
+    "_api.adjust": "adjust",
+    "_api.extract": "extract",
     "_api.files": "separate_file separate_files",
     "_api.locate": "locate",
-    "_api.position": "adjust extract",
     "_api.results": "Separation Stems",
     "_api.separate": "separate",
     "_api.spectra": "istft separate_spectra stft",

@@ -3,11 +3,11 @@ from unpan import masks as masks
 from unpan import nmf as nmf
 from unpan import plot as plot
 from unpan._analysis.located import LocatedSource as LocatedSource
+from unpan._api.adjust import adjust as adjust
+from unpan._api.extract import extract as extract
 from unpan._api.files import separate_file as separate_file
 from unpan._api.files import separate_files as separate_files
 from unpan._api.locate import locate as locate
-from unpan._api.position import adjust as adjust
-from unpan._api.position import extract as extract
 from unpan._api.results import Separation as Separation
 from unpan._api.results import Stems as Stems
 from unpan._api.separate import separate as separate

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstddef>
 
-#include "dsp/spectrum.hpp"
+#include "simd/spectrum.hpp"
 
 namespace unpan {
 

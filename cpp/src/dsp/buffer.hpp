@@ -5,8 +5,8 @@
 #include <new>
 #include <vector>
 
-#include "dsp/spectrum.hpp"
 #include "simd/isa.hpp"
+#include "simd/spectrum.hpp"
 
 namespace unpan {
 

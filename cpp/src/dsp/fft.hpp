@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "dsp/buffer.hpp"
-#include "dsp/spectrum.hpp"
+#include "simd/spectrum.hpp"
 
 namespace unpan {
 

@@ -5,7 +5,7 @@
 #include <cstddef>
 
 #include "dsp/framing.hpp"
-#include "dsp/spectrum.hpp"
+#include "simd/spectrum.hpp"
 
 namespace unpan {
 

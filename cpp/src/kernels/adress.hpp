@@ -1,7 +1,7 @@
 // ADRess (Barry et al. 2005) in closed form, and D-ADRess where sources are delayed.
 #pragma once
 
-#include "dsp/spectrum.hpp"
+#include "simd/spectrum.hpp"
 
 namespace unpan::kernels {
 

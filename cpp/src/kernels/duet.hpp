@@ -2,7 +2,7 @@
 // nearest, as the mixture's component along that direction.
 #pragma once
 
-#include "dsp/spectrum.hpp"
+#include "simd/spectrum.hpp"
 
 namespace unpan::kernels {
 

@@ -3,8 +3,8 @@
 
 #include <cstddef>
 
-#include "dsp/spectrum.hpp"
 #include "kernels/plane.hpp"
+#include "simd/spectrum.hpp"
 
 namespace unpan::kernels {
 

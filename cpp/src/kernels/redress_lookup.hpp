@@ -9,7 +9,7 @@
 
 #include <cstddef>
 
-#include "dsp/spectrum.hpp"
+#include "simd/spectrum.hpp"
 
 namespace unpan::kernels {
 

@@ -2,8 +2,8 @@
 // Rows have simd::kMaxLanes zeros before and after them.
 #pragma once
 
-#include "dsp/spectrum.hpp"
 #include "simd/shuffle.hpp"
+#include "simd/spectrum.hpp"
 
 namespace unpan::simd {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "dsp/spectrum.hpp"
+#include "simd/spectrum.hpp"
 
 namespace unpan {
 

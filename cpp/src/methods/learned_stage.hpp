@@ -8,9 +8,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "dsp/spectrum.hpp"
 #include "methods/weights.hpp"
 #include "methods/workspace.hpp"
+#include "simd/spectrum.hpp"
 
 namespace unpan {
 

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "dsp/spectrum.hpp"
 #include "simd/isa.hpp"
+#include "simd/spectrum.hpp"
 
 namespace unpan {
 

@@ -1,7 +1,7 @@
 // Neighbouring bins of a spectrum, one to a lane. For kernel sources only.
 #pragma once
 
-#include "dsp/spectrum.hpp"
+#include "simd/spectrum.hpp"
 #include "simd/vec.hpp"
 
 namespace unpan::simd {

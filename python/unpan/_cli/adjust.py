@@ -64,7 +64,7 @@ def adjust(
       unpan adjust song.flac --pan L40 --gain -9 -o quieter.wav
     """
     from unpan._jobs.track import run_to_file
-    from unpan._separation.position import Adjustment, AdjustRecipe
+    from unpan._separation.adjust import Adjustment, AdjustRecipe
     from unpan._separation.settings import Settings
 
     settings = Settings(Adjustment(span, slope, gain_db), backend=backend, threads=threads)

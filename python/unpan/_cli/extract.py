@@ -84,7 +84,7 @@ def extract(
         raise click.UsageError("Missing option '--pan': give a position, or else a --guide.")
     nmf.refuse(nmf.FACTORISATION_FLAGS, "without --guide")
 
-    from unpan._separation.position import ExtractRecipe
+    from unpan._separation.extract import ExtractRecipe
 
     settings = choose_settings(
         method=method, assignments=assignments, backend=backend, threads=threads

@@ -12,9 +12,9 @@ from unpan._base.arrays import Floats
 from unpan._base.checks import check_choice, check_float
 from unpan._base.errors import SettingsError
 from unpan._base.source import Source
+from unpan._separation.extract import ExtractRecipe
 from unpan._separation.kinds import ALL_KINDS
 from unpan._separation.methods import Sigmoid
-from unpan._separation.position import ExtractRecipe
 from unpan._separation.recipe import Recipe
 from unpan._separation.separate import SeparateRecipe
 from unpan._separation.settings import Settings

@@ -8,7 +8,7 @@ from unpan._analysis.scene import Scene
 from unpan._base.arrays import Doubles, Floats
 from unpan._base.mixing import place
 from unpan._base.reports import SEPARATING, Progress
-from unpan._separation.by_position import plan_by_position
+from unpan._separation.position_renderer import plan_by_position
 from unpan._separation.renderer import WholeRenderer
 from unpan._separation.separator import Separator
 from unpan._separation.settings import Resynthesis, Settings

@@ -8,7 +8,7 @@ from unpan._analysis.locate import check_offset
 from unpan._analysis.scene import Read, SceneRequest
 from unpan._base.arrays import Floats
 from unpan._base.reports import Warn
-from unpan._separation.by_position import PositionRenderer, WholeMix, watch_given_positions
+from unpan._separation.position_renderer import PositionRenderer, WholeMix, watch_given_positions
 from unpan._separation.recipe import Recipe
 from unpan._separation.renderer import Renderer, StemPlan
 from unpan._separation.resynthesised import ResynthesisRenderer

@@ -13,9 +13,9 @@ from unpan._base.arrays import Floats, Read
 from unpan._base.checks import Backend, check_backend, check_threads
 from unpan._base.reports import Warn, no_progress
 from unpan._separation.by_kind import KindRenderer
-from unpan._separation.by_position import PositionRenderer
 from unpan._separation.kinds import Groups, Kinds, group, to_take_apart
 from unpan._separation.nested import NestedRenderer
+from unpan._separation.position_renderer import PositionRenderer
 from unpan._separation.recipe import Recipe
 from unpan._separation.renderer import Renderer, StemPlan
 from unpan._separation.settings import Settings

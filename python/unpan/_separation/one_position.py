@@ -1,0 +1,72 @@
+"""What the recipes of `extract` and `adjust` share: one position, within a band."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass, field
+from typing import Any
+
+from unpan._analysis.locate import check_offset
+from unpan._analysis.near_miss import watch_position
+from unpan._analysis.scene import Scene
+from unpan._base.alignment import Alignment
+from unpan._base.arrays import Floats
+from unpan._base.errors import SettingsError
+from unpan._base.reports import Warn
+from unpan._base.source import Source
+from unpan._separation.recipe import Recipe
+from unpan._separation.renderer import StemPlan
+from unpan._separation.separator import WHOLE_BAND, Band
+from unpan._separation.settings import Settings
+
+
+@dataclass(frozen=True)
+class OnePositionRecipe(Recipe):
+    is_quick = True
+
+    source: Source
+    settings: Settings
+    band: Band | None
+    offset: float | None = field(default=None, kw_only=True)
+
+    @property
+    def threads(self) -> int | None:
+        return self.settings.threads
+
+    def check(self, rate: int, length: int) -> None:
+        check_band(self.band, rate)
+        check_offset(self.offset, rate)
+
+    def request(self, rate: int) -> dict[str, Any]:
+        request = {"sources": astuple(self.source), "settings": self._described(rate)}
+        return request | ({"offset": float(self.offset)} if self.offset else {})
+
+    def watch(self, blocks: Iterable[Floats], plan: StemPlan, warn: Warn) -> Iterable[Floats]:
+        return watch_position(blocks, plan.rate, plan.scene, self._reach, warn)
+
+    @property
+    @abstractmethod
+    def _reach(self) -> float:
+        """How far from the position, in pan, a sound is still taken nearly whole."""
+
+    @property
+    def _scene(self) -> Scene:
+        return Scene((self.source,), Alignment(float(self.offset or 0)))
+
+    def _described(self, rate: int) -> dict[str, Any]:
+        return self.settings.resolved(rate).to_json() | {"band": self.band}
+
+
+def check_band(band: Band | None, rate: int) -> Band:
+    if band is None:
+        return WHOLE_BAND
+    top = rate / 2
+    try:
+        low, high = band
+        if 0 <= low < min(high, top) and not math.isnan(high):
+            return float(low), float(high)
+    except (TypeError, ValueError):
+        pass
+    raise SettingsError(
+        f"band must be (low, high) in Hz, rising, with low from 0 to under {top:g}, not {band!r}."
+    )
