@@ -28,7 +28,7 @@ MARK = "<!-- The rest is generated: edit the source, then run `python docs/refer
 SECTIONS = {
     "Separating": "split separate extract adjust",
     "Results": "Stems Separation",
-    "Positions": "locate Source LocatedSource mix",
+    "Positions": "locate Scene Source LocatedSource mix",
     "Files": "read separate_file separate_files TrackResult",
     "Live audio": "Stream",
     "Factorisations": "nmf",

@@ -15,6 +15,7 @@ import soundfile
 
 import unpan
 from listening import RATE, Client, levels, listening, two_tones
+from unpan._analysis.locate import Search
 from unpan._cli.main import main
 from unpan._demo import piece
 from unpan._io.excerpt import Excerpt
@@ -172,7 +173,7 @@ def test_a_damaged_file_plays_up_to_the_damage(tmp_path):
 
 def test_closing_stops_the_analysis(tmp_path):
     soundfile.write(tmp_path / "long.wav", np.tile(two_tones(2), (20, 1)), RATE)
-    song = Song(tmp_path / "long.wav", Excerpt())
+    song = Song(tmp_path / "long.wav", Excerpt(), Search())
     song.prepare("both")
     song.close()
     assert song.describe()["mixers"]["both"]["state"] == "failed"
@@ -246,7 +247,7 @@ def test_what_is_not_http_is_refused_quietly(tones, request_, capfd, caplog):
 @pytest.mark.parametrize("name", ["a b's $HOME `x`; *.wav", "two\nlines\x1b!é.wav", "-o.wav"])
 def test_names_stay_text_in_the_command(name, tmp_path):
     path = type(tmp_path)(name)
-    command = stems_command("kind", path, Excerpt(), path, "wav", overwrite=False)
+    command = stems_command("kind", Search(), path, Excerpt(), path, "wav", overwrite=False)
     assert command.isprintable()
     script = "unpan() { printf '%s\\0' \"$@\"; }; " + command
     words = subprocess.check_output(["bash", "-c", script], cwd=tmp_path).split(b"\0")

@@ -180,7 +180,7 @@ def test_a_given_delay_is_not_taken_for_inverted_polarity():
     audio = unpan.mix([np.sin(2 * np.pi * 200 * np.arange(RATE) / RATE)], [late])
     for source, warnings in ((unpan.Source(0), 1), (late, 0)):
         said = []
-        list(watch_channels([audio], said.append, delayed=bool(source.delay)))
+        list(watch_channels([audio], said.append, any_polarity=bool(source.delay)))
         assert len(said) == warnings
 
 

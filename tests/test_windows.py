@@ -13,6 +13,7 @@ import pytest
 
 import unpan
 from recordings import PANS, RATE, save, song
+from unpan._analysis.locate import Search
 from unpan._base import system
 from unpan._cli import terminal
 from unpan._cli.interrupts import one_interrupt
@@ -151,5 +152,7 @@ def test_ctrl_break_stops_as_ctrl_c_does():
     ],
 )
 def test_the_pages_command_is_quoted_for_windows(file, typed):
-    command = stems_command("kind", Path(file), Excerpt(), Path("out"), "wav", overwrite=False)
+    command = stems_command(
+        "kind", Search(), Path(file), Excerpt(), Path("out"), "wav", overwrite=False
+    )
     assert command == f"unpan split {typed} -o out"

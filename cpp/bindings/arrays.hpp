@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "dsp/spectra.hpp"
+#include "engine/engine.hpp"
 #include "methods/mixing_model.hpp"
 
 namespace unpan::bindings {
@@ -50,12 +51,21 @@ auto without_gil(Work work) {
   return work();
 }
 
+template <class Sink>
+void add_block(Sink& sink, const Floats& block) {
+  require_shape(block, "block", {kAny, 2});
+  const py::gil_scoped_release release;
+  sink.add(block.data(), extent(block, 0));
+}
+
 inline std::vector<Source> as_sources(const PansAndDelays& sources) {
   std::vector<Source> positions;
   positions.reserve(sources.size());
   for (const auto& [pan, delay] : sources) positions.push_back({pan, delay});
   return positions;
 }
+
+inline Load load_of(bool even) { return even ? Load::kEven : Load::kBursts; }
 
 inline SpectraShape spectra_shape(const Complexes& spectra, py::ssize_t bins = kAny) {
   require_shape(spectra, "spectra", {2, kAny, bins});

@@ -10,5 +10,6 @@ void bind_kernels(pybind11::module_& module);
 void bind_separator(pybind11::module_& module);
 void bind_stream(pybind11::module_& module);
 void bind_locate(pybind11::module_& module);
+void bind_scene(pybind11::module_& module);
 
 }  // namespace unpan::bindings

@@ -1,5 +1,3 @@
-#include <tuple>
-
 #include "arrays.hpp"
 #include "bindings.hpp"
 #include "locate/delay_map.hpp"
@@ -17,13 +15,6 @@ constexpr const char* kChannelStates[] = {"stereo",    "silent",     "identical"
 
 const char* name_of(ChannelState state) { return kChannelStates[static_cast<size_t>(state)]; }
 
-template <class Sink>
-void add_block(Sink& sink, const Floats& block) {
-  require_shape(block, "block", {kAny, 2});
-  const py::gil_scoped_release release;
-  sink.add(block.data(), extent(block, 0));
-}
-
 // A view, which the NumPy reference writes and the pictures read.
 Doubles pan_tallies(const py::object& owner) {
   return Doubles({kBands, size_t{kLevels}, size_t{kColumns}, sizeof(PanTally) / sizeof(double)},
@@ -37,15 +28,8 @@ Doubles delay_tallies(const py::object& owner) {
                  &histograms.delays.front().energy, owner);
 }
 
-auto decide_unlocked(const Histograms& histograms, size_t count) {
-  const py::gil_scoped_release release;
-  const Finding finding = decide(histograms, count);
-  std::vector<std::tuple<double, double, double, double>> sources;
-  sources.reserve(finding.sources.size());
-  for (const auto& [pan, delay, share, confidence] : finding.sources) {
-    sources.emplace_back(pan, delay, share, confidence);
-  }
-  return std::pair{name_of(finding.state), sources};
+Finding decide_unlocked(const Histograms& histograms, size_t count) {
+  return without_gil([&] { return decide(histograms, count); });
 }
 
 // The delays, and the heights by pan and delay.
@@ -71,9 +55,16 @@ void bind_locate(py::module_& module) {
   py::class_<ChannelMeter>(module, "ChannelMeter")
       .def(py::init())
       .def("add", &add_block<ChannelMeter>)
-      .def("main_pan", &ChannelMeter::main_pan)
-      .def("off_axis_share", &ChannelMeter::off_axis_share)
       .def("state", [](const ChannelMeter& meter) { return name_of(meter.state()); });
+  py::class_<LocatedSource>(module, "LocatedSource")
+      .def(py::init<double, double, double, double>())
+      .def_readonly("pan", &LocatedSource::pan)
+      .def_readonly("delay", &LocatedSource::delay)
+      .def_readonly("share", &LocatedSource::share)
+      .def_readonly("confidence", &LocatedSource::confidence);
+  py::class_<Finding>(module, "Finding")
+      .def_property_readonly("state", [](const Finding& finding) { return name_of(finding.state); })
+      .def_readonly("sources", &Finding::sources);
   py::class_<Histograms>(module, "Histograms")
       .def(py::init<int, double>())
       .def_readonly("max_delay", &Histograms::max_delay)

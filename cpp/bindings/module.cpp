@@ -38,7 +38,8 @@ PYBIND11_MODULE(_core, module) {
   bind_rules(module);
   bind_framing(module);
   bind_kernels(module);
+  bind_locate(module);
+  bind_scene(module);
   bind_separator(module);
   bind_stream(module);
-  bind_locate(module);
 }

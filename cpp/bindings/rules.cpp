@@ -48,7 +48,6 @@ void bind_rules(py::module_& module) {
       .def_readonly("whole", &OptionSpec::whole)
       .def_readonly("choices", &OptionSpec::choices);
   py::class_<Method>(module, "Method")
-      .def_readonly("sums_to_mix", &Method::sums_to_mix)
       .def_readonly("needs_neighbours", &Method::needs_neighbours)
       .def_property_readonly("takes_delays", &Method::takes_delays);
   py::class_<Options>(module, "Options")

@@ -17,15 +17,16 @@ struct SplitWeights {
 };
 using Stems = std::vector<split::KindSet>;
 
-std::unique_ptr<Separator> make_separator(const Options& options, const PansAndDelays& sources,
-                                          int rate, size_t bins) {
+std::unique_ptr<Separator> prepare_separator(const Options& options, const PansAndDelays& sources,
+                                             int rate, size_t bins) {
   const py::gil_scoped_release release;
   return std::make_unique<Separator>(options, as_sources(sources), rate, bins);
 }
 
 // Fills samples [begin, end) of `stems`, whose first sample is sample `origin` of the audio.
 void render_block(const Separator& separator, const Framing& framing, const Floats& audio,
-                  size_t begin, size_t end, Floats& stems, size_t origin) {
+                  size_t begin, size_t end, Floats& stems, size_t origin,
+                  const Alignment& alignment) {
   require_shape(audio, "audio", {kAny, 2});
   require_shape(stems, "stems", {as_extent(separator.count()), kAny, 2});
   const size_t length = extent(audio, 0);
@@ -33,7 +34,7 @@ void render_block(const Separator& separator, const Framing& framing, const Floa
           "The block lies outside the arrays.");
   const StemBuffer out{stems.mutable_data() + 2 * (begin - origin), 2 * extent(stems, 1)};
   const py::gil_scoped_release release;
-  render(framing, separator, audio.data(), length, begin, end, out);
+  render(framing, separator, audio.data(), length, begin, end, out, alignment);
 }
 
 Complexes separate_spectra(const Separator& separator, const Complexes& spectra) {
@@ -49,11 +50,17 @@ Complexes separate_spectra(const Separator& separator, const Complexes& spectra)
 void bind_separator(py::module_& module) {
   using namespace py::literals;
   py::class_<Separator>(module, "Separator")
-      .def(py::init(&make_separator))
+      .def(py::init(&prepare_separator))
       .def_property_readonly("lookahead", &Separator::lookahead)
       .def_property_readonly("history", &Separator::history)
+      .def_property_readonly("sums_to_mix", &Separator::sums_to_mix)
       .def("render", &render_block, "framing"_a, "audio"_a, "begin"_a, "end"_a,
-           "stems"_a.noconvert(), "origin"_a)
+           "stems"_a.noconvert(), "origin"_a, "alignment"_a = Alignment{})
+      .def("context",
+           [](const Separator& separator, const Framing& framing, const Alignment& alignment) {
+             const Context context = context_of(framing, separator, alignment);
+             return std::pair{context.before, context.after};
+           })
       .def("separate_spectra", &separate_spectra);
   py::class_<SplitWeights>(module, "SplitWeights")
       .def(py::init([] { return SplitWeights{split::builtin_weights()}; }))
@@ -63,10 +70,14 @@ void bind_separator(py::module_& module) {
       }))
       .def("separator", [](const SplitWeights& weights, const Stems& stems,
                            int rate) { return split::make_separator(weights.shared, stems, rate); })
-      .def("stream", [](const SplitWeights& weights, const Stems& stems, int rate) {
-        return std::make_unique<Stream>(split::framing_at(rate),
-                                        split::make_separator(weights.shared, stems, rate));
-      });
+      .def(
+          "stream",
+          [](const SplitWeights& weights, const Stems& stems, int rate, bool even_load) {
+            return std::make_unique<Stream>(split::framing_at(rate),
+                                            split::make_separator(weights.shared, stems, rate),
+                                            load_of(even_load));
+          },
+          "stems"_a, "rate"_a, "even_load"_a = false);
   module.def("split_framing", &split::framing_at);
 }
 

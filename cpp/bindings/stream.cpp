@@ -6,14 +6,15 @@
 #include "arrays.hpp"
 #include "bindings.hpp"
 #include "limits.hpp"
+#include "scene/scene.hpp"
 
 namespace unpan::bindings {
 namespace {
 
-std::unique_ptr<Stream> make_stream(const Framing& framing, const Options& options,
-                                    const PansAndDelays& sources, int rate) {
+std::unique_ptr<Stream> stream_of_scene(const Scene& scene, const Framing& framing,
+                                        const Options& options, bool even_load) {
   const py::gil_scoped_release release;
-  return std::make_unique<Stream>(framing, options, as_sources(sources), rate);
+  return make_stream(scene, framing, options, load_of(even_load));
 }
 
 void check(StreamStatus status) {
@@ -62,7 +63,7 @@ void set_sources(Stream& stream, const PansAndDelays& sources) {
 
 void bind_stream(py::module_& module) {
   py::class_<Stream>(module, "Stream")
-      .def(py::init(&make_stream))
+      .def(py::init(&stream_of_scene))
       .def_property_readonly("latency", &Stream::latency)
       .def("process", &process)
       .def("flush", &flush)

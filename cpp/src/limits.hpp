@@ -18,9 +18,10 @@ constexpr double kMaxSpan = 2;
 constexpr double kMinExponent = 0.01;
 constexpr double kMaxExponent = 100;
 constexpr double kMaxGainDb = 120;
-constexpr float kMaxSample = 1e12F;    // a bin's power must fit a float at the largest frame
-constexpr double kMinDistance = 1e-3;  // closer in both pan and delay is one position
-constexpr double kFramePerDelay = 8;   // a delay is a phase turn only while the frame dwarfs it
+constexpr double kMaxOffsetSeconds = 0.05;  // of one channel against the other
+constexpr float kMaxSample = 1e12F;         // a bin's power must fit a float at the largest frame
+constexpr double kMinDistance = 1e-3;       // closer in both pan and delay is one position
+constexpr double kFramePerDelay = 8;  // a delay is a phase turn only while the frame dwarfs it
 
 // What the public kernels take.
 constexpr float kMaxBin = kMaxSample * kMaxFftSize;

@@ -15,6 +15,7 @@ _HOMES = {
     "_api.files": "separate_file separate_files",
     "_api.locate": "locate",
     "_api.results": "Separation Stems",
+    "_api.scene": "Scene",
     "_api.separate": "separate",
     "_api.spectra": "istft separate_spectra stft",
     "_api.split": "split",

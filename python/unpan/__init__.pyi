@@ -10,6 +10,7 @@ from unpan._api.files import separate_files as separate_files
 from unpan._api.locate import locate as locate
 from unpan._api.results import Separation as Separation
 from unpan._api.results import Stems as Stems
+from unpan._api.scene import Scene as Scene
 from unpan._api.separate import separate as separate
 from unpan._api.spectra import istft as istft
 from unpan._api.spectra import separate_spectra as separate_spectra

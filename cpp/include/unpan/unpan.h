@@ -16,8 +16,8 @@
  * Real time
  *   A function marked "Real-time safe" allocates nothing, takes no lock and does no IO. Its time
  *   is bounded, but a stream does a whole frame's work in the call that completes a hop. A mixer
- *   spreads that work over the calls. The floating-point mode is changed during a call, and
- * restored.
+ *   spreads that work over the calls, as does a stream with even_load. The floating-point mode is
+ *   changed during a call, and restored.
  */
 #ifndef UNPAN_UNPAN_H
 #define UNPAN_UNPAN_H
@@ -69,6 +69,10 @@ typedef struct unpan_source {
 #define UNPAN_BASS 4U
 #define UNPAN_OTHER 8U
 
+/* For unpan_config's `known`. */
+#define UNPAN_KNOWN_OFFSET 1U
+#define UNPAN_KNOWN_POLARITY 2U
+
 /* Fill it with unpan_config_init, then change what you need. A method reads only its own options.
  * Later versions add fields at the end, and go on accepting this size. */
 typedef struct unpan_config {
@@ -101,10 +105,59 @@ typedef struct unpan_config {
   /* "learned", and splitting by kind: the bytes of a weights file, or NULL for the built-in one */
   const void* weights;
   size_t weights_size;
+
+  /* Faults of the whole right channel, which are undone for separating and kept in the stems. A
+   * scene finds those that are 0, unless `known` says that the 0 is a fact. Those that are given
+   * replace a scene's own. Mixers refuse them. */
+  double offset;  /* samples by which it is late, up to 50 ms either way (0) */
+  int inverted;   /* nonzero if its polarity is inverted (0) */
+  unsigned known; /* UNPAN_KNOWN_OFFSET, UNPAN_KNOWN_POLARITY, both joined with |, or 0 */
+
+  double max_delay; /* a scene also finds each source's delay, up to this many samples (0) */
+
+  /* Streams: nonzero spreads a frame's work over the calls of the next hop, which adds that hop to
+   * the latency. The stems are the same. */
+  int even_load;
 } unpan_config;
 
 /* Call it as unpan_config_init(&config, sizeof config). Not real-time safe. */
 UNPAN_API unpan_status unpan_config_init(unpan_config* config, size_t struct_size);
+
+typedef struct unpan_located_source {
+  unpan_source source;
+  double share;      /* of the recording's energy, from 0 to 1 */
+  double confidence; /* from 0 to 1 */
+} unpan_located_source;
+
+/* Scenes
+ *
+ * A scene is all that locating finds in a recording: its sources, a channel's offset and polarity,
+ * and how diffuse the sound is. It does not change, so threads may share it, and nothing that is
+ * made from it needs it afterwards. None of these is real-time safe. */
+typedef struct unpan_scene unpan_scene;
+
+/* Finds `count` sources in interleaved `input`. A count of 0 finds as many as there are, and adds a
+ * stem on each side that has only reverb or wide sounds. Of the config, offset, inverted, known and
+ * max_delay are read; NULL means the defaults. On failure, *scene is NULL. */
+UNPAN_API unpan_status unpan_scene_create(const unpan_config* config, int rate, const float* input,
+                                          size_t length, size_t count, unpan_scene** scene);
+
+/* Accepts NULL. */
+UNPAN_API void unpan_scene_destroy(unpan_scene* scene);
+
+/* The number of stems, at least 1; 0 for NULL. A recording with only one position has one stem,
+ * which is all of it, whatever count above 1 was asked for. */
+UNPAN_API size_t unpan_scene_count(const unpan_scene* scene);
+
+/* A stem's position once offset and polarity are undone. Stems run from left to right, and those
+ * that were added at the sides have a confidence of 0. */
+UNPAN_API unpan_status unpan_scene_source(const unpan_scene* scene, size_t stem,
+                                          unpan_located_source* source);
+
+/* As in unpan_config, and from 0 (dry sources) to 1. All give 0 for NULL. */
+UNPAN_API double unpan_scene_offset(const unpan_scene* scene);
+UNPAN_API int unpan_scene_inverted(const unpan_scene* scene);
+UNPAN_API double unpan_scene_diffuse(const unpan_scene* scene);
 
 /* Streams
  *
@@ -117,8 +170,13 @@ UNPAN_API unpan_status unpan_stream_create(const unpan_config* config, int rate,
                                            const unpan_source* sources, size_t count,
                                            unpan_stream** stream);
 
+/* The same for a scene's stems, at its rate. Undoing an offset adds twice its size to the latency,
+ * and 56 samples more if it has a fraction. */
+UNPAN_API unpan_status unpan_stream_create_scene(const unpan_config* config,
+                                                 const unpan_scene* scene, unpan_stream** stream);
+
 /* The same for one to four stems by kind, where stem j holds kinds[j]. Of the config, only the
- * weights are read. The latency is under 0.4 s at any rate. */
+ * weights and even_load are read. The latency is under 0.4 s at any rate. */
 UNPAN_API unpan_status unpan_stream_create_split(const unpan_config* config, int rate,
                                                  const unsigned* kinds, size_t count,
                                                  unpan_stream** stream);
@@ -203,20 +261,19 @@ UNPAN_API unpan_status unpan_separate(const unpan_config* config, int rate,
                                       const unpan_source* sources, size_t count, const float* input,
                                       size_t length, float* stems);
 
+/* The same for a scene's stems, at its rate. They equal those of Python's separate. */
+UNPAN_API unpan_status unpan_separate_scene(const unpan_config* config, const unpan_scene* scene,
+                                            const float* input, size_t length, float* stems);
+
 /* The same for one to four stems by kind, where stem j holds kinds[j]. Of the config, only the
  * weights are read. */
 UNPAN_API unpan_status unpan_split(const unpan_config* config, int rate, const unsigned* kinds,
                                    size_t count, const float* input, size_t length, float* stems);
 
-typedef struct unpan_located_source {
-  unpan_source source;
-  double share;      /* of the recording's energy, from 0 to 1 */
-  double confidence; /* from 0 to 1 */
-} unpan_located_source;
-
 /* Finds `count` sources in interleaved `input`, or with a count of 0, as many as there are, and
  * delays up to `max_delay`. `found` has room for UNPAN_MAX_SOURCES, and receives *found_count of
- * them, left to right. Silence has none, and a recording with only one position has one. */
+ * them, left to right. Silence has none, and a recording with only one position has one.
+ * It reports no offset or polarity: to separate what it finds, use a scene instead. */
 UNPAN_API unpan_status unpan_locate(int rate, const float* input, size_t length, size_t count,
                                     double max_delay, unpan_located_source* found,
                                     size_t* found_count);

@@ -1,4 +1,4 @@
-// C++11 owners for the stream and mixer of unpan.h, which has the units and the real-time contract.
+// The C++11 form of unpan.h, which has the units and the real-time contract.
 #ifndef UNPAN_UNPAN_HPP
 #define UNPAN_UNPAN_HPP
 
@@ -15,6 +15,7 @@ inline namespace v1 {
 
 using Config = unpan_config;
 using Source = unpan_source;
+using LocatedSource = unpan_located_source;
 
 class Error : public std::runtime_error {
  public:
@@ -29,6 +30,13 @@ namespace detail {
 inline void check(unpan_status status) {
   if (status != UNPAN_OK) throw Error(status);
 }
+
+template <class Handle, void (*kDestroy)(Handle*)>
+struct Destroy {
+  void operator()(Handle* handle) const noexcept { kDestroy(handle); }
+};
+template <class Handle, void (*kDestroy)(Handle*)>
+using Owner = std::unique_ptr<Handle, Destroy<Handle, kDestroy>>;
 }  // namespace detail
 
 inline Config default_config() noexcept {
@@ -38,11 +46,92 @@ inline Config default_config() noexcept {
 }
 
 // What is not real-time safe throws Error. What is, returns a status.
+
+// All that locating finds in interleaved audio. A count of 0 finds the number of sources too.
+class Scene {
+ public:
+  Scene(int rate, const float* input, size_t length, size_t count = 0,
+        const Config& config = default_config()) {
+    unpan_scene* handle = nullptr;
+    detail::check(unpan_scene_create(&config, rate, input, length, count, &handle));
+    handle_.reset(handle);
+  }
+
+  size_t count() const noexcept { return unpan_scene_count(get()); }
+  std::vector<LocatedSource> sources() const {
+    std::vector<LocatedSource> found(count());
+    for (size_t j = 0; j < found.size(); ++j)
+      detail::check(unpan_scene_source(get(), j, &found[j]));
+    return found;
+  }
+  double offset() const noexcept { return unpan_scene_offset(get()); }
+  bool inverted() const noexcept { return unpan_scene_inverted(get()) != 0; }
+  double diffuse() const noexcept { return unpan_scene_diffuse(get()); }
+  const unpan_scene* get() const noexcept { return handle_.get(); }
+
+ private:
+  detail::Owner<unpan_scene, unpan_scene_destroy> handle_;
+};
+
+// The stems of a whole recording, each interleaved and as long as the input.
+class Stems {
+ public:
+  Stems(size_t count, size_t length) : count_(count), length_(length) {
+    if (count > UNPAN_MAX_SOURCES || length > UNPAN_MAX_LENGTH) return;  // the library will refuse
+    samples_.resize(count * 2 * length);
+  }
+
+  size_t count() const noexcept { return count_; }
+  size_t length() const noexcept { return length_; }
+  float* operator[](size_t stem) noexcept { return samples_.data() + stem * 2 * length_; }
+  const float* operator[](size_t stem) const noexcept {
+    return samples_.data() + stem * 2 * length_;
+  }
+
+ private:
+  size_t count_, length_;
+  std::vector<float> samples_;
+};
+
+inline Scene locate(int rate, const float* input, size_t length, size_t count = 0,
+                    const Config& config = default_config()) {
+  return {rate, input, length, count, config};
+}
+
+inline Stems separate(const Scene& scene, const float* input, size_t length,
+                      const Config& config = default_config()) {
+  Stems stems(scene.count(), length);
+  detail::check(unpan_separate_scene(&config, scene.get(), input, length, stems[0]));
+  return stems;
+}
+
+inline Stems separate(int rate, const std::vector<Source>& sources, const float* input,
+                      size_t length, const Config& config = default_config()) {
+  Stems stems(sources.size(), length);
+  detail::check(
+      unpan_separate(&config, rate, sources.data(), sources.size(), input, length, stems[0]));
+  return stems;
+}
+
+// Stem j holds kinds[j], such as UNPAN_VOCALS or UNPAN_DRUMS | UNPAN_BASS.
+inline Stems split(int rate, const std::vector<unsigned>& kinds, const float* input, size_t length,
+                   const Config& config = default_config()) {
+  Stems stems(kinds.size(), length);
+  detail::check(unpan_split(&config, rate, kinds.data(), kinds.size(), input, length, stems[0]));
+  return stems;
+}
+
 class Stream {
  public:
   Stream(int rate, const std::vector<Source>& sources, const Config& config = default_config()) {
     unpan_stream* handle = nullptr;
     detail::check(unpan_stream_create(&config, rate, sources.data(), sources.size(), &handle));
+    handle_.reset(handle);
+  }
+
+  explicit Stream(const Scene& scene, const Config& config = default_config()) {
+    unpan_stream* handle = nullptr;
+    detail::check(unpan_stream_create_scene(&config, scene.get(), &handle));
     handle_.reset(handle);
   }
 
@@ -78,13 +167,9 @@ class Stream {
   unpan_stream* get() const noexcept { return handle_.get(); }
 
  private:
-  struct Destroy {
-    void operator()(unpan_stream* handle) const noexcept { unpan_stream_destroy(handle); }
-  };
-
   explicit Stream(unpan_stream* handle) noexcept : handle_(handle) {}
 
-  std::unique_ptr<unpan_stream, Destroy> handle_;
+  detail::Owner<unpan_stream, unpan_stream_destroy> handle_;
 };
 
 class Mixer {
@@ -114,17 +199,13 @@ class Mixer {
   unpan_mixer* get() const noexcept { return handle_.get(); }
 
  private:
-  struct Destroy {
-    void operator()(unpan_mixer* handle) const noexcept { unpan_mixer_destroy(handle); }
-  };
-
   Mixer(decltype(&unpan_mixer_create) create, int rate, const Config& config) {
     unpan_mixer* handle = nullptr;
     detail::check(create(&config, rate, &handle));
     handle_.reset(handle);
   }
 
-  std::unique_ptr<unpan_mixer, Destroy> handle_;
+  detail::Owner<unpan_mixer, unpan_mixer_destroy> handle_;
 };
 
 }  // namespace v1

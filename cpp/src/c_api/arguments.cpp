@@ -82,7 +82,44 @@ Setup read_config(const unpan_config* given, int rate) {
   const unpan_config config = completed(given);
   require(config.method && config.window, "method and window must not be null.");
   const size_t size = config.fft_size ? config.fft_size : default_fft_size(rate);
-  return {Framing(size, config.hop ? config.hop : size / 2, config.window), read_options(config)};
+  if (config.offset != 0) check_offset(config.offset, rate);
+  return {Framing(size, config.hop ? config.hop : size / 2, config.window),
+          read_options(config),
+          {config.offset, config.inverted != 0}};
+}
+
+Load read_load(const unpan_config* given) {
+  return completed(given).even_load ? Load::kEven : Load::kBursts;
+}
+
+SceneRequest read_request(const unpan_config* given, size_t count) {
+  const unpan_config config = completed(given);
+  require(!(config.known & ~(UNPAN_KNOWN_OFFSET | UNPAN_KNOWN_POLARITY)),
+          "known takes only UNPAN_KNOWN_OFFSET and UNPAN_KNOWN_POLARITY.");
+  SceneRequest request;
+  request.count = count;
+  request.max_delay = config.max_delay;
+  if (config.offset != 0 || config.known & UNPAN_KNOWN_OFFSET) request.offset = config.offset;
+  if (config.inverted || config.known & UNPAN_KNOWN_POLARITY)
+    request.inverted = config.inverted != 0;
+  return request;
+}
+
+Scene read_scene(const unpan_config* config, const unpan_scene* scene) {
+  require(scene != nullptr, "scene must not be null.");
+  const SceneRequest known = read_request(config, 0);
+  Scene changed = static_cast<const Scene&>(*scene);
+  changed.alignment = {known.offset.value_or(scene->alignment.offset),
+                       known.inverted.value_or(scene->alignment.inverted)};
+  return changed;
+}
+
+Scene given_scene(const Setup& setup, int rate, const unpan_source* sources, size_t count) {
+  Scene scene{rate, {}, setup.alignment};
+  for (const Source& source : read_sources(sources, count)) {
+    scene.sources.push_back({source.pan, source.delay, 0, 0});
+  }
+  return scene;
 }
 
 std::vector<Source> read_sources(const unpan_source* sources, size_t count) {

@@ -1,20 +1,22 @@
 #include "mixer/mixer.hpp"
 
+#include <iterator>
 #include <memory>
 #include <utility>
 
 #include "c_api/arguments.hpp"
 #include "c_api/status.hpp"
 #include "limits.hpp"
-#include "mixer/kind_separator.hpp"
-#include "mixer/range_separator.hpp"
+#include "mixer/range_processor.hpp"
+#include "split/grid.hpp"
 
 using namespace unpan;
 using namespace unpan::c_api;
 
 struct unpan_mixer : Mixer {
   using Mixer::Mixer;
-  RangeSeparator* range = nullptr;  // the mixer's separator, unless that goes by kind
+  RangeProcessor* range = nullptr;  // the mixer's processor, unless that goes by kind
+  std::unique_ptr<Separator> by_kind;
 };
 
 unpan_status unpan_mixer_create(const unpan_config* config, int rate, unpan_mixer** mixer) {
@@ -22,9 +24,11 @@ unpan_status unpan_mixer_create(const unpan_config* config, int rate, unpan_mixe
     require(mixer != nullptr, "mixer must not be null.");
     *mixer = nullptr;
     Setup setup = read_config(config, rate);
-    auto separator = std::make_unique<RangeSeparator>(setup.options, rate, setup.framing.bins());
-    RangeSeparator* range = separator.get();
-    *mixer = new unpan_mixer(std::move(setup.framing), std::move(separator), rate);
+    require(!setup.alignment,
+            "A mixer takes no offset or polarity: correct its input, or use a stream.");
+    auto processor = std::make_unique<RangeProcessor>(setup.options, rate, setup.framing.bins());
+    RangeProcessor* range = processor.get();
+    *mixer = new unpan_mixer(std::move(setup.framing), std::move(processor), rate);
     (*mixer)->range = range;
   });
 }
@@ -33,8 +37,11 @@ unpan_status unpan_mixer_create_split(const unpan_config* config, int rate, unpa
   return guarded([&] {
     require(mixer != nullptr, "mixer must not be null.");
     *mixer = nullptr;
-    auto separator = std::make_unique<KindSeparator>(read_split_weights(config), rate);
-    *mixer = new unpan_mixer(split::framing_at(rate), std::move(separator), rate);
+    const unsigned kinds[] = {UNPAN_VOCALS, UNPAN_DRUMS, UNPAN_BASS};  // the rest needs no work
+    auto separator = read_split(config, rate, kinds, std::size(kinds));
+    auto state = std::make_unique<Separator::State>(*separator);
+    *mixer = new unpan_mixer(split::framing_at(rate), std::move(state), rate);
+    (*mixer)->by_kind = std::move(separator);
   });
 }
 

@@ -9,19 +9,6 @@
 using namespace unpan;
 using namespace unpan::c_api;
 
-unpan_status unpan_separate(const unpan_config* config, int rate, const unpan_source* sources,
-                            size_t count, const float* input, size_t length, float* stems) {
-  return guarded([&] {
-    require_array(input, length, "input");
-    require_array(stems, length, "stems");
-    const Setup setup = read_config(config, rate);
-    const Separator separator(setup.options, read_sources(sources, count), rate,
-                              setup.framing.bins());
-    if (!usable(input, 2 * length)) throw UnusableSample();
-    render(setup.framing, separator, input, length, 0, length, {stems, 2 * length});
-  });
-}
-
 unpan_status unpan_split(const unpan_config* config, int rate, const unsigned* kinds, size_t count,
                          const float* input, size_t length, float* stems) {
   return guarded([&] {
@@ -44,7 +31,7 @@ unpan_status unpan_locate(int rate, const float* input, size_t length, size_t co
     if (!usable(input, 2 * length)) throw UnusableSample();
     locator.add(input, length);
     for (const auto& source : locator.find(count)) {
-      found[(*found_count)++] = {{source.pan, source.delay}, source.share, source.confidence};
+      found[(*found_count)++] = to_c(source);
     }
   });
 }

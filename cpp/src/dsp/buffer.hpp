@@ -1,6 +1,7 @@
 // Memory for the kernels: zeroed, aligned to a cache line, and padded to whole vectors.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <new>
 #include <vector>
@@ -29,6 +30,11 @@ using Buffer = std::vector<float, CacheLineAllocator<float>>;
 
 constexpr size_t padded(size_t count) {
   return (count + simd::kMaxLanes - 1) / simd::kMaxLanes * simd::kMaxLanes;
+}
+
+inline void copy(Spectrum from, size_t bins, Spectrum to) {
+  std::copy_n(from.re, bins, to.re);
+  std::copy_n(from.im, bins, to.im);
 }
 
 // Owns `count` stereo spectra. Moving it keeps the views valid.

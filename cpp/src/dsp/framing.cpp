@@ -53,14 +53,13 @@ Framing::Framing(size_t size, size_t hop, std::string_view window, size_t length
   }
 }
 
-const float* Framing::frame(const float* audio, size_t length, ptrdiff_t index,
-                            float* spare) const {
-  const ptrdiff_t start = frame_start(index);
-  const ptrdiff_t end = start + static_cast<ptrdiff_t>(size_);
+const float* stretch_of(const float* audio, size_t length, ptrdiff_t start, size_t count,
+                        float* spare) {
+  const ptrdiff_t end = start + static_cast<ptrdiff_t>(count);
   const ptrdiff_t from = std::max<ptrdiff_t>(start, 0);
   const ptrdiff_t to = std::min(end, static_cast<ptrdiff_t>(length));
   if (from == start && to == end) return audio + 2 * start;
-  std::fill_n(spare, 2 * size_, 0.0F);
+  std::fill_n(spare, 2 * count, 0.0F);
   if (from < to) std::copy(audio + 2 * from, audio + 2 * to, spare + 2 * (from - start));
   return spare;
 }

@@ -11,6 +11,11 @@ namespace unpan {
 // About 85 ms, rounded to a power of two: 4096 at 44.1 and 48 kHz, 1024 at 16 kHz.
 size_t default_fft_size(int rate);
 
+// `count` interleaved samples of `audio` from `start` on: in place, or where they overhang an end,
+// amid silence in `spare`.
+const float* stretch_of(const float* audio, size_t length, ptrdiff_t start, size_t count,
+                        float* spare);
+
 // How a signal is cut into frames and put back together.
 //
 // Frame t ends at sample (t + 1) * hop, and the signal is silent outside itself. So every sample,
@@ -34,9 +39,10 @@ class Framing {
     return (frame + 1) * static_cast<ptrdiff_t>(hop_) - static_cast<ptrdiff_t>(size_);
   }
 
-  // The interleaved samples of one frame of `audio`: in place, or in `spare` (2 * size floats)
-  // where the frame overhangs an end.
-  const float* frame(const float* audio, size_t length, ptrdiff_t index, float* spare) const;
+  // One frame of `audio`, as stretch_of gives it.
+  const float* frame(const float* audio, size_t length, ptrdiff_t index, float* spare) const {
+    return stretch_of(audio, length, frame_start(index), size_, spare);
+  }
 
  private:
   size_t size_, hop_, margin_;

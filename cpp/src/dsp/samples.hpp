@@ -22,9 +22,8 @@ inline bool usable(const float* values, size_t count) {
 // Joins the frames of one stereo signal.
 class OverlapAdd {
  public:
-  explicit OverlapAdd(const Framing& framing, bool streaming = false)
-      : OverlapAdd(kernels::Synthesis{framing.synthesis_window(), framing.size(), framing.hop(),
-                                      streaming}) {}
+  explicit OverlapAdd(const Framing& framing)
+      : OverlapAdd(kernels::Synthesis{framing.synthesis_window(), framing.size(), framing.hop()}) {}
   explicit OverlapAdd(const kernels::Synthesis& synthesis)
       : synthesis_(synthesis), tail_(2 * std::max(synthesis.hop, synthesis.size - synthesis.hop)) {}
 

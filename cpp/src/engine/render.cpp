@@ -4,15 +4,19 @@
 #include <vector>
 
 #include "dsp/spectra.hpp"
+#include "engine/aligned_engine.hpp"
+#include "limits.hpp"
 #include "simd/denormals.hpp"
 
 namespace unpan {
+namespace {
 
-void render(const Framing& framing, const Separator& separator, const float* audio, size_t length,
-            size_t begin, size_t end, StemBuffer out) {
-  if (begin >= end) return;
+// Frames are read where they lie, and hops are written where they belong.
+void render_in_place(const Framing& framing, const Separator& separator, const float* audio,
+                     size_t length, size_t begin, size_t end, StemBuffer out) {
   constexpr size_t kCacheable = size_t{1} << 23;  // floats
-  FrameEngine engine(framing, separator, separator.count() * out.stride > kCacheable);
+  Separator::State state(separator);
+  Engine engine(framing, state, Load::kBursts, separator.count() * out.stride > kCacheable);
   Buffer spare_frame(2 * framing.size());
   Buffer spare_hops(separator.count() * 2 * framing.hop());
   const StemBuffer spare{spare_hops.data(), 2 * framing.hop()};
@@ -30,15 +34,55 @@ void render(const Framing& framing, const Separator& separator, const float* aud
     const ptrdiff_t from = std::max(start, wanted_from);
     const ptrdiff_t to = std::min(start + hop, wanted_to);
     if (to - from == hop) {
-      engine.step(separator, frame, {out.data + 2 * (from - wanted_from), out.stride});
+      engine.process(frame, {out.data + 2 * (from - wanted_from), out.stride});
       continue;
     }
-    engine.step(separator, frame, spare);
+    engine.process(frame, spare);
     for (size_t j = 0; from < to && j < separator.count(); ++j) {
-      std::copy_n(spare.data + j * spare.stride + 2 * (from - start), 2 * (to - from),
-                  out.data + j * out.stride + 2 * (from - wanted_from));
+      std::copy_n(spare[j] + 2 * (from - start), 2 * (to - from),
+                  out[j] + 2 * (from - wanted_from));
     }
   }
+}
+
+// As a stream that starts early enough.
+void render_aligned(const Framing& framing, const Separator& separator, const float* audio,
+                    size_t length, size_t begin, size_t end, StemBuffer out,
+                    const Alignment& alignment) {
+  Separator::State state(separator);
+  AlignedEngine engine(framing, state, alignment, Load::kBursts);
+  const size_t lead = context_of(framing, separator, alignment).before + begin % framing.hop();
+  const size_t first = begin + engine.latency(), last = end + engine.latency();
+  for (size_t at = begin - std::min(begin, lead); at < last;) {
+    const size_t piece = std::min(engine.room(), (at < first ? first : last) - at);
+    const float* block =
+        stretch_of(audio, length, static_cast<ptrdiff_t>(at), piece, engine.input());
+    if (block != engine.input()) std::copy_n(block, 2 * piece, engine.input());
+    const StemBuffer stems = engine.output(piece);
+    for (size_t j = 0; at >= first && j < separator.count(); ++j) {
+      std::copy_n(stems[j], 2 * piece, out[j] + 2 * (at - first));
+    }
+    engine.advance(piece);
+    at += piece;
+  }
+}
+
+}  // namespace
+
+void render(const Framing& framing, const Separator& separator, const float* audio, size_t length,
+            size_t begin, size_t end, StemBuffer out, const Alignment& alignment) {
+  require(framing.bins() == separator.bins(), "The separator was made for another fft_size.");
+  if (begin >= end) return;
+  if (alignment)
+    return render_aligned(framing, separator, audio, length, begin, end, out, alignment);
+  render_in_place(framing, separator, audio, length, begin, end, out);
+}
+
+Context context_of(const Framing& framing, const Separator& separator, const Alignment& alignment) {
+  const auto hops = [&](size_t samples) { return (samples + framing.hop() - 1) / framing.hop(); };
+  const size_t around = hops(framing.size()) + 2 * hops(AlignmentFilter(alignment).reach());
+  return {(around - 1 + separator.history()) * framing.hop(),
+          (around + separator.lookahead()) * framing.hop()};
 }
 
 void render_spectra(const Separator& separator, const std::complex<float>* spectra, size_t frames,
@@ -54,9 +98,10 @@ void render_spectra(const Separator& separator, const std::complex<float>* spect
     } else {
       one_frame.read(silence.data(), 0, state.input());
     }
-    separator.separate(state);
+    const size_t steps = state.begin_frame();
+    for (size_t index = 0; index < steps; ++index) state.step(index);
     if (t < separator.lookahead()) continue;
-    if (state.mono()) separator.pan_mono_stems(state);
+    if (state.mono_pans()) state.pan_mono_stems();
     for (size_t j = 0; j < separator.count(); ++j) {
       shape.write(state.stem(j), t - separator.lookahead(), stems + j * shape.size());
     }

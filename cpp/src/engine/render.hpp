@@ -3,8 +3,9 @@
 #include <complex>
 #include <cstddef>
 
+#include "dsp/alignment.hpp"
 #include "dsp/framing.hpp"
-#include "engine/frame_engine.hpp"
+#include "engine/engine.hpp"
 #include "engine/separator.hpp"
 
 namespace unpan {
@@ -13,7 +14,13 @@ namespace unpan {
 // first. It starts as many frames early as the method remembers, so the result does not depend on
 // how a recording is divided among calls or threads. The caller has checked the samples.
 void render(const Framing& framing, const Separator& separator, const float* audio, size_t length,
-            size_t begin, size_t end, StemBuffer out);
+            size_t begin, size_t end, StemBuffer out, const Alignment& alignment = {});
+
+// The samples before and after a stretch that bear on its stems, in whole hops.
+struct Context {
+  size_t before, after;
+};
+Context context_of(const Framing& framing, const Separator& separator, const Alignment& alignment);
 
 // The same for a caller's own spectra: [2][frames][bins] to [sources][2][frames][bins].
 void render_spectra(const Separator& separator, const std::complex<float>* spectra, size_t frames,

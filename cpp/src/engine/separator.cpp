@@ -1,6 +1,7 @@
 #include "engine/separator.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "kernels/spectral.hpp"
@@ -21,49 +22,60 @@ Separator::Separator(const Options& options, const std::vector<Source>& sources,
   require(0 <= options.low_hz && options.low_hz < options.high_hz,
           "A band must run from a lower frequency, 0 Hz or more, to a higher one.");
   band_ = Band(options.low_hz, options.high_hz, mixing_->bin_hz(), bins);
+  const bool shares_all =
+      find_method(options.method).sums_to_mix || (mask_ && options.mask != "binary");
+  sums_to_mix_ = shares_all && count_ > 1 && options.low_hz == 0 && std::isinf(options.high_hz);
 }
 
 Separator::Separator(std::unique_ptr<Estimator> estimator, size_t count, size_t bins)
     : count_(count), bins_(bins), estimator_(std::move(estimator)) {}
 
 Separator::State::State(const Separator& separator)
-    : recent_(separator.lookahead() + 1, separator.bins()),
+    : FrameProcessor(separator.count(), separator.bins(), separator.lookahead()),
+      separator_(&separator),
       stems_(separator.estimated(), separator.bins()),
       workspace_(separator.estimator_->traits().workspace),
       masks_(separator.mask_ ? stems_.size() * padded(separator.bins()) : 0) {}
 
-void Separator::State::reset() {
-  recent_.clear();
-  next_ = 0;
-  std::fill(workspace_.begin(), workspace_.end(), 0.0F);
+void Separator::State::step(size_t index) {
+  const Estimator& estimator = *separator_->estimator_;
+  estimator.step(index, frame(), newest(), workspace_.data());
+  if (index + 1 == estimator.steps()) finish_frame();
 }
 
-void Separator::separate(State& state) const {
-  const StereoSpectrum& newest = state.input();
-  state.next_ = (state.next_ + 1) % state.recent_.size();
-  const Steering* sources = mixing_ ? mixing_->steering().data() : nullptr;
-  const Frame frame{state.recent_[state.next_], bins(), sources, estimated(), state.stems_.data()};
-  estimator_->estimate(frame, newest, state.workspace_.data());
-  const bool stereo = estimator_->filled_both_channels(state.workspace_.data());
-  state.mono_ = !stereo && !mask_;
-  if (mask_) apply_mask(frame, stereo, {state.masks_.data(), padded(bins())});
-  if (state.mono_ && mixing_->delayed()) pan_mono_stems(state);
-  for (size_t j = 0; j < count_; ++j) band_.silence_outside(frame.stems[j]);
-}
-
-void Separator::pan_mono_stems(State& state) const {
+void Separator::State::pan_mono_stems() {
+  const Frame at = frame();
   simd::dispatch([&](auto isa) {
-    for (size_t j = 0; j < count_; ++j) kernels::pan_stem(isa, steering(j), bins(), state.stem(j));
+    for (size_t j = 0; j < count(); ++j) kernels::pan_stem(isa, at.sources[j], at.bins, stems_[j]);
   });
-  state.mono_ = false;
+  mono_ = false;
 }
 
-void Separator::apply_mask(const Frame& frame, bool stereo, Rows rows) const {
+void Separator::State::forget() { std::fill(workspace_.begin(), workspace_.end(), 0.0F); }
+
+Frame Separator::State::frame() const {
+  const MixingModel* mixing = separator_->mixing_.get();
+  const Steering* sources = mixing ? mixing->steering().data() : nullptr;
+  return {oldest(), separator_->bins(), sources, stems_.size(), stems_.data()};
+}
+
+void Separator::State::finish_frame() {
+  const Separator& separator = *separator_;
+  const bool stereo = separator.estimator_->filled_both_channels(workspace_.data());
+  mono_ = !stereo && !separator.mask_;
+  if (separator.mask_) apply_mask(*separator.mask_, stereo);
+  if (mono_ && separator.mixing_->delayed()) pan_mono_stems();
+  for (size_t j = 0; j < count(); ++j) separator.band_.silence_outside(stems_[j]);
+}
+
+void Separator::State::apply_mask(const kernels::Mask& mask, bool stereo) {
+  const Frame at = frame();
+  const Rows rows{masks_.data(), padded(at.bins)};
   simd::dispatch([&](auto isa) {
-    kernels::stem_magnitudes(isa, frame, stereo, rows);
-    kernels::make_masks(isa, *mask_, frame.count, frame.bins, rows);
-    for (size_t j = 0; j < count_; ++j) {
-      kernels::apply_gains(isa, frame.mix, rows.data + j * rows.stride, frame.bins, frame.stems[j]);
+    kernels::stem_magnitudes(isa, at, stereo, rows);
+    kernels::make_masks(isa, mask, at.count, at.bins, rows);
+    for (size_t j = 0; j < count(); ++j) {
+      kernels::apply_gains(isa, at.mix, rows.data + j * rows.stride, at.bins, stems_[j]);
     }
   });
 }

@@ -6,24 +6,26 @@
 
 #include "dsp/samples.hpp"
 #include "limits.hpp"
+#include "simd/denormals.hpp"
 
 namespace unpan {
 
 Stream::Stream(const Framing& framing, Options options, const std::vector<Source>& sources,
-               int rate)
-    : Stream(framing, std::make_unique<Separator>(options, sources, rate, framing.bins())) {
+               int rate, Load load, const Alignment& alignment)
+    : Stream(framing, std::make_unique<Separator>(options, sources, rate, framing.bins()), load,
+             alignment) {
   method_ = Method{std::move(options), rate};
 }
 
-Stream::Stream(Framing framing, std::unique_ptr<Separator> separator)
+Stream::Stream(Framing framing, std::unique_ptr<Separator> separator, Load load,
+               const Alignment& alignment)
     : framing_(std::move(framing)),
-      count_(separator->count()),
-      separator_(std::move(separator)),
-      latency_(framing_.size() + separator_.latest().lookahead() * framing_.hop()),
-      engine_(framing_, separator_.latest()),
-      frame_(2 * framing_.size()),
-      hops_(count_ * 2 * framing_.hop()) {
-  clear();
+      separators_(std::move(separator)),
+      state_(separators_),
+      engine_(framing_, state_, alignment, load),
+      lead_in_(latency()) {
+  require(framing_.bins() == state_.separator().bins(),
+          "The separator was made for another fft_size.");
 }
 
 StreamStatus Stream::process(Interleaving form, const float* const* input, size_t length,
@@ -37,7 +39,7 @@ StreamStatus Stream::process(Interleaving form, const float* const* input, size_
 
 StreamStatus Stream::flush(Interleaving form, float* const* stems) {
   return exclusively(busy_, [&] {
-    run(form, nullptr, latency_, stems);
+    run(form, nullptr, latency(), stems);
     clear();
   });
 }
@@ -47,27 +49,27 @@ StreamStatus Stream::reset() {
 }
 
 void Stream::set_sources(const std::vector<Source>& sources) {
-  if (!method_) refuse("This stream splits by kind, so it has no sources to move.");
-  require(sources.size() == count_,
+  if (!method_) refuse("This stream does not go by position, so it has no sources to move.");
+  require(sources.size() == count(),
           "A stream keeps its number of sources: make a new stream to change it.");
-  separator_.offer(
+  separators_.offer(
       std::make_unique<Separator>(method_->options, sources, method_->rate, framing_.bins()));
 }
 
 void Stream::run(Interleaving form, const float* const* input, size_t length, float* const* stems) {
+  const simd::FlushDenormals flush;
   for (size_t at = 0; at < length;) {
-    const size_t piece = std::min(length - at, framing_.hop() - filled_);
+    const size_t piece = std::min(length - at, engine_.room());
     take(form, input, at, piece);
     give(form, stems, at, piece);
+    engine_.advance(piece);
     at += piece;
-    filled_ += piece;
-    if (filled_ == framing_.hop()) step();
   }
 }
 
 // No input stands for silence.
 void Stream::take(Interleaving form, const float* const* input, size_t at, size_t length) {
-  float* to = frame_.data() + 2 * (framing_.size() - framing_.hop() + filled_);
+  float* to = engine_.input();
   if (!input) {
     std::fill_n(to, 2 * length, 0.0F);
   } else if (form == Interleaving::kInterleaved) {
@@ -80,9 +82,14 @@ void Stream::take(Interleaving form, const float* const* input, size_t at, size_
   }
 }
 
-void Stream::give(Interleaving form, float* const* stems, size_t at, size_t length) const {
-  for (size_t j = 0; j < count_; ++j) {
-    const float* from = hops_.data() + 2 * (j * framing_.hop() + filled_);
+void Stream::give(Interleaving form, float* const* stems, size_t at, size_t length) {
+  const StemBuffer made = engine_.output(length);
+  // The first frames ring before the sound begins; the latency is to be silent instead.
+  const size_t early = std::min(lead_in_, length);
+  lead_in_ -= early;
+  for (size_t j = 0; j < count(); ++j) {
+    float* from = made[j];
+    std::fill_n(from, 2 * early, 0.0F);
     if (form == Interleaving::kInterleaved) {
       std::copy_n(from, 2 * length, stems[j] + 2 * at);
       continue;
@@ -94,23 +101,9 @@ void Stream::give(Interleaving form, float* const* stems, size_t at, size_t leng
   }
 }
 
-void Stream::step() {
-  const size_t hop = framing_.hop();
-  engine_.step(separator_.latest(), frame_.data(), {hops_.data(), 2 * hop});
-  std::copy(frame_.data() + 2 * hop, frame_.data() + frame_.size(), frame_.data());
-  filled_ = 0;
-  // The first frames ring before the sound begins; the latency is to be silent instead.
-  const size_t early = std::min(lead_in_, hop);
-  for (size_t j = 0; j < count_; ++j) std::fill_n(hops_.data() + 2 * j * hop, 2 * early, 0.0F);
-  lead_in_ -= early;
-}
-
 void Stream::clear() {
   engine_.reset();
-  std::fill(frame_.begin(), frame_.end(), 0.0F);
-  std::fill(hops_.begin(), hops_.end(), 0.0F);
-  filled_ = 0;
-  lead_in_ = latency_ - framing_.hop();
+  lead_in_ = latency();
 }
 
 }  // namespace unpan

@@ -72,4 +72,30 @@ void overlap_add(Target, const Synthesis& synthesis, const StemFrame& frame, flo
   if (streams) finish_streaming();
 }
 
+template <>
+void filter_right(Target, Fir fir, const float* left, const float* right, size_t length,
+                  float* out) {
+  const Ints is_right = (truncate(lane_numbers()) & 1) != 0;
+  for (size_t n = 0; n < 2 * length; n += kLanes) {
+    const size_t rest = 2 * length - n;
+    Vec sum{};
+    for (size_t k = 0; k < fir.count; ++k) sum += fir.taps[k] * load_some(right + n + 2 * k, rest);
+    store_some(out + n, is_right ? sum : load_some(left + n, rest), rest);
+  }
+}
+
+template <>
+void share_remainder(Target, const float* mix, size_t values, Rows stems, size_t count) {
+  for (size_t n = 0; n < values; n += kLanes) {
+    const size_t rest = values - n;
+    Vec sum{};
+    for (size_t j = 0; j < count; ++j) sum += load_some(stems.data + j * stems.stride + n, rest);
+    const Vec share = (load_some(mix + n, rest) - sum) / static_cast<float>(count);
+    for (size_t j = 0; j < count; ++j) {
+      float* stem = stems.data + j * stems.stride + n;
+      store_some(stem, load_some(stem, rest) + share, rest);
+    }
+  }
+}
+
 }  // namespace unpan::kernels

@@ -3,6 +3,8 @@
 
 #include <cstddef>
 
+#include "simd/spectrum.hpp"
+
 namespace unpan::kernels {
 
 // Whether every value is a number from `low` to `high`, between which 0 must lie.
@@ -27,5 +29,19 @@ struct Synthesis {
 // max(hop, size - hop) silent samples.
 template <class Isa>
 void overlap_add(Isa, const Synthesis& synthesis, const StemFrame& frame, float* tail, float* out);
+
+struct Fir {
+  const float* taps;
+  size_t count;
+};
+
+// All are interleaved. Sample n of `out` has the left channel of left[n], and in the right channel
+// the sum of taps[k] right[n + k].
+template <class Isa>
+void filter_right(Isa, Fir fir, const float* left, const float* right, size_t length, float* out);
+
+// Adds to each of `count` stems an equal share of what they leave of `values` values of the mix.
+template <class Isa>
+void share_remainder(Isa, const float* mix, size_t values, Rows stems, size_t count);
 
 }  // namespace unpan::kernels

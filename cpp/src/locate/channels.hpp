@@ -9,6 +9,9 @@ namespace unpan {
 
 enum class ChannelState { kStereo, kSilent, kIdentical, kLeftDead, kRightDead, kInverted };
 
+// Of the right channel against the left. An unknown one is found, and corrected.
+enum class Polarity { kUnknown, kNormal };
+
 // Compares the two channels of a recording, block by block.
 struct ChannelMeter {
   // Throws std::invalid_argument on NaN, infinity or a sample beyond kMaxSample.

@@ -1,4 +1,4 @@
-// Small curves that both searches use.
+// Small curves that the searches use.
 #pragma once
 
 #include <cmath>
@@ -11,6 +11,11 @@ inline double bell(double x) { return std::exp(-0.5 * x * x); }
 inline double apex(double before, double middle, double after) {
   const double bend = before - 2 * middle + after;
   return bend < 0 ? 0.5 * (before - after) / bend : 0;
+}
+
+// The long product is exact, so this rounds as printing does.
+inline double to_hundredths(double value) {
+  return static_cast<double>(std::nearbyint(value * 100.0L)) / 100;
 }
 
 // From 0 to 1: how far to believe a peak with this much of the total energy. Hard left and right

@@ -54,14 +54,14 @@ bool is_delayed(const LocatedSource& source) { return std::abs(source.delay) >= 
 
 }  // namespace
 
-Finding decide(const Histograms& histograms, size_t count) {
+Finding decide(const Histograms& histograms, size_t count, Polarity polarity) {
   require_range("The count of sources", static_cast<double>(count), 0, kMaxSources);
   const ChannelState state = histograms.channels.state();
   if (state == ChannelState::kSilent) return {state, {}};
   if (state == ChannelState::kIdentical) {
     if (count > 1 && !histograms.channels.equal()) {  // there is something to go by, however little
       const simd::FlushDenormals flush;
-      return {state, find(PanSearch(histograms), count, 0).sources};
+      return {state, find(PanSearch(histograms, polarity), count, 0).sources};
     }
     Finding mono{state, {{histograms.channels.main_pan(), 0, 1, 1}}};
     tidy(mono.sources, 0);
@@ -72,11 +72,11 @@ Finding decide(const Histograms& histograms, size_t count) {
 
   const simd::FlushDenormals flush;
   if (histograms.seeks_delays()) {
-    Finding finding = find(DelaySearch(histograms), count, histograms.max_delay);
+    Finding finding = find(DelaySearch(histograms, polarity), count, histograms.max_delay);
     if (std::any_of(finding.sources.begin(), finding.sources.end(), is_delayed)) return finding;
   }
   // Where nothing is delayed, the search by pan alone is the keener one.
-  return find(PanSearch(histograms), count, 0);
+  return find(PanSearch(histograms, polarity), count, 0);
 }
 
 }  // namespace unpan

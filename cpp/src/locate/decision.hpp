@@ -25,6 +25,6 @@ struct Finding {
 // Finds `count` sources, or with 0 as many as there are and at least one. Whatever the count,
 // silence gives none, and identical channels or a dead one give one. With inverted polarity the
 // positions are those of the corrected recording. Throws std::invalid_argument past kMaxSources.
-Finding decide(const Histograms& histograms, size_t count);
+Finding decide(const Histograms& histograms, size_t count, Polarity polarity = Polarity::kUnknown);
 
 }  // namespace unpan

@@ -38,7 +38,7 @@ double blurred_at(int column, Value value_at) {
 
 }  // namespace
 
-DelayMap::DelayMap(const Histograms& histograms)
+DelayMap::DelayMap(const Histograms& histograms, Polarity polarity)
     : bins_(histograms.bins),
       fft_size_(histograms.fft_size),
       reach_(static_cast<int>(std::ceil(histograms.max_delay * kStepsPerSample))),
@@ -51,7 +51,7 @@ DelayMap::DelayMap(const Histograms& histograms)
       heights_(sharp_.size()) {
   weigh(histograms);
   transform(1, kInPhaseColumns - 2);
-  correct_polarity();
+  if (polarity == Polarity::kUnknown) correct_polarity();
   // A source in one channel has no delay: its phases are noise, so its votes go to zero.
   for (const int edge : {0, kInPhaseColumns - 1}) {
     std::copy_n(&weights_[edge * bins_], bins_, &phasors_[edge * bins_]);

@@ -19,7 +19,7 @@ constexpr int kStepsPerSample = 2;
 // Columns count from hard left, and steps of delay from -reach() to reach().
 class DelayMap {
  public:
-  explicit DelayMap(const Histograms& histograms);
+  explicit DelayMap(const Histograms& histograms, Polarity polarity = Polarity::kUnknown);
 
   // Whether the right channel was found inverted, and has been corrected.
   bool inverted() const { return inverted_; }

@@ -12,7 +12,8 @@ namespace unpan {
 
 class DelaySearch final : public Search {
  public:
-  explicit DelaySearch(const Histograms& histograms) : histograms_(histograms), map_(histograms) {}
+  DelaySearch(const Histograms& histograms, Polarity polarity)
+      : histograms_(histograms), map_(histograms, polarity) {}
 
   bool inverted() const override { return map_.inverted(); }
   LocatedSource next(const std::vector<LocatedSource>& found) override;

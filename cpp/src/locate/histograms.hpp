@@ -1,6 +1,7 @@
 // All that locating keeps of a recording. Its size does not depend on the recording's length.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <vector>
 
@@ -19,6 +20,8 @@ constexpr int kInPhaseColumns = 2 * kColumnsPerPan + 1;  // from hard left to ha
 
 constexpr double pan_of(double column) { return column / kColumnsPerPan - 2; }
 constexpr double in_phase_pan_of(double column) { return column / kColumnsPerPan - 1; }
+// Inverting a channel mirrors the circle of pans about hard left and hard right.
+inline double mirrored(double pan) { return std::copysign(2.0, pan) - pan; }
 
 // Sums over the votes that fell in one cell.
 struct PanTally {

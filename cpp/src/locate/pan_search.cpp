@@ -32,6 +32,10 @@ constexpr double kCentreEnergy = 0.03;
 constexpr int kVeryPureLevel = 5;
 constexpr double kVeryPureWeight = 20;
 
+// Of the energy, in pure votes. In 53 real songs with one channel inverted, no prominent peak in
+// phase had more than 0.1%. A voice 10 dB under a backing that is out of phase has 1% or more.
+constexpr double kSourceInPhase = 0.003;
+
 // The share of the votes below the treble, where notes are, that come from one source alone.
 double sparseness(const Histograms& histograms) {
   double alone = 0;
@@ -56,20 +60,27 @@ bool opposed(const std::vector<Peak>& peaks) {
   return lead > kConfidentWhenSparse;
 }
 
-// Inverting a channel mirrors the circle about hard left and hard right.
-double mirrored(double pan) { return std::copysign(2.0, pan) - pan; }
-
 // Around the circle, from -2 to 2.
 double way(double from, double to) { return std::remainder(to - from, 4); }
 
+double energy_near(double pan, const Circle& energy) {
+  double sum = 0;
+  for (int column = 0; column < kColumns; ++column) {
+    if (std::abs(way(pan, pan_of(column))) < kPeakWidth) sum += energy[column];
+  }
+  return sum;
+}
+
 }  // namespace
 
-PanSearch::PanSearch(const Histograms& histograms) : salience_(salience(histograms)) {
+PanSearch::PanSearch(const Histograms& histograms, Polarity polarity)
+    : salience_(salience(histograms)) {
   sum_columns(histograms);
   const std::vector<Peak> peaks = peaks_of(salience_);
   // One source panned almost hard has no peak clear of the edge, but then the channels agree.
   const double correlation = histograms.channels.correlation();
-  inverted_ = correlation < -0.5 || (correlation < 0 && opposed(peaks));
+  const bool seems_inverted = correlation < -0.5 || (correlation < 0 && opposed(peaks));
+  inverted_ = polarity == Polarity::kUnknown && seems_inverted && !has_source_in_phase(peaks);
   const double sure = std::clamp(kConfidentPerSparseness * sparseness(histograms),
                                  kConfidentWhenDense, kConfidentWhenSparse);
   for (const Peak& peak : peaks) {
@@ -118,6 +129,18 @@ void PanSearch::sum_columns(const Histograms& histograms) {
   }
 }
 
+// Then what is out of phase is an effect on some sources, and no fault of the channel.
+bool PanSearch::has_source_in_phase(const std::vector<Peak>& peaks) const {
+  return std::any_of(peaks.begin(), peaks.end(), [&](const Peak& peak) {
+    return std::abs(peak.pan) < 1 - kOvershoot && peak.prominence > kConfidentWhenSparse &&
+           energy_near(peak.pan, pure_energy_) > kSourceInPhase * total_energy();
+  });
+}
+
+double PanSearch::total_energy() const {
+  return std::accumulate(energy_.begin(), energy_.end(), 0.0);
+}
+
 double PanSearch::corrected(double pan) const { return inverted_ ? mirrored(pan) : pan; }
 
 double PanSearch::refined(double pan) const {
@@ -134,14 +157,8 @@ double PanSearch::refined(double pan) const {
 }
 
 double PanSearch::audibility_at(double pan) const {
-  const auto near = [&](const Circle& energy) {
-    double sum = 0;
-    for (int column = 0; column < kColumns; ++column) {
-      if (std::abs(way(pan, pan_of(column))) < kPeakWidth) sum += energy[column];
-    }
-    return sum;
-  };
-  const double total = std::accumulate(energy_.begin(), energy_.end(), 0.0);
+  const auto near = [&](const Circle& energy) { return energy_near(pan, energy); };
+  const double total = total_energy();
   if (std::abs(corrected(pan)) < kDeadCentre && total > 0) {
     const double pure = std::max(near(pure_energy_), kVeryPureWeight * near(very_pure_energy_));
     return confidence_of(pure / total, kCentreEnergy);

@@ -11,7 +11,7 @@ namespace unpan {
 
 class PanSearch final : public Search {
  public:
-  explicit PanSearch(const Histograms& histograms);
+  PanSearch(const Histograms& histograms, Polarity polarity);
 
   bool inverted() const override { return inverted_; }
   LocatedSource next(const std::vector<LocatedSource>& found) override;
@@ -19,6 +19,8 @@ class PanSearch final : public Search {
 
  private:
   void sum_columns(const Histograms& histograms);
+  bool has_source_in_phase(const std::vector<Peak>& peaks) const;
+  double total_energy() const;
   // Turns a pan on the recording's circle into one on the corrected recording's, and back.
   double corrected(double pan) const;
   double refined(double pan) const;

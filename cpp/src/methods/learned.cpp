@@ -127,11 +127,6 @@ class Learned : public SteppedEstimator {
     });
   }
 
-  static void copy(Spectrum from, size_t bins, Spectrum to) {
-    std::copy_n(from.re, bins, to.re);
-    std::copy_n(from.im, bins, to.im);
-  }
-
   Network network_;
   float mask_share_;
   size_t steps_ = 2;  // after those of the stages

@@ -19,7 +19,7 @@ class Fader {
     left_ = ramp;
   }
 
-  // Takes it up at once, while nothing sounds.
+  // Jumps to the target gain; only for use before audio starts.
   void jump() {
     target_ = setting_;
     left_ = 0;

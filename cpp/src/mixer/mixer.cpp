@@ -15,8 +15,10 @@ constexpr double kRampSeconds = 0.02;
 
 }  // namespace
 
-Mixer::Mixer(Framing framing, std::unique_ptr<LiveSeparator> separator, int rate)
-    : engine_(std::move(framing), std::move(separator)),
+Mixer::Mixer(Framing framing, std::unique_ptr<FrameProcessor> processor, int rate)
+    : framing_(std::move(framing)),
+      processor_(std::move(processor)),
+      engine_(framing_, *processor_, Load::kEven),
       faders_(engine_.count() + 1),
       ramp_(static_cast<size_t>(kRampSeconds * rate)),
       delay_line_(2 * latency()) {}
@@ -74,14 +76,15 @@ void Mixer::give(float* const* output, size_t at, size_t length) {
     for (float* channel : {output[0], output[1]}) std::fill_n(channel + at, length, 0.0F);
     return;
   }
+  const StemBuffer stems = engine_.output();
   const float* dry = &delay_line_[2 * oldest_];
   for (size_t n = 0; n < length; ++n) {
     const float rest = faders_.back().next();
     float left = rest * dry[2 * n], right = rest * dry[2 * n + 1];
     for (size_t j = 0; j < engine_.count(); ++j) {
       const float change = faders_[j].next() - rest;
-      left += change * engine_.stem(j)[2 * n];
-      right += change * engine_.stem(j)[2 * n + 1];
+      left += change * stems[j][2 * n];
+      right += change * stems[j][2 * n + 1];
     }
     output[0][at + n] = left;
     output[1][at + n] = right;

@@ -6,19 +6,20 @@
 #include <vector>
 
 #include "dsp/buffer.hpp"
+#include "engine/engine.hpp"
 #include "engine/stream_status.hpp"
 #include "mixer/fader.hpp"
-#include "mixer/paced_engine.hpp"
 
 namespace unpan {
 
-// Stereo in and out, with a fader for each of a separator's stems and a last one for the rest.
+// Stereo in and out at an even load, with a fader for each of a processor's stems and a last one
+// for the rest.
 //
 // The output is the delayed input at the rest's gain, plus each stem at the difference of its own
 // gain from that. So level faders give the input to the last bit, whatever the stems hold.
 class Mixer {
  public:
-  Mixer(Framing framing, std::unique_ptr<LiveSeparator> separator, int rate);
+  Mixer(Framing framing, std::unique_ptr<FrameProcessor> processor, int rate);
 
   size_t latency() const { return engine_.latency(); }
 
@@ -33,7 +34,9 @@ class Mixer {
   bool take(const float* const* input, size_t at, size_t length);
   void give(float* const* output, size_t at, size_t length);
 
-  PacedEngine engine_;
+  const Framing framing_;
+  const std::unique_ptr<FrameProcessor> processor_;
+  Engine engine_;
   std::vector<Fader> faders_;
   const size_t ramp_;
   Buffer delay_line_;  // interleaved, and as long as the latency

@@ -4,28 +4,37 @@ from collections.abc import Iterator
 
 from unpan import _core
 from unpan._analysis.channels import ADVICE
-from unpan._analysis.located import LocatedSource, Survey
+from unpan._analysis.located import LocatedSource
+from unpan._analysis.survey import Survey
 
 _TRY_SPLIT = "`unpan split` separates vocals, drums and bass wherever they sit"
+_INVERTED = "The right channel has inverted polarity"
 
 
-def locating_warnings(found: Survey, offset_was_sought: bool) -> Iterator[str]:
-    """For a caller who gets the positions alone."""
-    if offset_was_sought and (offset := found.alignment.offset):
+def locating_warnings(found: Survey) -> Iterator[str]:
+    """For a caller who gets the scene, and may take only its positions."""
+    if offset := found.detected.offset:
         yield (
             f"{_offset(found)}; these are the positions once that is undone. To separate at them, "
-            f"pass offset={offset:g} (--offset {offset:g}) too."
+            f"pass the scene (--sources), or with the pans offset={offset:g} (--offset {offset:g})."
         )
-    if message := ADVICE.get(found.state) or _low_confidence_warning(found.sources):
+    if found.detected.inverted:
+        yield (
+            f"{_INVERTED}; these are the positions once that is undone. To separate at them, "
+            "pass the scene (--sources), or with the pans inverted=True (--inverted)."
+        )
+    if message := _doubt(found):
         yield message
 
 
-def separation_warnings(found: Survey, offset_was_sought: bool, *, whole: bool) -> Iterator[str]:
-    faults = [_offset(found)] if offset_was_sought and found.alignment.offset else []
-    faults += ["The right channel has inverted polarity"] * found.alignment.inverted
-    doubt = ADVICE.get(found.state) if not found.alignment.inverted else None
-    doubt = doubt or _low_confidence_warning(found.sources)
-    if whole:
+def doubt_about(state: str, sources: list[LocatedSource]) -> str | None:
+    return ADVICE.get(state) or _low_confidence_warning(sources)
+
+
+def separation_warnings(found: Survey) -> Iterator[str]:
+    faults = [_offset(found)] * bool(found.detected.offset) + [_INVERTED] * found.detected.inverted
+    doubt = _doubt(found)
+    if found.scene.whole:
         lone = doubt or (
             f"All of the recording sits at one position, {found.sources[0].label}: {_TRY_SPLIT}."
         )
@@ -37,8 +46,12 @@ def separation_warnings(found: Survey, offset_was_sought: bool, *, whole: bool) 
         yield doubt
 
 
+def _doubt(found: Survey) -> str | None:
+    return doubt_about("stereo" if found.detected.inverted else found.state, found.sources)
+
+
 def _offset(found: Survey) -> str:
-    size, way = abs(found.alignment.offset), "late" if found.alignment.offset > 0 else "early"
+    size, way = abs(found.detected.offset), "late" if found.detected.offset > 0 else "early"
     return (
         f"The right channel has an offset: it is {size:g} samples "
         f"({1000 * size / found.rate:.3g} ms) {way}"

@@ -26,15 +26,15 @@ ADVICE = {
     "right dead": _DEAD.format("right", "left"),
     "inverted": (
         "One channel seems to have inverted polarity, which no pan describes, so stems will be "
-        "poor at given positions: let `separate` find them, which undoes it, or flip the channel "
-        "first, with audio * [1.0, -1.0] or ffmpeg -af 'pan=stereo|c0=c0|c1=-1*c1' "
-        "(spaced microphones can look the same, and need their delays instead)."
+        "poor at given positions: pass inverted=True (--inverted), or let `separate` find them "
+        "(spaced microphones can look the same, and need their delays instead, and if it is an "
+        "effect, pass inverted=False or --no-inverted)."
     ),
 }
 
 
 def watch_channels(
-    blocks: Iterable[Floats], warn: Warn, *, delayed: bool = False
+    blocks: Iterable[Floats], warn: Warn, *, any_polarity: bool = False
 ) -> Iterator[Floats]:
     """Pass checked (samples, 2) blocks on, and after the last say if they were not real stereo."""
     meter, plainly_stereo = _core.ChannelMeter(), False
@@ -43,7 +43,7 @@ def watch_channels(
         if not plainly_stereo:
             meter.add(block)
         yield block
-    if not plainly_stereo and (message := channel_warning(meter, delayed=delayed)):
+    if not plainly_stereo and (message := channel_warning(meter, any_polarity=any_polarity)):
         warn(message)
 
 
@@ -57,6 +57,6 @@ def _sample_is_stereo(block: Floats) -> bool:
     return meter.state() == "stereo"
 
 
-def channel_warning(meter: _core.ChannelMeter, *, delayed: bool) -> str | None:
-    # Delays can set the channels against each other too.
-    return None if delayed and meter.state() == "inverted" else ADVICE.get(meter.state())
+def channel_warning(meter: _core.ChannelMeter, *, any_polarity: bool) -> str | None:
+    """`any_polarity` is for a caller who has stated it, or whose delays can oppose the channels."""
+    return None if any_polarity and meter.state() == "inverted" else ADVICE.get(meter.state())

@@ -12,8 +12,11 @@ from unpan.reference import locate as reference
 
 # The pans at which energy is counted.
 PANS = np.linspace(-1, 1, 2 * reference.COLUMNS_PER_PAN + 1)
-# The pan of each column of the histograms. Beyond ±1 the channels are in opposite phase.
-CIRCLE = np.arange(reference.COLUMNS) / reference.COLUMNS_PER_PAN - 2
+
+
+def check_max_delay(max_delay: object, rate: int) -> float:
+    most = _core.default_fft_size(rate) / limits.FRAME_PER_DELAY
+    return check_float(f"At {rate} Hz, max_delay in samples", max_delay, 0, most)
 
 
 def gather(
@@ -21,8 +24,7 @@ def gather(
 ) -> _core.Histograms:
     """From checked (samples, 2) blocks of any lengths, in constant memory."""
     rate = check_rate(rate)
-    most = _core.default_fft_size(rate) / limits.FRAME_PER_DELAY
-    max_delay = check_float(f"At {rate} Hz, max_delay in samples", max_delay, 0, most)
+    max_delay = check_max_delay(max_delay, rate)
     if backend == "numpy":
         return _gather_with_numpy(blocks, rate, max_delay)
     locator = _core.Locator(rate, max_delay)

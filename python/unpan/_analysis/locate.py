@@ -1,58 +1,64 @@
-"""From a recording to its alignment and its sources."""
+"""Feeding a recording to the core's search for its scene."""
+
+from dataclasses import dataclass
 
 from unpan import _core
-from unpan._analysis.advice import locating_warnings
-from unpan._analysis.histograms import gather
-from unpan._analysis.located import LocatedSource, Survey
-from unpan._analysis.offset import OffsetFinder
+from unpan._analysis.advice import doubt_about
+from unpan._analysis.histograms import check_max_delay, gather
+from unpan._analysis.located import LocatedSource, located
+from unpan._analysis.survey import Survey
 from unpan._base import limits
-from unpan._base.alignment import Alignment
+from unpan._base.alignment import Alignment, check_offset
 from unpan._base.arrays import Read
-from unpan._base.checks import Backend, check_float, check_int
+from unpan._base.checks import check_flag, check_float, check_int
+from unpan._base.choices import Backend
 from unpan._base.reports import warn_caller
 
 
-def survey(
-    read: Read,
-    rate: int,
-    count: int | None = None,
-    max_delay: float = 0,
-    offset: float | None = None,
-    backend: Backend = "native",
-) -> Survey:
-    """It reads the recording once, and again only if it finds an offset."""
-    if offset is None:
-        finder = OffsetFinder(rate)
-        histograms = gather(finder.watch(read("Locating")), rate, max_delay, backend)
-        if not (offset := finder.offset(max_delay)):
-            return _decide(histograms, rate, count, 0.0)
-    blocks = Alignment(offset).undo_blocks(read("Locating")) if offset else read("Locating")
-    return _decide(gather(blocks, rate, max_delay, backend), rate, count, offset)
+@dataclass(frozen=True)
+class Search:
+    """What the caller knows of a scene. None is found."""
 
+    count: int | None = None
+    max_delay: float = 0
+    offset: float | None = None
+    inverted: bool | None = None
 
-def check_count(count: object) -> int | None:
-    if count is None:
-        return None
-    return check_int("The count of sources", count, 1, limits.MAX_SOURCES)
+    def __post_init__(self) -> None:
+        check_float("max_delay", self.max_delay, 0, limits.MAX_FFT_SIZE)
+        vars(self).update(offset=check_offset(self.offset, limits.MAX_RATE))
+        if self.inverted is not None:
+            vars(self).update(inverted=check_flag("inverted", self.inverted))
+        if self.count is not None:
+            count = check_int("The count of sources", self.count, 1, limits.MAX_SOURCES)
+            vars(self).update(count=count)
 
+    def run(self, read: Read, rate: int, backend: Backend = "native") -> Survey:
+        """It reads the recording once, and again only if it finds an offset."""
+        request = self._native(rate)
+        finder = _core.SceneFinder(rate, request)
+        again = True
+        while again:
+            for block in read("Locating"):
+                finder.add(block)
+            again = finder.end_pass()
+        if backend == "native":
+            return Survey.of(finder.survey(), request)
+        undone = Alignment(finder.undone.offset, finder.undone.inverted)
+        histograms = gather(undone.undo_blocks(read("Locating")), rate, self.max_delay, backend)
+        return Survey.of(finder.survey_of(histograms), request)
 
-def check_offset(offset: object, rate: int) -> float | None:
-    most = round(limits.MAX_OFFSET_SECONDS * rate) + 2
-    return None if offset is None else check_float("The offset in samples", offset, -most, most)
-
-
-def _decide(histograms: _core.Histograms, rate: int, count: int | None, offset: float) -> Survey:
-    state, found = histograms.decide(count or 0)
-    sources = [
-        LocatedSource(pan, delay, share=share, confidence=confidence)
-        for pan, delay, share, confidence in found
-    ]
-    return Survey(rate, histograms, state, sources, Alignment(offset, state == "inverted"))
+    def _native(self, rate: int) -> _core.SceneRequest:
+        request = _core.SceneRequest()
+        request.count, request.max_delay = self.count or 0, check_max_delay(self.max_delay, rate)
+        request.offset, request.inverted = check_offset(self.offset, rate), self.inverted
+        return request
 
 
 def decide(histograms: _core.Histograms, count: int | None) -> list[LocatedSource]:
     """The sources in histograms of the recording as it is, for pictures of it."""
-    found = _decide(histograms, 0, count, 0)
-    for message in locating_warnings(found, False):
+    finding = histograms.decide(count or 0)
+    sources = list(map(located, finding.sources))
+    if message := doubt_about(finding.state, sources):
         warn_caller(message)
-    return found.sources
+    return sources

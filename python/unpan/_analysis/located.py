@@ -1,9 +1,8 @@
-"""What locating finds."""
+"""A source that locating found."""
 
 from dataclasses import dataclass
 
 from unpan import _core
-from unpan._base.alignment import Alignment
 from unpan._base.checks import check_float
 from unpan._base.source import Source
 
@@ -40,12 +39,5 @@ class LocatedSource(Source):
         object.__setattr__(self, "confidence", check_float("confidence", confidence, 0, 1))
 
 
-@dataclass(frozen=True)
-class Survey:
-    """What locating found."""
-
-    rate: int
-    histograms: _core.Histograms  # with the offset undone
-    state: str  # of the channels, as the core names it
-    sources: list[LocatedSource]
-    alignment: Alignment
+def located(source: _core.LocatedSource) -> LocatedSource:
+    return LocatedSource(source.pan, source.delay, share=source.share, confidence=source.confidence)

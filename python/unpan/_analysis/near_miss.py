@@ -15,7 +15,13 @@ _NEARLY_EMPTY = 0.03
 
 
 def watch_position(
-    blocks: Iterable[Floats], rate: int, scene: Scene, reach: float, warn: Warn
+    blocks: Iterable[Floats],
+    rate: int,
+    scene: Scene,
+    reach: float,
+    warn: Warn,
+    *,
+    polarity_known: bool,
 ) -> Iterator[Floats]:
     """Pass the blocks on, and then name a strong source near the scene's one, if that is empty."""
     (asked,) = scene.sources
@@ -24,11 +30,11 @@ def watch_position(
         locator.add(block)
         yield block
     histograms, delayed = locator.histograms(), bool(scene.alignment or asked.delay)
-    if message := channel_warning(histograms.channels, delayed=delayed):
+    if message := channel_warning(histograms.channels, any_polarity=delayed or polarity_known):
         warn(message)
     if message or delayed:
         return
-    found = [(abs(pan - asked.pan), share, pan) for pan, _, share, _ in histograms.decide(0)[1]]
+    found = [(abs(one.pan - asked.pan), one.share, one.pan) for one in histograms.decide(0).sources]
     there = sum(share for distance, share, _ in found if distance <= reach)
     near = [(share, pan) for distance, share, pan in found if reach < distance <= _CLOSE]
     if there < _NEARLY_EMPTY and near and max(near)[0] >= _STRONG:

@@ -22,6 +22,7 @@ def adjust(
     band: Band | None = None,
     *,
     offset: float | None = None,
+    inverted: bool | None = None,
     backend: Backend = "native",
     threads: int | None = None,
     channels_first: bool = False,
@@ -39,6 +40,7 @@ def adjust(
         slope: the steepness of the range's edges (β in the paper).
         band: (low, high) in Hz. Frequencies beyond this range do not change.
         offset: the samples by which the whole right channel lags. It is not detected here.
+        inverted: whether the right channel's polarity is inverted. Nor is that detected here.
         backend, threads, channels_first: as for `separate`.
 
     Returns:
@@ -51,6 +53,6 @@ def adjust(
     0.1
     """
     settings = Settings(Adjustment(span, slope, gain_db), backend=backend, threads=threads)
-    recipe = AdjustRecipe(as_source(pan), settings, band, offset=offset)
+    recipe = AdjustRecipe(as_source(pan), settings, band, offset=offset, inverted=inverted)
     adjusted: Floats = render_array(recipe, audio, rate, channels_first)[2][0]
     return adjusted.T if channels_first else adjusted

@@ -22,6 +22,7 @@ def extract(
     *,
     method: ExtractMethodName | Method = "pairwise",
     offset: float | None = None,
+    inverted: bool | None = None,
     backend: Backend = "native",
     threads: int | None = None,
     channels_first: bool = False,
@@ -41,6 +42,7 @@ def extract(
         method: "pairwise", "learned" or "duet", which favour the middle of the span; or "sigmoid",
             which takes all of the span evenly.
         offset: the samples by which the whole right channel lags. It is not detected here.
+        inverted: whether the right channel's polarity is inverted. Nor is that detected here.
         backend, threads, channels_first: as for `separate`.
 
     Returns:
@@ -53,7 +55,7 @@ def extract(
     True
     """
     settings = Settings(method, backend=backend, threads=threads)
-    recipe = ExtractRecipe(as_source(pan), settings, band, span, offset=offset)
+    recipe = ExtractRecipe(as_source(pan), settings, band, span, offset=offset, inverted=inverted)
     _, mix, stems = render_array(recipe, audio, rate, channels_first)
     inside, outside = stems[0], mix - stems[0]
     return (inside.T, outside.T) if channels_first else (inside, outside)

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from contextlib import closing
 from typing import Any
 
-from unpan._analysis.scene import SceneRequest
+from unpan._analysis.request import SceneRequest
 from unpan._base.choices import Backend, MaskName, MethodName, ResynthesisName, WindowName
 from unpan._base.reports import warn_caller
 from unpan._base.source import SourceLike
@@ -37,6 +37,7 @@ def separate_file(
     window: WindowName | None = None,
     max_delay: float = 0,
     offset: float | None = None,
+    inverted: bool | None = None,
     backend: Backend = "native",
     threads: int | None = None,
     start: Time = 0.0,
@@ -56,8 +57,8 @@ def separate_file(
     Args:
         path: an audio or video file.
         out: the output folder. The stems go in a subfolder named after the input file.
-        sources, method, mask, resynthesis, fft_size, hop, window, max_delay, offset, backend,
-            threads: as for `separate`.
+        sources, method, mask, resynthesis, fft_size, hop, window, max_delay, offset, inverted,
+            backend, threads: as for `separate`.
         start, duration, channels, track: as for `read`.
         format, bits, overwrite: as for `Stems.save`.
 
@@ -82,6 +83,7 @@ def separate_file(
         window=window,
         max_delay=max_delay,
         offset=offset,
+        inverted=inverted,
         backend=backend,
         threads=threads,
         start=start,
@@ -155,6 +157,7 @@ def _job(
     *,
     max_delay: float = 0,
     offset: float | None = None,
+    inverted: bool | None = None,
     start: Time | None = None,
     duration: Time | None = None,
     channels: Sequence[int] | None = None,
@@ -165,7 +168,8 @@ def _job(
     **settings: Any,
 ) -> Job:
     recipe = SeparateRecipe(
-        check_names(SceneRequest.of(sources, max_delay, offset=offset)), Settings(**settings)
+        check_names(SceneRequest.of(sources, max_delay, offset=offset, inverted=inverted)),
+        Settings(**settings),
     )
     excerpt = Excerpt(start, duration, channels, track)
     return Job(recipe, excerpt, OutputFormat(format, bits), overwrite)

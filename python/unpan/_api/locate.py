@@ -3,8 +3,9 @@
 from numpy.typing import ArrayLike
 
 from unpan._analysis.advice import locating_warnings
-from unpan._analysis.locate import check_count, check_offset, survey
+from unpan._analysis.locate import Search
 from unpan._analysis.located import LocatedSource
+from unpan._api.scene import Scene, as_public
 from unpan._base.audio import as_stereo
 from unpan._base.checks import Backend, check_backend, check_rate
 from unpan._base.reports import warn_caller
@@ -17,14 +18,15 @@ def locate(
     max_delay: float = 0,
     *,
     offset: float | None = None,
+    inverted: bool | None = None,
     channels_first: bool = False,
     backend: Backend = "native",
-) -> list[LocatedSource]:
+) -> Scene[LocatedSource]:
     """Find how many sources a stereo recording has, and where each is panned.
 
     You get an `UnpanWarning` about doubtful sources, and about a recording that is not true stereo.
-    Silence gives no source. Identical channels, or one silent channel, give one. If a channel's
-    polarity is inverted, the positions are those of the corrected recording.
+    Silence gives no source. Identical channels, or one silent channel, give one. If a channel is
+    late or inverted, the positions are those of the corrected recording.
 
     Args:
         audio: shape (samples, 2). A few seconds in which every source plays are enough.
@@ -33,12 +35,14 @@ def locate(
         max_delay: also find each source's delay between the channels, up to this many samples
             either way. Use it for spaced microphones; music mixed with pan pots has no delays.
         offset: the samples by which the whole right channel lags. By default it is detected, and
-            reported in a warning. The positions are those of the corrected recording.
+            reported in a warning.
+        inverted: whether the right channel's polarity is inverted. By default that is detected too.
         channels_first: take audio as (2, samples).
         backend: "native" for the C++ core, or "numpy" for the slower reference implementation.
 
     Returns:
-        A list of `LocatedSource` objects from left to right, which you can pass to `separate`.
+        A `Scene` for `separate`: a list of `LocatedSource` objects from left to right, which also
+        holds the offset, the polarity and how diffuse the sound is.
 
     >>> import numpy as np, unpan
     >>> time = np.arange(16000) / 8000
@@ -47,11 +51,10 @@ def locate(
     >>> [source.label for source in unpan.locate(audio, 8000)]
     ['L60', 'C', 'R25']
     """
-    count, rate, backend = check_count(count), check_rate(rate), check_backend(backend)
+    search = Search(count, max_delay, offset, inverted)
+    rate, backend = check_rate(rate), check_backend(backend)
     stereo = as_stereo(audio, channels_first=channels_first)
-    found = survey(
-        lambda stage: [stereo], rate, count, max_delay, check_offset(offset, rate), backend
-    )
-    for message in locating_warnings(found, offset is None):
+    found = search.run(lambda stage: [stereo], rate, backend)
+    for message in locating_warnings(found):
         warn_caller(message)
-    return found.sources
+    return as_public(found.located_scene)

@@ -9,9 +9,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from unpan._api.scene import Scene, as_public
 from unpan._base.arrays import Doubles, Floats
 from unpan._base.errors import SettingsError, UnknownStemError
 from unpan._base.reports import warn_caller
+from unpan._base.source import Source
 from unpan._separation.remix import move, remix, unpanned
 from unpan._separation.renderer import StemPlan
 
@@ -154,6 +156,7 @@ class Separation(Stems):
         sources: the `Source` of each stem, in the order of the stems.
         offset: the samples by which the right channel lags, in both the input and the stems.
         inverted: True if the right channel's polarity is inverted, in both of them too.
+        scene: all of that as a `Scene`, with which a `Stream` or another call gives the same stems.
         distances: with Griffin-Lim resynthesis, the spectral distance after each iteration (eq. 5
             of Barry et al. 2005), as (sources, iterations). Otherwise None.
 
@@ -176,6 +179,7 @@ class Separation(Stems):
         super().__init__(plan, mix, stems, channels_first, "sources")
         self.sources = list(plan.scene.sources)
         self.offset, self.inverted = astuple(plan.scene.alignment)
+        self.scene: Scene[Source] = as_public(plan.scene)
         self.distances = distances
 
     @cached_property

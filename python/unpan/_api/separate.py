@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unpan._analysis.scene import SceneRequest
+from unpan._analysis.request import SceneRequest
 from unpan._api.arrays import render_array
 from unpan._api.results import Separation
 from unpan._base.arrays import Floats
@@ -31,6 +31,7 @@ def separate(
     window: WindowName | None = None,
     max_delay: float = 0,
     offset: float | None = None,
+    inverted: bool | None = None,
     backend: Backend = "native",
     threads: int | None = None,
     channels_first: bool = False,
@@ -41,9 +42,9 @@ def separate(
     Args:
         audio: shape (samples, 2), as floats, int16 or int32.
         rate: the sample rate in Hz.
-        sources: a list of pans or `Source` objects, or the number of sources to find, or None to
-            find them all. With None, reverb and wide sounds at the sides also get stems, and a
-            recording that has only one position is returned whole.
+        sources: a list of pans or `Source` objects, or a `Scene` from `locate`, or the number of
+            sources to find, or None to find them all. With None, reverb and wide sounds at the
+            sides also get stems, and a recording that has only one position is returned whole.
         method: "pairwise" (fast), "learned" (best quality), "adress", "redress", "sigmoid",
             "duet", "d-adress", "d-redress-cancel" or "d-redress-complex". To set a method's
             options, pass an object such as `Redress`.
@@ -57,9 +58,11 @@ def separate(
         window: the STFT window: "sine" (the default), "hann" or "hamming".
         max_delay: when finding sources, also find each one's delay between the channels, up to
             this many samples. Use it for spaced microphones.
-        offset: the samples by which the whole right channel lags, up to 50 ms either way. If
-            unpan finds the sources, it also detects this and inverted polarity; otherwise the
-            default is 0. Both are corrected for the separation and restored in the stems.
+        offset: the samples by which the whole right channel lags, up to 50 ms either way. It is
+            corrected for the separation and restored in the stems. By default it is detected if
+            unpan finds the sources, taken from a `Scene`, and otherwise 0.
+        inverted: whether the right channel's polarity is inverted. It is corrected, restored and
+            by default detected as `offset` is.
         backend: "native" for the C++ core, or "numpy" for the slower reference implementation.
         threads: how many threads to use; by default, one per core.
         channels_first: take and return audio as (2, samples).
@@ -79,7 +82,7 @@ def separate(
     True
     """
     settings = Settings(method, mask, resynthesis, fft_size, hop, window, backend, threads)
-    recipe = SeparateRecipe(SceneRequest.of(sources, max_delay, offset=offset), settings)
+    recipe = SeparateRecipe(SceneRequest.of(sources, max_delay, (), offset, inverted), settings)
     renderer, mix, stems = render_array(recipe, audio, rate, channels_first, keep=True, out=out)
     measured = isinstance(renderer, ResynthesisRenderer) and renderer.distances
     distances = np.array(measured) if measured else None

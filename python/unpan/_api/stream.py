@@ -8,12 +8,14 @@ from typing import NoReturn
 from numpy.typing import ArrayLike
 
 from unpan import _core
+from unpan._analysis.request import SceneRequest
 from unpan._base.arrays import Floats
 from unpan._base.audio import check_samples, convert_mono_or_stereo, convert_stereo
-from unpan._base.checks import check_rate
+from unpan._base.checks import check_flag, check_rate
 from unpan._base.choices import MaskName, MethodName, ResynthesisName, WindowName
 from unpan._base.errors import AudioError, SettingsError
 from unpan._base.names import stem_names
+from unpan._base.reports import warn_caller
 from unpan._base.source import Source, SourceLike, as_sources, pans_and_delays
 from unpan._separation.kinds import ALL_KINDS, as_bits, group
 from unpan._separation.masking import Mask
@@ -35,8 +37,12 @@ class Stream:
 
     Args:
         rate: the sample rate in Hz.
-        sources: a list of pans or `Source` objects. A stream cannot find them itself, so run
-            `locate` on an excerpt if you do not know them.
+        sources: a list of pans or `Source` objects, or a `Scene`. A stream cannot find them
+            itself, so run `locate` on an excerpt if you do not know them.
+        offset, inverted: as for `separate`, but never detected. Correcting an offset adds twice
+            its size to the latency, and 56 samples more if it has a fraction.
+        even_load: spread the work on each frame over the blocks of the next hop, instead of doing
+            it all in the block that completes the frame. This adds a hop to the latency.
         resynthesis: only "mixture" works, because the others need the whole recording.
         method, mask, fft_size, hop, window, channels_first: as for `separate`.
 
@@ -57,6 +63,9 @@ class Stream:
         fft_size: int | None = None,
         hop: int | None = None,
         window: WindowName | None = None,
+        offset: float | None = None,
+        inverted: bool | None = None,
+        even_load: bool = False,
         channels_first: bool = False,
     ) -> None:
         self._settings = Settings(method, mask, resynthesis, fft_size, hop, window)
@@ -68,10 +77,16 @@ class Stream:
         self._rate = check_rate(rate)
         self._framing = self._settings.framing(self._rate)
         self._channels_first = channels_first
-        separator = self._checked(sources)
-        self._sources = separator.sources
+        request = SceneRequest.of(_given(sources), offset=offset, inverted=inverted)
+        scene = request.fit(lambda stage: (), self._rate, "native", warn_caller)
+        self._sources = list(scene.sources)
+        method, mask = self._settings.method, self._settings.mask
+        options = Separator(method, mask, scene.sources, self._rate, self._framing.bins).options
         self._native = _core.Stream(
-            self._framing.native, separator.options, pans_and_delays(separator.sources), self._rate
+            scene.native(self._rate),
+            self._framing.native,
+            options,
+            check_flag("even_load", even_load),
         )
 
     @staticmethod
@@ -80,6 +95,7 @@ class Stream:
         kinds: str | Iterable[str] = ALL_KINDS,
         *,
         weights: str | os.PathLike[str] | None = None,
+        even_load: bool = False,
         channels_first: bool = False,
     ) -> "Stream":
         """Make a stream whose output equals that of `unpan.split`, delayed by less than 0.4 s.
@@ -88,13 +104,14 @@ class Stream:
 
         Args:
             rate, kinds, weights, channels_first: as for `unpan.split`.
+            even_load: as for `Stream`.
 
         >>> import numpy as np, unpan
         >>> stream = unpan.Stream.split(44100, "vocals")
         >>> stream.names, stream.process(np.zeros((128, 2))).shape
         (('vocals', 'backing'), (2, 128, 2))
         """
-        return _SplitStream(rate, kinds, weights, channels_first)
+        return _SplitStream(rate, kinds, weights, even_load, channels_first)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -138,11 +155,12 @@ class Stream:
         """Move the sources. The stems crossfade to the new positions over one frame.
 
         Args:
-            sources: the new pans or `Source` objects, as many as before.
+            sources: the new pans or `Source` objects, as many as before. The stream keeps its
+                offset and polarity.
         """
-        separator = self._checked(sources)
-        self._native.set_sources(pans_and_delays(separator.sources))
-        self._sources = separator.sources
+        moved = as_sources(_given(sources))
+        self._native.set_sources(pans_and_delays(moved))
+        self._sources = moved
 
     def __repr__(self) -> str:
         labels = ", ".join(source.label for source in self._sources)
@@ -150,15 +168,6 @@ class Stream:
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("A Stream cannot be pickled or copied: make a new one where it is needed.")
-
-    def _checked(self, sources: Iterable[SourceLike] | None) -> Separator:
-        if sources is None or isinstance(sources, Integral):
-            raise SettingsError(
-                "Finding sources needs the whole signal, which a stream never has: "
-                "pass their pans, or what unpan.locate finds in an excerpt."
-            )
-        method, mask = self._settings.method, self._settings.mask
-        return Separator(method, mask, as_sources(sources), self._rate, self._framing.bins)
 
     def _process(self, audio: Floats) -> Floats:
         try:
@@ -171,17 +180,28 @@ class Stream:
         return stems.swapaxes(1, 2) if self._channels_first else stems
 
 
+def _given(sources: Iterable[SourceLike] | None) -> Iterable[SourceLike]:
+    if sources is None or isinstance(sources, Integral):
+        raise SettingsError(
+            "Finding sources needs the whole signal, which a stream never has: "
+            "pass their pans, or what unpan.locate finds in an excerpt."
+        )
+    return sources
+
+
 class _SplitStream(Stream):
     def __init__(
         self,
         rate: int,
         kinds: str | Iterable[str],
         weights: str | os.PathLike[str] | None,
+        even_load: bool,
         channels_first: bool,
     ) -> None:
         network = Network.read(weights)
         self._rate, self._groups = check_rate(rate), group(kinds, network.kinds)
-        self._native = network.native.stream(as_bits(self._groups, network.kinds), self._rate)
+        stems = as_bits(self._groups, network.kinds)
+        self._native = network.native.stream(stems, self._rate, check_flag("even_load", even_load))
         self._sources, self._channels_first = [], channels_first
         self._mono = False  # the latest block was, so the flush is too
 

@@ -25,6 +25,12 @@ def check_float(name: str, value: object, low: float, high: float) -> float:
     raise SettingsError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}.")
 
 
+def check_flag(name: str, value: object) -> bool:
+    if isinstance(value, bool) or type(value).__name__ in ("bool", "bool_"):  # NumPy's too
+        return bool(value)
+    raise SettingsError(f"{name} must be True or False, not {value!r}.")
+
+
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value

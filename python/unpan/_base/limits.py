@@ -21,6 +21,5 @@ from unpan._core import (  # noqa: F401
 )
 
 MAX_THREADS = 256
-MAX_OFFSET_SECONDS = 0.05  # of one channel against the other
 # Resynthesis holds every frame in memory: the most samples, times the frames that cover each.
 MAX_RESYNTHESIS_POINTS = 2**26

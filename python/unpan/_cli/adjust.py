@@ -32,7 +32,7 @@ from unpan._io.formats import FORMATS
     metavar="SLOPE",
     help=f"The steepness of the range's edges.  [default: {default_of('slope')}]",
 )
-@options.offset_option
+@options.alignment_options
 @engine_options
 @click.option(
     "-o",
@@ -53,6 +53,7 @@ def adjust(
     gain_db: float,
     slope: float,
     offset: float | None,
+    inverted: bool | None,
     backend: str,
     threads: int | None,
     format: str | None,
@@ -68,7 +69,7 @@ def adjust(
     from unpan._separation.settings import Settings
 
     settings = Settings(Adjustment(span, slope, gain_db), backend=backend, threads=threads)
-    recipe = AdjustRecipe(Source(pan), settings, band, offset=offset)
+    recipe = AdjustRecipe(Source(pan), settings, band, offset=offset, inverted=inverted)
     job = make_job(recipe, format=_format_of(out, format), **file_flags)
     with terminal.progress_bar() as progress:
         run_to_file(file, out, job, progress, warn_caller)

@@ -11,7 +11,7 @@ from unpan._cli import nmf, options
 from unpan._cli.jobs import make_job, run_one
 from unpan._cli.settings import choose_settings, engine_options, set_option
 
-_BY_POSITION = ("pan", "span", "band", "delay", "offset", "method", "assignments")
+_BY_POSITION = ("pan", "span", "band", "delay", "offset", "inverted", "method", "assignments")
 
 
 @click.command()
@@ -31,7 +31,7 @@ _BY_POSITION = ("pan", "span", "band", "delay", "offset", "method", "assignments
     "sigmoid, which takes all of it evenly.",
 )
 @set_option
-@options.offset_option
+@options.alignment_options
 @click.option(
     "--guide",
     type=options.PATH,
@@ -50,6 +50,7 @@ def extract(
     band: tuple[float, float] | None,
     delay: float,
     offset: float | None,
+    inverted: bool | None,
     method: str | None,
     assignments: tuple[str, ...],
     guide: Path | None,
@@ -89,5 +90,7 @@ def extract(
     settings = choose_settings(
         method=method, assignments=assignments, backend=backend, threads=threads
     )
-    recipe = ExtractRecipe(Source(pan, delay), settings, band, span, offset=offset)
+    recipe = ExtractRecipe(
+        Source(pan, delay), settings, band, span, offset=offset, inverted=inverted
+    )
     run_one(file, out, make_job(recipe, **file_flags))

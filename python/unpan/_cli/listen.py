@@ -27,8 +27,17 @@ from unpan._io.excerpt import Excerpt
 @click.option(
     "--no-browser", is_flag=True, help="Print the page's address without opening a browser."
 )
+@options.alignment_options
 @options.excerpt_options
-def listen(file: Path, out: Path, port: int, no_browser: bool, **excerpt: Any) -> None:
+def listen(
+    file: Path,
+    out: Path,
+    port: int,
+    no_browser: bool,
+    offset: float | None,
+    inverted: bool | None,
+    **excerpt: Any,
+) -> None:
     """Open a page in your browser on which you select a sound and hear it alone.
 
     Drag a box around a sound or mix the stems, then save what you hear to FOLDER/<track>/. Only
@@ -38,9 +47,14 @@ def listen(file: Path, out: Path, port: int, no_browser: bool, **excerpt: Any) -
       unpan listen song.flac
     """
     require("aiohttp", "listen", "`unpan listen`")
+    from unpan._analysis.locate import Search
     from unpan._listen.server import serving
 
-    with serving(file, out, Excerpt(**excerpt), port) as address, suppress(KeyboardInterrupt):
+    search = Search(offset=offset, inverted=inverted)
+    with (
+        serving(file, out, Excerpt(**excerpt), port, search) as address,
+        suppress(KeyboardInterrupt),
+    ):
         terminal.say(address)
         terminal.note("Open that address if no page appears. Press Ctrl-C here to stop.")
         if not no_browser:  # some browsers keep their caller waiting

@@ -10,10 +10,10 @@ import click
 from unpan._cli import terminal
 from unpan._cli.options import (
     PATH,
+    alignment_options,
     count_option,
     excerpt_options,
     max_delay_option,
-    offset_option,
     overwrite_option,
 )
 
@@ -22,7 +22,7 @@ from unpan._cli.options import (
 @click.argument("file", type=PATH)
 @count_option
 @max_delay_option
-@offset_option
+@alignment_options
 @click.option(
     "--plot",
     type=PATH,
@@ -40,6 +40,7 @@ def locate(
     count: int | None,
     max_delay: float,
     offset: float | None,
+    inverted: bool | None,
     plot: Path | None,
     as_json: bool,
     start: float | None,
@@ -61,35 +62,30 @@ def locate(
     from unpan._analysis import text
     from unpan._analysis.advice import locating_warnings
     from unpan._analysis.histograms import energy_by_pan
-    from unpan._analysis.locate import check_offset, survey
-    from unpan._analysis.scene import Scene
+    from unpan._analysis.locate import Search
     from unpan._cli.locate_picture import Picture
     from unpan._io.excerpt import Excerpt
     from unpan._io.reading import open_recording
-    from unpan._jobs import manifest
+    from unpan._jobs import scene_file
 
     recording = open_recording(file, Excerpt(start, duration, channels, track))
     picture = plot and Picture(plot, file, recording.rate, max_delay, overwrite=overwrite)
-    offset = check_offset(offset, recording.rate)
     with terminal.progress_bar() as progress:
         read = partial(recording.blocks, progress)
-        found = survey(read, recording.rate, count, max_delay, offset)
+        found = Search(count, max_delay, offset, inverted).run(read, recording.rate)
         if picture:
-            for _ in picture.watch(found.alignment.undo_blocks(read("Drawing"))):
+            for _ in picture.watch(found.scene.alignment.undo_blocks(read("Drawing"))):
                 pass
     histograms, sources = found.histograms, found.sources
-    for message in locating_warnings(found, offset is None):
+    for message in locating_warnings(found):
         terminal.warn(message)
     if picture:  # before the table, whose reader may close the pipe
         picture.save(histograms, sources, start or 0)
         terminal.note(f"Wrote {plot}")
 
     if as_json:
-        keys = ("pan", "delay", "share", "confidence")
-        listed = [{key: getattr(source, key) for key in keys} for source in sources]
-        terminal.say_lines(
-            json.dumps(manifest.describe(listed, Scene((), found.alignment)), indent=2)
-        )
+        described = scene_file.describe(found.located_scene, evidence=True)
+        terminal.say_lines(json.dumps(described, indent=2))
     elif sources:
         table = text.table(sources, delays=max_delay > 0)
         bars = text.histogram(energy_by_pan(histograms), sources)

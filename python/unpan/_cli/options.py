@@ -106,12 +106,21 @@ max_delay_option = click.option(
     help="For spaced microphones: also find each source's delay between the channels, up to "
     "this many samples.",
 )
-offset_option = click.option(
-    "--offset",
-    type=float,
-    metavar="SAMPLES",
-    help="Correct for a right channel that lags by this many samples.  [default: detected when "
-    "the sources are found automatically, otherwise 0]",
+# Gives `offset` and `inverted`.
+alignment_options = together(
+    click.option(
+        "--offset",
+        type=float,
+        metavar="SAMPLES",
+        help="Correct for a right channel that lags by this many samples.  [default: detected when "
+        "the sources are found automatically, otherwise 0]",
+    ),
+    click.option(
+        "--inverted/--no-inverted",
+        default=None,
+        help="Correct for a right channel with inverted polarity, or never do.  [default: detected "
+        "when the sources are found automatically, otherwise not]",
+    ),
 )
 out_option = click.option(
     "-o",

@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     help="For each --pan, the source's delay in the right channel in samples, such as 0,-1.5,2.",
 )
 @options.max_delay_option
-@options.offset_option
+@options.alignment_options
 @click.option(
     "--names",
     metavar="NAMES",
@@ -85,9 +85,10 @@ def _recipe(
     names: list[str | None] | None,
     max_delay: float,
     offset: float | None,
+    inverted: bool | None,
     **settings: Any,
 ) -> Recipe:
-    from unpan._analysis.scene import SceneRequest
+    from unpan._analysis.request import SceneRequest
     from unpan._jobs import manifest
     from unpan._jobs.job import check_names
     from unpan._separation.separate import SeparateRecipe
@@ -99,11 +100,13 @@ def _recipe(
     if pans or count:
         given = [Source(pan) for pan in pans or ()]
     sources = _sources(given, count, delays, names, max_delay)
-    scene = check_names(SceneRequest.of(sources, max_delay, names or (), offset))
-    if stored:
-        offset = stored.scene.alignment.offset or None if offset is None else offset
-        earlier = replace(stored.scene, whole=stored.scene.whole and not pans)
-        scene = replace(scene, offset=offset, stored=earlier)
+    if stored and not given and offset is None:
+        offset = stored.scene.alignment.offset or None
+    scene = check_names(SceneRequest.of(sources, max_delay, names or (), offset, inverted))
+    if stored and scene.given:
+        whole = stored.scene.whole and not pans
+        earlier = replace(stored.scene, sources=scene.given.sources, whole=whole)
+        scene = replace(scene, given=earlier)
     return SeparateRecipe(scene, choose_settings(stored.settings() if stored else None, **settings))
 
 

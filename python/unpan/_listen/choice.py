@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from unpan._analysis.scene import SceneRequest
+from unpan._analysis.locate import Search
+from unpan._analysis.request import SceneRequest
 from unpan._base import limits
 from unpan._base.arrays import Floats
-from unpan._base.checks import check_choice, check_float
+from unpan._base.checks import check_choice, check_flag, check_float
 from unpan._base.errors import SettingsError
 from unpan._base.source import Source
 from unpan._separation.extract import ExtractRecipe
@@ -37,6 +38,7 @@ class Box:
     band: tuple[float, float]
     method: str
     offset: float
+    inverted: bool
 
     @classmethod
     def from_json(cls, given: object) -> "Box":
@@ -56,22 +58,30 @@ class Box:
             (float(low), float(high)),
             check_choice("The box's method", box.get("method"), ("sigmoid", "pairwise")),
             round(check_float("The offset", box.get("offset", 0), -1e5, 1e5), 4),
+            check_flag("The polarity", box.get("inverted", False)),
         )
 
     def recipe(self) -> Recipe:
         settings = Settings(Sigmoid(slope=BOX_SLOPE) if self.method == "sigmoid" else self.method)
-        return ExtractRecipe(Source(self.pan), settings, self.band, self.span, offset=self.offset)
+        return ExtractRecipe(
+            Source(self.pan),
+            settings,
+            self.band,
+            self.span,
+            offset=self.offset,
+            inverted=self.inverted or None,
+        )
 
 
 # A way to take the recording apart: a box, or one of `MIXERS`.
 View = Box | str
 
 
-def recipe_of(view: View) -> Recipe:
+def recipe_of(view: View, search: Search) -> Recipe:
     if isinstance(view, Box):
         return view.recipe()
     if view == "position":
-        return SeparateRecipe(SceneRequest.of(None), Settings())
+        return SeparateRecipe(SceneRequest(search=search), Settings())
     return SplitRecipe.of(ALL_KINDS, view == "both", None, "native", None)
 
 

@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Mapping
 from pathlib import Path
 
+from unpan._analysis.locate import Search
 from unpan._base import system
 from unpan._base.text import visible
 from unpan._io.excerpt import Excerpt
@@ -15,10 +16,19 @@ _MIXERS = {"position": ["separate"], "kind": ["split"], "both": ["split", "--by-
 
 
 def stems_command(
-    view: View, path: Path, excerpt: Excerpt, out: Path, format: str, *, overwrite: bool
+    view: View,
+    search: Search,
+    path: Path,
+    excerpt: Excerpt,
+    out: Path,
+    format: str,
+    *,
+    overwrite: bool,
 ) -> str:
     """For the system's shell, in the folder where `unpan listen` was started."""
     verb, *flags = _extract(view) if isinstance(view, Box) else _MIXERS[view]
+    if view == "position":
+        flags += _alignment(search.offset, search.inverted)
     optional = {
         "--start": excerpt.start,
         "--duration": excerpt.duration,
@@ -53,7 +63,12 @@ def _extract(box: Box) -> list[str]:
     words += ["--band", "{:g}:{:g}".format(*box.band)]
     if box.method == "sigmoid":
         words += ["--method", "sigmoid", "--set", f"slope={BOX_SLOPE}"]
-    return words + [f"--offset={box.offset}"] * bool(box.offset)
+    return words + _alignment(box.offset or None, box.inverted or None)
+
+
+def _alignment(offset: float | None, inverted: bool | None) -> list[str]:
+    polarity = {None: [], True: ["--inverted"], False: ["--no-inverted"]}[inverted]
+    return [f"--offset={offset}"] * (offset is not None) + polarity
 
 
 def _argument(path: Path) -> str:

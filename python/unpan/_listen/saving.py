@@ -85,7 +85,13 @@ class Saver:
         names = self._song.fitted(view).renderer.plan.outputs
         amplitudes = dict(zip(names, choice.amplitudes(names), strict=True))
         command = commands.stems_command(
-            view, self._path, self._excerpt, self._out, output.name, overwrite=overwrite
+            view,
+            self._song.search,
+            self._path,
+            self._excerpt,
+            self._out,
+            output.name,
+            overwrite=overwrite,
         )
         heard = [name for name in names if amplitudes[name]]
         if len(heard) == 1 and amplitudes[heard[0]] == 1:
@@ -100,7 +106,10 @@ class Saver:
         if not self._folder.resolve().is_relative_to(self._out.resolve()):
             raise FileError(f"{self._folder} is a link out of {self._out}: give -o another folder.")
         if stems:
-            work = partial(self._stems, Job(recipe_of(view), self._excerpt, output, overwrite))
+            work = partial(
+                self._stems,
+                Job(recipe_of(view, self._song.search), self._excerpt, output, overwrite),
+            )
         else:
             heard = _Heard(_Blended(renderer, choice.amplitudes(renderer.plan.outputs)))
             work = partial(self._heard, Job(heard, self._excerpt, output, overwrite=False))

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from aiohttp import web
 
+from unpan._analysis.locate import Search
 from unpan._base.errors import UnpanError
 from unpan._io.excerpt import Excerpt
 from unpan._listen.guard import HEADERS, HOST, guard
@@ -26,11 +27,13 @@ _SILENT = logging.Logger("unpan.listen", logging.CRITICAL)
 
 
 @contextmanager
-def serving(path: Path, out: Path, excerpt: Excerpt, port: int = 0) -> Iterator[str]:
+def serving(
+    path: Path, out: Path, excerpt: Excerpt, port: int = 0, search: Search | None = None
+) -> Iterator[str]:
     """Give the page's address. On leaving, all work stops, and a save under way is removed."""
     with ExitStack() as stack:
         listener = stack.enter_context(_bind(port))
-        song = stack.enter_context(closing(Song(path, excerpt)))
+        song = stack.enter_context(closing(Song(path, excerpt, search or Search())))
         saver = stack.enter_context(closing(Saver(song, out)))
         threads = stack.enter_context(ThreadPoolExecutor(_THREADS, "unpan-listen"))
         port, token = listener.getsockname()[1], secrets.token_urlsafe(24)

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from unpan._analysis.locate import Search
 from unpan._analysis.scene import Scene
+from unpan._base.alignment import Alignment, check_offset
 from unpan._base.arrays import Floats
 from unpan._base.errors import AudioError, FileError, SettingsError, UnpanError
 from unpan._base.reports import Progress
@@ -42,7 +44,7 @@ class Fitted(NamedTuple):
 class Song:
     """Places are in samples from the start of the excerpt. Any thread may call it."""
 
-    def __init__(self, path: Path, excerpt: Excerpt) -> None:
+    def __init__(self, path: Path, excerpt: Excerpt, search: Search) -> None:
         self._notices: dict[str, None] = {}  # in order, and each once
         self.recording = open_recording(path, excerpt, self.warn, mono=True)
         self.rate, self.is_mono = self.recording.rate, self.recording.channels == 1
@@ -51,7 +53,9 @@ class Song:
         next(self.recording.blocks())  # a file with nothing to play is refused here
         self._waveform = pictures.Waveform(self.recording.expected_length)
         self._is_measured = False
-        self._scene = Scene(())
+        self.search = search
+        check_offset(search.offset, self.rate)
+        self._scene = Scene((), Alignment(search.offset or 0.0, bool(search.inverted)))
         self._cache = Cache(_CACHE_BYTES)
         self._mix = self._cache.around(Tape(self.recording, self._on_fault), BLOCK)
         self._fit_box = lru_cache(4)(self._fit_at_once)
@@ -88,6 +92,7 @@ class Song:
             "waveform": self._waveform.describe(),
             "sources": [{"pan": one.pan, "label": one.label} for one in self._scene.sources],
             "offset": self._scene.alignment.offset,
+            "inverted": self._scene.alignment.inverted,
             "mixers": {name: task.describe() for name, task in dict(self._tasks).items()},
             "notices": list(self._notices),
         }
@@ -152,7 +157,8 @@ class Song:
             measure = mixer == "position" and not self._is_measured
             return self._read(progress, stage, measure=measure)
 
-        self._fitted[mixer] = self._playable(recipe_of(mixer).fit(read, self.rate, self.warn))
+        recipe = recipe_of(mixer, self.search)
+        self._fitted[mixer] = self._playable(recipe.fit(read, self.rate, self.warn))
         return list(self._fitted[mixer].renderer.plan.outputs)
 
     def _fit_at_once(self, box: Box) -> Fitted:

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from dataclasses import astuple, dataclass, field
 from typing import Any
 
-from unpan._analysis.locate import check_offset
 from unpan._analysis.near_miss import watch_position
 from unpan._analysis.scene import Scene
-from unpan._base.alignment import Alignment
+from unpan._base.alignment import Alignment, check_offset
 from unpan._base.arrays import Floats
+from unpan._base.checks import check_flag
 from unpan._base.errors import SettingsError
 from unpan._base.reports import Warn
 from unpan._base.source import Source
@@ -28,6 +28,7 @@ class OnePositionRecipe(Recipe):
     settings: Settings
     band: Band | None
     offset: float | None = field(default=None, kw_only=True)
+    inverted: bool | None = field(default=None, kw_only=True)
 
     @property
     def threads(self) -> int | None:
@@ -36,13 +37,22 @@ class OnePositionRecipe(Recipe):
     def check(self, rate: int, length: int) -> None:
         check_band(self.band, rate)
         check_offset(self.offset, rate)
+        if self.inverted is not None:
+            check_flag("inverted", self.inverted)
 
     def request(self, rate: int) -> dict[str, Any]:
         request = {"sources": astuple(self.source), "settings": self._described(rate)}
-        return request | ({"offset": float(self.offset)} if self.offset else {})
+        return request | self._scene.findings()
 
     def watch(self, blocks: Iterable[Floats], plan: StemPlan, warn: Warn) -> Iterable[Floats]:
-        return watch_position(blocks, plan.rate, plan.scene, self._reach, warn)
+        return watch_position(
+            blocks,
+            plan.rate,
+            plan.scene,
+            self._reach,
+            warn,
+            polarity_known=self.inverted is not None,
+        )
 
     @property
     @abstractmethod
@@ -51,7 +61,7 @@ class OnePositionRecipe(Recipe):
 
     @property
     def _scene(self) -> Scene:
-        return Scene((self.source,), Alignment(float(self.offset or 0)))
+        return Scene((self.source,), Alignment(float(self.offset or 0), bool(self.inverted)))
 
     def _described(self, rate: int) -> dict[str, Any]:
         return self.settings.resolved(rate).to_json() | {"band": self.band}

@@ -1,29 +1,24 @@
 """The renderer of every method that goes by position, frame by frame."""
 
-from collections.abc import Iterable
+from dataclasses import astuple
 
 import numpy as np
 
-from unpan._analysis.channels import watch_channels
 from unpan._analysis.scene import Scene
 from unpan._base import limits
+from unpan._base.alignment import Alignment
 from unpan._base.arrays import Floats
 from unpan._base.names import RESIDUAL, stem_names
-from unpan._base.reports import Warn
 from unpan._separation.renderer import BlockRenderer, StemPlan
 from unpan._separation.separator import WHOLE_BAND, Band, Separator
 from unpan._separation.settings import Settings
+from unpan.reference.alignment import corrected
 
 
 def plan_by_position(rate: int, scene: Scene, settings: Settings, *, residual: bool) -> StemPlan:
     names = tuple(stem_names(scene.sources, residual=residual))
     described = settings.resolved(rate).to_json()
     return StemPlan(rate, names, RESIDUAL if residual else None, scene, described)
-
-
-def watch_given_positions(blocks: Iterable[Floats], scene: Scene, warn: Warn) -> Iterable[Floats]:
-    delayed = bool(scene.alignment) or any(source.delay for source in scene.sources)
-    return watch_channels(blocks, warn, delayed=delayed)
 
 
 class WholeMix(BlockRenderer):
@@ -61,36 +56,31 @@ class PositionRenderer(BlockRenderer):
         )
         self.plan = plan_by_position(rate, scene, settings, residual=not self.separator.sums_to_mix)
         self.hop, self.backend, self.threads = framing.hop, settings.backend, settings.threads
-        overlap = -(-framing.fft_size // self.hop) - 1
-        self._lead = (overlap + self.separator.native.history) * self.hop
-        self._lag = (overlap + 1 + self.separator.native.lookahead) * self.hop
-        self._margin = -(-scene.alignment.reach // self.hop) * self.hop
-        self.before, self.after = self._lead + 2 * self._margin, self._lag + 2 * self._margin
+        self._alignment = scene.alignment.native
+        self.before, self.after = self.separator.native.context(framing.native, self._alignment)
 
     def fill(self, audio: Floats, first: int, last: int, stems: Floats, origin: int) -> None:
-        alignment = self.plan.scene.alignment
-        if not alignment:
-            self._separate(audio, first, last, stems, origin)
-            return
-        margin, lead = self._margin, self._lead
-        mix = alignment.undo(audio, first - margin - lead, last + margin + self._lag)
-        aligned = np.empty((len(stems), last - first + 2 * margin, 2), np.float32)
-        self._separate(mix, lead, lead + aligned.shape[1], aligned, lead)
-        out = stems[:, first - origin : last - origin]
-        for stem, target in zip(aligned, out, strict=True):
-            target[:] = alignment.redo(stem, margin, margin + last - first)
-        if self.separator.sums_to_mix:  # a fractional shift loses a little at the top of the band
-            out += (audio[first:last] - out.sum(axis=0)) / np.float32(len(out))
-
-    def _separate(self, audio: Floats, first: int, last: int, stems: Floats, origin: int) -> None:
-        if self.backend == "numpy":
-            stems[:, first - origin : last - origin] = self._reference(audio, first, last)
+        if self.backend == "native":
+            native, framing = self.separator.native, self.framing.native
+            native.render(framing, audio, first, last, stems, origin, self._alignment)
+        elif self.plan.scene.alignment:
+            stems[:, first - origin : last - origin] = self._aligned_reference(audio, first, last)
         else:
-            self.separator.native.render(self.framing.native, audio, first, last, stems, origin)
+            stems[:, first - origin : last - origin] = self._reference(audio, first, last)
+
+    def _aligned_reference(self, audio: Floats, first: int, last: int) -> Floats:
+        offset, inverted = astuple(self.plan.scene.alignment)
+        stretch = Alignment().undo(audio, first - self.before, last + self.after)  # amid silence
+        aligned = self._reference(corrected(stretch, offset, inverted), 0, len(stretch))
+        wanted = slice(self.before, self.before + last - first)
+        stems = np.stack([corrected(stem, -offset, inverted)[wanted] for stem in aligned])
+        if self.separator.sums_to_mix:  # a fractional shift loses a little at the top of the band
+            stems += (audio[first:last] - stems.sum(axis=0)) / np.float32(len(stems))
+        return stems
 
     def _reference(self, audio: Floats, first: int, last: int) -> Floats:
-        start = max(first - self._lead, 0)
-        stretch = audio[start : last + self._lag]
+        start = max(first - self.before, 0)
+        stretch = audio[start : last + self.after]
         spectra = self.separator.reference(self.framing.stft(stretch.T, "numpy"))
         rows = spectra.reshape(-1, *spectra.shape[-2:])
         signals = self.framing.istft(rows, last - start, "numpy")[:, first - start :]

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from unpan._analysis.locate import check_offset
-from unpan._analysis.scene import Read, SceneRequest
-from unpan._base.arrays import Floats
+from unpan._analysis.channels import watch_channels
+from unpan._analysis.request import SceneRequest
+from unpan._base.arrays import Floats, Read
 from unpan._base.reports import Warn
-from unpan._separation.position_renderer import PositionRenderer, WholeMix, watch_given_positions
+from unpan._separation.position_renderer import PositionRenderer, WholeMix
 from unpan._separation.recipe import Recipe
 from unpan._separation.renderer import Renderer, StemPlan
 from unpan._separation.resynthesised import ResynthesisRenderer
@@ -28,7 +28,7 @@ class SeparateRecipe(Recipe):
         return self.settings.threads
 
     def check(self, rate: int, length: int) -> None:
-        check_offset(self.scene.offset, rate)
+        self.scene.check(rate)
         self.settings.check_length(length, rate)
 
     def request(self, rate: int) -> dict[str, Any]:
@@ -43,5 +43,8 @@ class SeparateRecipe(Recipe):
         return PositionRenderer(self.settings, rate, scene)
 
     def watch(self, blocks: Iterable[Floats], plan: StemPlan, warn: Warn) -> Iterable[Floats]:
-        given = isinstance(self.scene.sources, list)  # if not, locating has said it all
-        return watch_given_positions(blocks, plan.scene, warn) if given else blocks
+        if not self.scene.given:  # locating has said it all
+            return blocks
+        delayed = plan.scene.alignment or any(source.delay for source in plan.scene.sources)
+        stated = self.scene.search.inverted is not None
+        return watch_channels(blocks, warn, any_polarity=bool(delayed or stated))

@@ -12,7 +12,7 @@ from unpan._base import limits
 from unpan._base.arrays import Complexes
 from unpan._base.checks import Backend
 from unpan._base.source import Source, pans_and_delays
-from unpan._separation.masking import BinaryMask, Mask, exponent_of
+from unpan._separation.masking import Mask, exponent_of
 from unpan._separation.methods import Method
 from unpan.reference.steering import MixingModel
 
@@ -57,8 +57,7 @@ class Separator:
 
     @property
     def sums_to_mix(self) -> bool:
-        shares_all = self.method._traits.sums_to_mix or not isinstance(self.mask, BinaryMask | None)
-        return shares_all and len(self.sources) > 1 and self.band == WHOLE_BAND
+        return self.native.sums_to_mix
 
     def separate(self, spectra: Complexes, backend: Backend) -> Complexes:
         """(2, frames, bins) -> (sources, 2, frames, bins)."""

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from unpan._analysis.scene import Scene, SceneRequest
+from unpan._analysis.request import SceneRequest
+from unpan._analysis.scene import Scene
 from unpan._base.arrays import Floats, Read
 from unpan._base.checks import Backend, check_backend, check_threads
 from unpan._base.reports import Warn, no_progress
@@ -103,6 +104,6 @@ class SplitRecipe(Recipe):
             return (stem for (stem,) in alone.blocks(lambda _: read_mix(stage), no_progress))
 
         # Its advice would be about the stem, which the user cannot change.
-        scene = SceneRequest(None).fit(read_stem, rate, self.backend, lambda advice: None)
+        scene = SceneRequest().fit(read_stem, rate, self.backend, lambda advice: None)
         across, along = np.linalg.eigvalsh(covariance)
         return scene if len(scene.sources) > 1 and across > _MIN_WIDTH * along else None

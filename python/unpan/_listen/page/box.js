@@ -51,8 +51,8 @@ export class Box {
     this.#set({ left: Math.max(x - 0.08, 0), right: Math.min(x + 0.08, 1), high: 0, low: 1 });
   }
 
-  choice(offset) {
-    const box = { ...this.#values(), method: byId("method").value, offset };
+  choice({ offset, inverted }) {
+    const box = { ...this.#values(), method: byId("method").value, offset, inverted };
     return { view: "box", box, gains: { [this.#isInside ? "outside" : "inside"]: null } };
   }
 

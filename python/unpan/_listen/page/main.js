@@ -103,7 +103,7 @@ class Page {
   #apply(isComparing = false) {
     const mixer = this.#mixers.get(this.view);
     const source = this.view === "box" && this.box.exists ? this.box : mixer;
-    const choice = source?.choice(this.song.offset) ?? ORIGINAL;
+    const choice = source?.choice(this.song) ?? ORIGINAL;
     this.#isComparing = isComparing && Boolean(source);
     this.player.choose(this.#isComparing ? ORIGINAL : choice);
     this.saving.choose(choice, this.#isComparing);
@@ -121,7 +121,7 @@ class Page {
   }
 
   #show(song) {
-    let hasNews = song.offset !== this.song.offset;
+    let hasNews = song.offset !== this.song.offset || song.inverted !== this.song.inverted;
     this.song = song;
     song.notices.forEach((notice) => notify(notice));
     this.player.setLength(song.length);

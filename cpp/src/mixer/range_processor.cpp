@@ -1,6 +1,7 @@
-#include "mixer/range_separator.hpp"
+#include "mixer/range_processor.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "kernels/spectral.hpp"
 #include "limits.hpp"
@@ -18,11 +19,40 @@ constexpr size_t kClearingPiece = size_t{1} << 15;
 
 }  // namespace
 
-RangeSeparator::RangeSeparator(const Options& options, int rate, size_t bins)
-    : bins_(bins),
+RangeProcessor::Layouts RangeProcessor::make_layouts(const Options& options, int rate,
+                                                     size_t bins) {
+  Layouts layouts(neighbour_ladder(0, kMinSpan).count + 1);
+  for (size_t count = neighbour_ladder(0, kMaxSpan).count; count < layouts.size(); count += 2) {
+    auto& [mixing, estimators] = layouts[count];
+    mixing = std::make_unique<MixingModel>(std::vector<Source>(count), rate, bins);
+    for (size_t method = 0; method < kSigmoid; ++method) {
+      estimators[method] = find_method(std::string(kMethods[method])).make(*mixing, options);
+    }
+  }
+  return layouts;
+}
+
+size_t RangeProcessor::largest(size_t Traits::*trait, const Layouts& layouts) {
+  size_t most = 0;
+  for (const Layout& layout : layouts) {
+    for (const auto& estimator : layout.estimators) {
+      if (estimator) most = std::max(most, estimator->traits().*trait);
+    }
+  }
+  return most;
+}
+
+RangeProcessor::RangeProcessor(const Options& options, int rate, size_t bins)
+    : RangeProcessor(make_layouts(options, rate, bins), options, bins) {}
+
+// The look-ahead is the longest of any method, since a change of latency would be heard as a jump.
+RangeProcessor::RangeProcessor(Layouts layouts, const Options& options, size_t bins)
+    : FrameProcessor(1, bins, largest(&Traits::lookahead, layouts)),
+      bins_(bins),
       slope_(options.number("slope")),
-      layouts_(neighbour_ladder(0, kMinSpan).count + 1),
+      layouts_(std::move(layouts)),
       stems_(layouts_.size() - 1, bins),
+      workspace_(largest(&Traits::workspace, layouts_)),
       mask_(2 * padded(bins)),
       band_(bins) {
   require(options.mask.empty(), "A mixer takes no mask: leave it NULL.");
@@ -34,20 +64,9 @@ RangeSeparator::RangeSeparator(const Options& options, int rate, size_t bins)
         "duet or sigmoid.",
         options.method.c_str());
   }
-  size_t workspace = 0;
-  for (size_t count = neighbour_ladder(0, kMaxSpan).count; count < layouts_.size(); count += 2) {
-    auto& [mixing, estimators] = layouts_[count];
-    mixing = std::make_unique<MixingModel>(std::vector<Source>(count), rate, bins);
-    for (size_t method = 0; method < kSigmoid; ++method) {
-      estimators[method] = find_method(std::string(kMethods[method])).make(*mixing, options);
-      workspace = std::max(workspace, estimators[method]->traits().workspace);
-      lookahead_ = std::max(lookahead_, estimators[method]->traits().lookahead);
-    }
-  }
-  workspace_.resize(workspace);
 }
 
-bool RangeSeparator::set_range(std::string_view method, double pan, double span, double low_hz,
+bool RangeProcessor::set_range(std::string_view method, double pan, double span, double low_hz,
                                double high_hz) {
   const auto* found = std::find(std::begin(kMethods), std::end(kMethods), method);
   const bool valid = found != std::end(kMethods) && -1 <= pan && pan <= 1 && kMinSpan <= span &&
@@ -61,7 +80,7 @@ bool RangeSeparator::set_range(std::string_view method, double pan, double span,
   return true;
 }
 
-size_t RangeSeparator::begin_frame() {
+size_t RangeProcessor::plan_frame() {
   const size_t method = method_;
   const double pan = pan_, span = span_;
   const Ladder ladder = neighbour_ladder(pan, span);
@@ -84,21 +103,21 @@ size_t RangeSeparator::begin_frame() {
   return clearing_steps_ + estimator_->steps();
 }
 
-void RangeSeparator::step(size_t index, const StereoSpectrum& mix, const StereoSpectrum& newest) {
-  if (!estimator_) return apply_sigmoid(mix);
+void RangeProcessor::step(size_t index) {
+  if (!estimator_) return apply_sigmoid(oldest());
   if (index < clearing_steps_) return clear_workspace(index);
   index -= clearing_steps_;
-  const Frame frame{mix, bins_, mixing_->steering().data(), mixing_->count(), stems_.data()};
-  estimator_->step(index, frame, newest, workspace_.data());
+  const Frame frame{oldest(), bins_, mixing_->steering().data(), mixing_->count(), stems_.data()};
+  estimator_->step(index, frame, newest(), workspace_.data());
   if (index + 1 == estimator_->steps()) finish();
 }
 
-void RangeSeparator::clear_workspace(size_t piece) {
+void RangeProcessor::clear_workspace(size_t piece) {
   const size_t start = piece * kClearingPiece;
   std::fill_n(&workspace_[start], std::min(kClearingPiece, workspace_.size() - start), 0.0F);
 }
 
-void RangeSeparator::apply_sigmoid(const StereoSpectrum& mix) {
+void RangeProcessor::apply_sigmoid(const StereoSpectrum& mix) {
   float *pans = mask_.data(), *mask = pans + padded(bins_);
   simd::dispatch([&](auto isa) {
     kernels::panning_map(isa, mix, bins_, pans);
@@ -108,7 +127,7 @@ void RangeSeparator::apply_sigmoid(const StereoSpectrum& mix) {
   band_.silence_outside(stems_[0]);
 }
 
-void RangeSeparator::finish() {
+void RangeProcessor::finish() {
   if (!estimator_->filled_both_channels(workspace_.data())) {
     simd::dispatch(
         [&](auto isa) { kernels::pan_stem(isa, mixing_->steering()[0], bins_, stems_[0]); });

@@ -9,11 +9,11 @@
 
 #include "dsp/band.hpp"
 #include "dsp/buffer.hpp"
+#include "engine/frame_processor.hpp"
 #include "kernels/sigmoid.hpp"
 #include "methods/estimator.hpp"
 #include "methods/mixing_model.hpp"
 #include "methods/options.hpp"
-#include "mixer/live_separator.hpp"
 
 namespace unpan {
 
@@ -21,21 +21,16 @@ namespace unpan {
 //
 // The range may change with no allocation, so every method is set up beforehand for every number
 // of neighbours that a span can have. They take turns in one workspace.
-class RangeSeparator final : public LiveSeparator {
+class RangeProcessor final : public FrameProcessor {
  public:
-  RangeSeparator(const Options& options, int rate, size_t bins);  // it starts at the centre
+  RangeProcessor(const Options& options, int rate, size_t bins);  // it starts at the centre
 
   // For any thread; the next frame takes it up. Returns false, and changes nothing, if a value is
   // out of range.
   bool set_range(std::string_view method, double pan, double span, double low_hz, double high_hz);
 
-  size_t count() const override { return 1; }
-  // The longest of any method, since a change of latency would be heard as a jump.
-  size_t lookahead() const override { return lookahead_; }
-  size_t begin_frame() override;
-  void step(size_t index, const StereoSpectrum& mix, const StereoSpectrum& newest) override;
+  void step(size_t index) override;
   const StereoSpectrum& stem(size_t j) const override { return stems_[j]; }
-  void reset() override { estimator_ = nullptr; }
 
  private:
   // All but the last set the range against imagined neighbours.
@@ -47,6 +42,14 @@ class RangeSeparator final : public LiveSeparator {
     std::unique_ptr<Estimator> estimators[kSigmoid];
   };
 
+  using Layouts = std::vector<Layout>;  // by the number of sources
+
+  static Layouts make_layouts(const Options& options, int rate, size_t bins);
+  static size_t largest(size_t Traits::*trait, const Layouts& layouts);
+  RangeProcessor(Layouts layouts, const Options& options, size_t bins);
+
+  size_t plan_frame() override;
+  void forget() override { estimator_ = nullptr; }
   void clear_workspace(size_t piece);
   void apply_sigmoid(const StereoSpectrum& mix);
   void finish();
@@ -57,8 +60,7 @@ class RangeSeparator final : public LiveSeparator {
 
   const size_t bins_;
   const double slope_;
-  size_t lookahead_ = 0;
-  std::vector<Layout> layouts_;  // by the number of sources
+  Layouts layouts_;
   StereoSpectra stems_;
   Buffer workspace_, mask_;
 

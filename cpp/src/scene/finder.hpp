@@ -1,0 +1,63 @@
+// The fit step: from a recording of any length to its scene, in constant memory.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "dsp/alignment.hpp"
+#include "locate/locator.hpp"
+#include "locate/offset.hpp"
+#include "scene/scene.hpp"
+
+namespace unpan {
+
+// What the caller knows of the scene. The rest is found.
+struct SceneRequest {
+  size_t count = 0;      // of the sources; 0 if unknown
+  double max_delay = 0;  // of each source, in samples either way
+  std::optional<double> offset;
+  std::optional<bool> inverted;
+};
+
+// A scene, and the evidence for it.
+struct Survey {
+  Histograms histograms;  // with the offset undone, and a polarity that was given
+  Finding finding;        // the sources that stand out, without the scene's side stems
+  Scene scene;
+};
+
+// Give it the recording in blocks of any lengths, and again as long as end_pass() asks for that.
+// Bad arguments and unusable samples throw std::invalid_argument.
+class SceneFinder {
+ public:
+  SceneFinder(int rate, const SceneRequest& request);
+
+  void add(const float* interleaved, size_t length);
+  // Whether it needs another pass, as it does after finding an offset.
+  bool end_pass();
+
+  // After the last pass.
+  const Alignment& undone() const { return undone_; }
+  Survey survey() const { return survey_of(locator_.histograms()); }
+  // From histograms that the caller gathered, with undone() corrected.
+  Survey survey_of(Histograms histograms) const;
+
+ private:
+  void begin_pass();
+  void add_aligned(const float* interleaved, size_t length);
+
+  int rate_;
+  SceneRequest request_;
+  Alignment undone_;
+  std::optional<OffsetFinder> offsets_;  // in the first pass, unless the offset is known
+  Locator locator_;
+  std::optional<Aligner> aligner_;
+  size_t lead_in_ = 0;  // samples yet to come from the aligner that lie before the recording
+  Buffer aligned_;
+};
+
+// For a recording in memory.
+Scene find_scene(int rate, const SceneRequest& request, const float* interleaved, size_t length);
+
+}  // namespace unpan
