@@ -2,13 +2,14 @@ ruff check .
 ruff format --check .
 mypy
 lint-imports --no-cache
+python .ci/layers.py cpp/src
 git ls-files '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
 
 tidy() { xargs -P "$(nproc)" -I FILE clang-tidy --quiet --config-file=.clang-tidy FILE -- -Icpp/include "$@"; }
 core=(-std=c++17 -Icpp/src -DUNPAN_LANES=4 '-DUNPAN_VERSION=""' '-DFIXTURES=""' -fno-caret-diagnostics
   -DUNPAN_LV2 '-DPLUGIN_BINARY=""')
 git ls-files 'cpp/src/*.cpp' 'cpp/lv2/*.cpp' 'cpp/tests/*.cpp' cpp/examples/tones.cpp | tidy "${core[@]}"
-echo cpp/examples/filter.c | tidy -std=c99
+git ls-files 'cpp/examples/*.c' | tidy -std=c99
 
 # The bindings as one unit, as they are built.
 printf '#include "%s"  // NOLINT\n' "$PWD"/cpp/bindings/*.cpp >"$WORK/bindings.cpp"

@@ -40,7 +40,7 @@ run_tests thread -R '^threads'
 find "$WORK/release" -path '*unpan_avx*' -name '*.o' -exec nm -C {} + | awk '$2 == "W"' |
   refuse "Kernels must not use inline functions from outside src/simd."
 echo "-- without AVX"
-for test in core c_api refusals allocation; do
+for test in core c_api scene refusals allocation; do
   qemu-x86_64 -cpu Nehalem "$WORK/release/cpp/tests/test_$test"
 done
 # The plug-ins only pass controls to the mixers, and their tests take a minute when emulated.

@@ -9,6 +9,8 @@ import pytest
 import unpan
 from manual import code_blocks
 from signals import RATE, agreement, scene
+from test_offset import transferred
+from test_scene import reverberant
 
 FILTER = os.environ.get("UNPAN_FILTER", "")
 PANS = [-0.6, 0, 0.6]
@@ -41,6 +43,20 @@ def test_the_filter_says_what_is_wrong(raw, method, status, cause):
     run = run_filter(raw, method)
     assert run.returncode == status
     assert cause in run.stderr
+
+
+@pytest.mark.parametrize(
+    "audio",
+    [transferred(0, -1)[0], transferred(-20.5)[0], reverberant(), np.ones((99, 2))],
+    ids=["inverted", "early", "with sides", "whole"],
+)
+@pytest.mark.filterwarnings("ignore::unpan.UnpanWarning")
+def test_a_scene_gives_the_stems_of_separate(audio, tmp_path):
+    audio.astype(np.float32).tofile(tmp_path / "in")
+    program = FILTER.replace("unpan_filter", "unpan_stems")
+    subprocess.run([program, "16000", tmp_path / "in", tmp_path / "out"], check=True)
+    stems = np.fromfile(tmp_path / "out", np.float32).reshape(-1, *audio.shape)
+    assert np.array_equal(stems, unpan.separate(audio, 16000).stems)
 
 
 def test_the_readme_example_runs(tmp_path):

@@ -1,4 +1,5 @@
-"""What is released stays. The fixture lists every public name, argument, default and flag.
+"""What is released stays. The fixture lists every public name, argument, default and flag,
+in Python, on the command line, in C and in C++.
 
 To add to the interface, run this file as a script and commit the lines that appear. No line may go.
 """
@@ -62,12 +63,20 @@ def flags():
         for parameter in command.get_command(context, name).params:
             for flag in (*parameter.opts, *parameter.secondary_opts):
                 yield f"$ unpan {name} {flag}"
+            label, described = f"$ unpan {name} {parameter.opts[-1]}", parameter.to_info_dict()
+            # Versions of click differ in how they say that there is no default.
+            if (
+                isinstance(default := described["default"], int | float | str)
+                and default is not False
+            ):
+                yield f"{label} = {default!r}"
+            yield from (f"{label} {choice}" for choice in described["type"].get("choices", ()))
 
 
 def c_declarations():
     header = (ROOT / "cpp/include/unpan/unpan.h").read_text(encoding="utf-8")
     code = re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL)
-    patterns = [r"^UNPAN_API [^;]*", r"UNPAN_\w+ = \d+", r"#define UNPAN_MAX\w+ +\w+"]
+    patterns = [r"^UNPAN_API [^;]*", r"UNPAN_\w+ = \d+", r"#define UNPAN_(?!API)\w+ +\w+"]
     for declaration in re.findall("|".join(patterns), code, re.MULTILINE):
         yield "C " + " ".join(declaration.split())
     for body, name in re.findall(r"typedef struct \w+ \{(.*?)\} (\w+);", code, re.DOTALL):
@@ -75,8 +84,28 @@ def c_declarations():
             yield f"C {name}[{index}] {field.strip()}"
 
 
+def cpp_declarations():
+    """What unpan.hpp declares in public, without the bodies of its functions."""
+    header = (ROOT / "cpp/include/unpan/unpan.hpp").read_text(encoding="utf-8")
+    code = re.sub(r"//.*|#.*", "", header)
+    scopes = []  # for each open brace: its name, or None where nothing is public
+    for text, end in re.findall(r"([^;{}]*)([;{}])", code):
+        *before, text = re.split(r"\b(public|private):", " ".join(text.split()))
+        if before:
+            scopes[-1] = (scopes[-1][0], before[-1] == "public")
+        text = re.sub(r"(\)( noexcept)?) : .*", r"\1", text.strip())  # a constructor's initialisers
+        named = re.match(r"(?:inline )?(namespace|class|struct) (\w+)", text)
+        if text and end != "}" and all(is_open for _, is_open in scopes) and "detail" not in text:
+            yield "C++ " + "".join(f"{name}::" for name, _ in scopes) + f" {text}"
+        if end == "{":
+            is_open = bool(named) and named[1] != "class" and named[2] != "detail"
+            scopes.append((named and named[2], is_open))
+        elif end == "}":
+            scopes.pop()
+
+
 def interface():
-    return sorted({*python_names(unpan, "unpan"), *flags(), *c_declarations()})
+    return sorted({*python_names(unpan, "unpan"), *flags(), *c_declarations(), *cpp_declarations()})
 
 
 def test_nothing_goes_changes_or_slips_in():

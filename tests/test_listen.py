@@ -103,7 +103,7 @@ def test_heard_saved_and_the_command_agree(view, excerpt, music, tmp_path):
     folder = tmp_path / "out/song"
     with listening(tmp_path / "song.wav", music, **excerpt) as client:
         if view == "box":
-            choice = boxed(low=100, offset=1.5)
+            choice = boxed(low=100, offset=1.5, inverted=True)
         else:
             first, *_, last = client.stems(view)
             choice = {"view": view, "gains": {first: None, last: -6}}
@@ -159,6 +159,14 @@ def test_a_channel_offset_is_told_of(music, tmp_path):
         state = client.settled()
     assert state["offset"] == pytest.approx(40, abs=0.1)
     assert "late" in state["notices"][0]
+
+
+@pytest.mark.parametrize(("given", "flag"), [(None, None), (False, "--no-inverted")])
+def test_inverted_polarity_is_corrected_unless_that_is_turned_off(given, flag, music, tmp_path):
+    with listening(tmp_path / "a.wav", music * [1, -1], Search(inverted=given)) as client:
+        assert client.settled()["inverted"] == (given is None)
+        words = client.ask("command", choice={"view": "position"})["command"].split()
+    assert [word for word in words if word.startswith("--")] == ([flag] if flag else [])
 
 
 def test_a_damaged_file_plays_up_to_the_damage(tmp_path):

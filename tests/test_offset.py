@@ -7,10 +7,11 @@ import pytest
 import soundfile
 
 import unpan
-from signals import agreement
+from signals import agreement, noise
 from test_locate import RATE, players
 from unpan._base.alignment import Alignment
 from unpan._cli.main import main
+from unpan.reference.alignment import corrected
 
 PANS = [-0.6, 0, 0.5]
 pytestmark = pytest.mark.filterwarnings("ignore::unpan.UnpanWarning")
@@ -72,6 +73,64 @@ def test_extract_and_adjust_take_it():
     assert agreement(truth[1], unpan.extract(audio, RATE, "C", offset=37)[0]) > floor
     assert np.array_equal(unpan.adjust(audio, RATE, "C", 0, offset=37.5), audio)
     assert agreement(audio - truth[1], unpan.adjust(audio, RATE, "C", -60, offset=37)) > 8
+
+
+def test_a_given_polarity_serves_everything_that_takes_an_offset(tmp_path):
+    clean, flip = transferred(0)[0], np.float32([1, -1])
+    for work in (
+        separated,
+        lambda audio, **options: separated(audio, backend="numpy", **options),
+        lambda audio, **options: unpan.separate(audio, RATE, 3, **options).stems,
+        lambda audio, **options: unpan.extract(audio, RATE, "C", **options)[0],
+        lambda audio, **options: unpan.adjust(audio, RATE, "C", -9, **options),
+    ):
+        assert agreement(work(clean) * flip, work(clean * flip, inverted=True)) > 100
+    soundfile.write(song := tmp_path / "song.wav", clean * flip, RATE, "FLOAT")
+    command("extract", song, "--pan", "C", "--inverted", "-o", tmp_path)
+    inside = soundfile.read(tmp_path / "song/inside.wav")[0]
+    assert agreement(unpan.extract(clean, RATE, "C")[0] * flip, inside) > 100
+    assert json.loads((tmp_path / "song/extract.json").read_text())["inverted"] is True
+
+
+@pytest.mark.filterwarnings("error::unpan.UnpanWarning")
+def test_polarity_can_be_left_alone(tmp_path):
+    audio, _ = transferred(0, -1)
+    assert not unpan.separate(audio, RATE, PANS, inverted=False).inverted
+    with pytest.warns(unpan.UnpanWarning, match="inverted=True"):
+        unpan.separate(audio, RATE, PANS)
+    soundfile.write(song := tmp_path / "song.wav", audio, RATE, "FLOAT")
+    command("separate", song, "--no-inverted", "-o", tmp_path)
+    assert not unpan.Scene.load(tmp_path / "song/sources.json").inverted
+
+
+def voice_and_backing():
+    """A centred voice, and a backing with a broad spectrum, which fills most of the bins."""
+    voice, backing = players(1)[0], np.random.default_rng(0).normal(0, 0.1, 4 * RATE)
+    return unpan.mix([voice], [0]), backing
+
+
+@pytest.mark.parametrize("delay", [192, -30])
+def test_a_delayed_backing_is_an_effect_and_no_offset(delay):
+    voice, backing = voice_and_backing()
+    late = unpan.mix([backing], [unpan.Source(0, delay)])
+    assert unpan.locate(late, RATE).offset == delay
+    assert unpan.locate(late + voice, RATE).offset == 0
+
+
+def test_a_loud_part_out_of_phase_is_an_effect_and_no_fault():
+    voice, part = (unpan.mix([signal], [0]) for signal in players(2))
+    part *= np.float32([2.5, -2.5])
+    assert unpan.locate(part, RATE).inverted
+    result = unpan.separate(part + voice, RATE)
+    assert not result.inverted
+    assert agreement(voice, result["C"]) > 6
+
+
+@pytest.mark.parametrize("offset", [0, 3, 0.5, -40.25])
+def test_the_shift_equals_its_twin(offset):
+    audio = noise(1001, 2)
+    shifted = Alignment(offset, True).undo(audio, 0, len(audio))
+    assert agreement(corrected(audio, offset, True), shifted) > 120
 
 
 @pytest.mark.parametrize("delays", [(10, 7, 4), (-9, 2, 8), (6, 6, -3)])

@@ -41,6 +41,23 @@ def test_the_latency_is_exact_and_silent(fft_size, hop, method):
 
 
 @pytest.mark.parametrize("method", METHOD_NAMES)
+def test_an_even_load_costs_a_hop_and_changes_no_stem(method):
+    sources = three_sources(method)
+    audio, _ = scene(sources, 3000)
+    plain, even = (unpan.Stream(RATE, sources, method, hop=200, even_load=x) for x in (False, True))
+    assert even.latency == plain.latency + 200
+    assert np.array_equal(streamed(even, audio)[:, 200:], streamed(plain, audio))
+
+
+@pytest.mark.parametrize("rate", [8000, 11025])
+def test_a_split_stream_can_have_an_even_load(rate):
+    audio, stream = noise(6000, 2), unpan.Stream.split(rate, even_load=True)
+    stems = streamed(stream, audio)
+    assert not stems[:, : stream.latency].any()
+    assert agreement(unpan.split(audio, rate).stems, stems[:, stream.latency :]) > 120
+
+
+@pytest.mark.parametrize("method", METHOD_NAMES)
 def test_moving_sources_makes_no_click(method):
     tone = np.sin(2 * np.pi * 100 * np.arange(12000) / RATE)
     audio = unpan.mix([tone], [-0.5])

@@ -94,6 +94,11 @@ void no_option_allocates() {
     config.iterative = config.cancel_own = 1;
     check_stream(config, true);
   }
+  context = "a faulty channel, at an even load";
+  unpan_config config = small_config("learned");
+  config.offset = -200.5;
+  config.inverted = config.even_load = 1;
+  check_stream(config, true);
 }
 
 void splitting_does_not_allocate() {

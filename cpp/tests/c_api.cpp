@@ -8,18 +8,6 @@ namespace {
 
 constexpr size_t kLength = 2500;
 
-// Each source is noise that sounds alone in turn, panned by the constant-power law.
-Samples turns_of_noise(const unpan_source* sources, size_t count, size_t length) {
-  const Samples signal = noise(length);
-  Samples audio;
-  for (size_t n = 0; n < length; ++n) {
-    const double angle = (sources[n * count / length].pan + 1) * kPi / 4;
-    audio.push_back(static_cast<float>(std::cos(angle) * signal[n]));
-    audio.push_back(static_cast<float>(std::sin(angle) * signal[n]));
-  }
-  return audio;
-}
-
 void two_sources_separate_exactly() {
   const Samples audio = turns_of_noise(kThree, 2, kLength);
   Samples stems(2 * audio.size());

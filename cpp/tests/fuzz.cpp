@@ -76,6 +76,9 @@ unpan_config configuration(FuzzedDataProvider& data) {
   config.mask_exponent = real(data, 0.01, 100);
   config.low_hz = real(data, 0, 3000);
   config.high_hz = real(data, 3001, 1e5);
+  config.offset = data.ConsumeIntegral<uint8_t>() < 200 ? 0 : real(data, -400, 400);
+  config.inverted = data.ConsumeIntegral<uint8_t>() > 200;
+  config.even_load = data.ConsumeBool();
   return config;
 }
 

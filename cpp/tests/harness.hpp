@@ -81,6 +81,18 @@ inline Samples noise(size_t count, unsigned seed = 1) {
   return values;
 }
 
+// Each source is noise that sounds alone in turn, panned by the constant-power law.
+inline Samples turns_of_noise(const unpan_source* sources, size_t count, size_t length) {
+  const Samples signal = noise(length);
+  Samples audio;
+  for (size_t n = 0; n < length; ++n) {
+    const double angle = (sources[n * count / length].pan + 1) * kPi / 4;
+    audio.push_back(static_cast<float>(std::cos(angle) * signal[n]));
+    audio.push_back(static_cast<float>(std::sin(angle) * signal[n]));
+  }
+  return audio;
+}
+
 // Pointers to `count` equal parts of `samples`, each from `offset` on.
 inline std::vector<float*> parts(Samples& samples, size_t count, size_t offset = 0) {
   std::vector<float*> starts(count);

@@ -1,12 +1,13 @@
 #include "kernels/sigmoid.hpp"
 
-#include "dsp/constants.hpp"
 #include "simd/complex.hpp"
 #include "simd/math.hpp"
 
 namespace unpan::kernels {
 
 using namespace simd;
+
+constexpr float kPanPerRadian = 2.546479089F;  // 8 / pi, for a quarter of the angle
 
 template <>
 void panning_map(Target, const StereoSpectrum& mix, size_t bins, float* pans) {
@@ -18,7 +19,7 @@ void panning_map(Target, const StereoSpectrum& mix, size_t bins, float* pans) {
     // The tangent of half the angle from the centre, which is within pi / 8.
     const Vec tangent =
         (right - left) / (right + left + sqrt(2 * (left_power + right_power)) + kTiny);
-    store(pans + bin, clamp(small_atan(tangent) * static_cast<float>(8 / kPi), -1, 1));
+    store(pans + bin, clamp(small_atan(tangent) * kPanPerRadian, -1, 1));
   }
 }
 

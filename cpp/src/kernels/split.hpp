@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/split_layout.hpp"
 #include "simd/spectrum.hpp"
-#include "split/layout.hpp"
 
 namespace unpan::kernels {
 
