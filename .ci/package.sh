@@ -27,8 +27,8 @@ PYTHON
 
 # With the oldest dependencies that the package declares.
 python -m venv wheel
-wheel/bin/pip install -q dist/*.whl 'numpy==1.24.*' soundfile==0.12.1 'click==8.1.*' tinytag==2.3.0 \
-  'aiohttp==3.10.*'
+wheel/bin/pip install -q dist/*.whl 'numpy==1.24.*' soundfile==0.13.0 soxr==0.5.0.post1 'click==8.1.*' \
+  tinytag==2.3.0 'aiohttp==3.10.*'
 try_out wheel
 
 python -m venv cloned

@@ -8,8 +8,8 @@ CMAKE_ARGS=-DUNPAN_WERROR=ON bash -c "$command"
 .venv-test/bin/pip install -q torch==2.13.0
 .venv-test/bin/python - >"$WORK/extras.txt" <<'PYTHON'
 from importlib.metadata import requires
-print(*(line.split(";")[0] for line in requires("unpan")), sep="\n")
+print(*(line.split(";")[0] for line in requires("unpan") if not line.startswith("unpan")), sep="\n")
 PYTHON
 .venv-test/bin/pip install -q -r "$WORK/extras.txt" ruff==0.17.8 mypy==2.5.0 \
-  'import-linter==2.*' build cmake ninja pybind11 playwright
+  'import-linter==2.*' build cmake ninja pybind11 playwright mutagen
 .venv-test/bin/python -m pytest -q

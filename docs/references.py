@@ -26,10 +26,11 @@ MARK = "<!-- The rest is generated: edit the source, then run `python docs/refer
 
 # A module's name stands for its docstring and all of its public names.
 SECTIONS = {
-    "Separating": "split separate extract adjust",
+    "Separating": "split separate extract adjust remix",
     "Results": "Stems Separation",
     "Positions": "locate Scene Source LocatedSource mix",
-    "Files": "read separate_file separate_files TrackResult",
+    "Files": "read write split_file split_files separate_file separate_files remix_file "
+    "remix_files TrackResult",
     "Live audio": "Stream",
     "Factorisations": "nmf",
     "Methods": "Pairwise Learned Adress Redress Sigmoid Duet "

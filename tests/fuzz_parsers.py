@@ -1,10 +1,12 @@
 """An atheris target: any input to our parsers ends in a result or in one of our errors.
 
-    python tests/fuzz_parsers.py containers|manifests|weights CORPUS [libFuzzer's flags]
+    python tests/fuzz_parsers.py containers|tags|cues|manifests|weights CORPUS [libFuzzer's flags]
 
 The folder CORPUS is first filled with files that this script generates.
 """
 
+import base64
+import io
 import json
 import random
 import re
@@ -23,11 +25,15 @@ import numpy as np
 with atheris.instrument_imports(include=["unpan"]):
     import unpan
     from recordings import encode, save, song
+    from unpan._io import boxes, cue, pages
     from unpan._io.condition import condition_of
-    from unpan._io.decoders import id3, ogg
+    from unpan._io.decoders import gapless, speakers
     from unpan._io.excerpt import Excerpt
+    from unpan._io.names import from_text
     from unpan._io.reading import open_recording
+    from unpan._io.tags import ape, edits, fields, id3, itunes, tiny, vorbis
     from unpan._jobs import manifest
+    from unpan._jobs.naming import NameTemplate
 
 FIXTURES = Path(__file__).parent / "fixtures"
 TAGS = {"title": "Déjà", "artist": "A", "date": "2021-03-04", "genre": "Jazz"}
@@ -78,8 +84,72 @@ def with_ogg_checksums(data):
     for start in (match.start() for match in re.finditer(rb"(?s)OggS(?=.{23})", data)):
         body = start + 27 + data[start + 26]
         page = bytes(mended[start : body + sum(data[start + 27 : body])])
-        mended[start + 22 : start + 26] = ogg.checksum(page)
+        mended[start + 22 : start + 26] = pages.checksum(page)
     return bytes(mended)
+
+
+TAG_READERS = [
+    lambda data: id3.read_around(io.BytesIO(data)),
+    lambda data: vorbis.read(data, [data]),
+    itunes.read,
+    lambda data: ape.read(io.BytesIO(data), len(data)),
+    lambda data: tiny.read_asf(io.BytesIO(data)),
+]
+
+
+def tag_seeds(path):
+    """The first byte chooses the reader."""
+    full = {field.name: "3" for field in fields.FIELDS} | TAGS | {"initialkey": "F#m"}
+    full |= {"lyrics": "[offset:5]\n[00:01.50]la <0:02.00>", "replaygain_track_gain": "-8.00 dB"}
+    full["cover"] = base64.b64encode(b"\x89PNG....").decode()
+    for tags in (full, full | {"date": "2020-05", "initialkey": "8A"}):
+        yield b"\0" + id3.encode(tags)
+        yield b"\1" + vorbis.comment_block(tags, with_cover=True, for_opus=True)
+        yield b"\2" + boxes.pack(b"udta", itunes.encode(tags))
+    for reader, container, codec in ((3, "wv", "wavpack"), (4, "asf", "pcm_s16le")):
+        data = encode(path, container, codec, song(0.01, 8000), 8000, TAGS).read_bytes()
+        yield bytes([reader]) + data[:2000]
+    with encode(path, "ipod", "aac", song(0.01, 8000), 8000, TAGS).open("rb") as file:
+        yield b"\2" + boxes.read_movie(file)[1]
+
+
+def carry_tags(path, data):
+    """Whatever is read can be changed, put in a name, and written in every format."""
+    gapless.edited_length(data[1:], 0)
+    speakers.of_aac(data[1:])
+    tags = TAG_READERS[sum(data[:1]) % len(TAG_READERS)](data[1:])
+    gapless.stated_by_itunes(tags)
+    tags = edits.lowered(edits.stretched(edits.excerpted(tags, 9, 99_999, 8000), 0.7, 3), -1)
+    (
+        id3.encode(tags),
+        itunes.encode(tags),
+        vorbis.comment_block(tags, with_cover=True, for_opus=True),
+    )
+    name = NameTemplate("{artist}/{year}/{tracknumber} {title} {album}").pattern("track", tags)
+    assert [part[:1] not in ("", ".") and len(part.encode()) < 250 for part in name.split("/")] == [
+        True
+    ] * 3
+
+
+def cue_seeds(path):
+    save(path.with_name("album.flac"), song(0.1, 8000), 8000)
+    text = (
+        'REM DATE 1999\nPERFORMER "Déjà"\nTITLE "A"\nFILE "album.wav" WAVE\n TRACK 01 AUDIO\n'
+        'TITLE "One"\nINDEX 01 00:00:00\n TRACK 02 AUDIO\nFLAGS DCP\nINDEX 00 00:00:02\n'
+        "INDEX 01 00:00:04\nFILE album.flac WAVE\n TRACK 03 MODE1/2352\nINDEX 01 00:00:00\n"
+    )
+    return (text.encode(encoding) for encoding in ("utf-8", "cp1252", "utf-16"))
+
+
+def read_cue(path, data):
+    path = path.with_name("album.cue")
+    path.write_bytes(data)
+    tracks = cue.read(path).tracks
+    assert tracks and all(track.end is None or track.start < track.end for track in tracks)
+    for track in tracks[:4]:
+        assert "/" not in from_text(track.name)
+        if track.number and "/" not in track.file.replace("\\", "/"):  # only files of our own
+            unpan.read(path, track=track.number)
 
 
 def manifest_seeds(path):
@@ -106,6 +176,7 @@ def read_manifest(path, data):
     manifest.written_in(path.parent)
     found = manifest.read(path)
     assert isinstance(found.gain_db, float) and all("/" not in name for name in found.files)
+    found.fingerprint, found.checksums, manifest.inputs_of(path.parent)
     found.settings()
 
 
@@ -126,6 +197,8 @@ def read_weights(path, data):
 
 TARGETS = {
     "containers": (container_seeds, read_container),
+    "tags": (tag_seeds, carry_tags),
+    "cues": (cue_seeds, read_cue),
     "manifests": (manifest_seeds, read_manifest),
     "weights": (weights_seeds, read_weights),
 }

@@ -7,6 +7,8 @@ import socket
 import subprocess
 import sys
 import tracemalloc
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +16,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
 from recordings import PANS, RATE, encode, load, loud_song, run, save, song, start_command, tree
+from unpan._analysis.text import table
 from unpan._base import limits
 from unpan._cli import terminal
 from unpan._cli.main import main
@@ -172,7 +175,7 @@ def test_adjust_does_not_clip(tmp_path):
         ("separate song.flac --sources missing.json", 1, "no such file"),
         ("separate song.flac --sources song.flac", 1, "song.flac, line"),
         (f"{SEPARATE} -o song.flac", 1, "is a file, where a folder is needed"),
-        ("extract . --pan C", 1, "is a folder"),
+        ("locate .", 1, "is a folder"),
         (f"{SEPARATE} --out=", 2, "the name is empty"),
         ("unmix", 2, "No such command"),
         ("separate song.flac --pan L60,hard", 2, "'hard' is not a pan"),
@@ -196,7 +199,19 @@ def test_adjust_does_not_clip(tmp_path):
             "ambiguous",
         ),
         ("extract song.flac --pan C --band 120", 2, "not a band"),
-        (f"{ADJUST} -o out.m4a", 2, ".wav, .flac"),
+        (f"{ADJUST} -o out.aac", 2, ".wav, .aiff"),
+        ("adjust . --pan C --gain 3 -o out.wav", 2, "only one track"),
+        ("splt song.flac", 2, "Did you mean 'split'?"),
+        ("extract song.flac --pan C --pan L60", 2, "give only one"),
+        ("extract song.flac --pan C --method sigmoid --set span=0.2 --span 0.3", 2, "one of them"),
+        ("split song.flac --only guitar", 2, "no stem 'guitar'"),
+        ("split song.flac --name {track}", 2, "add {stem}"),
+        ("split song.flac --name {stem.__class__}", 2, "only the fields"),
+        ("split song.flac --name ../{stem}", 2, "within the output folder"),
+        ("split song.flac --name {stem", 2, "braces"),
+        ("split song.flac --bitrate 320", 2, "lossless"),
+        ("split song.flac --format mp3 --bitrate 300", 2, "224, 256, 320"),
+        ("split song.flac --format mp3 --rate 96000", 2, "44100, 48000"),
         (f"{ADJUST} -o out.wav --format mp3", 2, "contradicts"),
     ],
 )
@@ -235,7 +250,12 @@ def test_a_whole_signal_option_refuses_before_reading(monkeypatch):
 
 @pytest.mark.parametrize(
     ("error", "sentence"),
-    [(MemoryError, "memory ran out"), (KeyError(1), "Unexpected"), (KeyboardInterrupt, "Interr")],
+    [
+        (RuntimeError("can't start new thread"), "--threads 1"),
+        (MemoryError, "memory ran out"),
+        (KeyError(1), "Unexpected"),
+        (KeyboardInterrupt, "Interr"),
+    ],
 )
 def test_no_end_is_a_traceback(monkeypatch, error, sentence):
     def fail(*_, **__):
@@ -272,7 +292,15 @@ def test_progress_shows_on_a_terminal_alone(capsys, monkeypatch, on_terminal):
 
 
 @pytest.mark.parametrize(
-    "line", ["separate song.wav", "extract song.wav --pan C", "adjust song.wav --pan C --gain 3"]
+    "line",
+    [
+        "separate song.wav",
+        "extract song.wav --pan C",
+        "adjust song.wav --pan C --gain 3",
+        "split song.wav --threads 1",
+        "split song.wav --threads 2 --kinds vocals",
+        "remix song.wav --mute R60 --rate 11025",
+    ],
 )
 def test_memory_does_not_grow_with_length(tmp_path, monkeypatch, line):
     # So that short files fill them.
@@ -313,23 +341,98 @@ def test_version_by_module():
     assert printed == f"unpan {unpan.__version__}\n"
 
 
+@pytest.mark.filterwarnings("ignore::unpan.UnpanWarning")
 def test_every_real_file_gives_stems_or_a_sentence(shared):
+    """Only the formats' own test files may be refused, and two that are damaged."""
     paths = [path for path in (shared / "files").rglob("*") if path.is_file()]
-    assert paths
-    for number, path in enumerate(paths):
+    refused = {}
+    for number, path in enumerate(path for path in paths if path.suffix != ".cue"):
         ended = run("separate", path, "-o", number, "--pan", "L60,R60", "--duration", "1.5")
         if ended.status == 0:
             stems = [load(f"{number}/{path.stem}/{name}.wav") for name in ("L60", "R60")]
             assert_allclose(sum(stems), unpan.read(path, duration=1.5)[0], atol=1e-5)
         else:
-            (sentence,) = ended.err.splitlines()
-            assert (ended.status, path.name in sentence) == (1, True)
+            (refused[path],) = ended.err.splitlines()
+            assert (ended.status, path.name in refused[path]) == (1, True)
+    wants_extra = [] if find_spec("av") else [p for p in refused if "'formats'" in refused[p]]
+    ordinary = [path for path in refused if "formats" not in path.parts and path not in wants_extra]
+    assert {path.name for path in ordinary} == {"cut-short.flac", "lost-page.ogg"}
+    read = {path.suffix for path in paths if "formats" in path.parts and path not in refused}
+    assert read >= {".wav", ".flac", ".mp3", ".ogg"}
 
 
-@pytest.mark.parametrize("out", ["new.m4a", "new/"])
-def test_adjust_writes_no_file_under_a_misleading_name(tmp_path, out):
-    assert typed(f"{ADJUST} --format flac -o {out}").status == 2
+def test_adjust_writes_no_file_under_a_misleading_name(tmp_path):
+    assert typed(f"{ADJUST} --format flac -o new.m4a").status == 2
     assert tree(tmp_path) == ["song.flac"]
+    assert typed(f"{ADJUST} --format flac -o new/").out == f"Wrote new{os.sep}song.flac\n"
+    assert typed(f"{ADJUST} --format flac -o bare").out == "Wrote bare\n"
+
+
+def test_extract_and_adjust_take_folders(tmp_path):
+    for seed, name in enumerate(("a/one.flac", "two.wav")):
+        save(tmp_path / "music" / name, song(seed=seed))
+    assert typed("extract music --pan C -j 2").out.endswith("2 separated, 0 skipped, 0 failed.\n")
+    assert_array_equal(load("separated/two/inside.wav"), unpan.extract(song(seed=1), RATE, 0)[0])
+    line = "adjust music --pan C --gain -9 -o quieter"
+    assert typed(line).out.endswith("2 written, 0 skipped, 0 failed.\n")
+    assert_array_equal(load("quieter/a/one.wav"), unpan.adjust(song(), RATE, 0, -9))
+    assert typed(line).out.endswith("0 written, 2 skipped, 0 failed.\n")
+
+
+FILE_COMMANDS = ["split", "separate", "extract --pan C", "adjust --pan C --gain 3 -o up", "remix"]
+
+
+@pytest.mark.parametrize("command", FILE_COMMANDS)
+def test_json_and_quiet(tmp_path, command):
+    quiet = typed(f"{command} song.flac --quiet")
+    assert (quiet.status, quiet.out, quiet.err) == (0, "", "")
+    (one,) = json.loads(typed(f"{command} song.flac --json").out)["tracks"]
+    assert (one["path"], one["status"], one["error"]) == ("song.flac", "skipped", None)
+    assert len(one["files"]) > 1 and all((tmp_path / name).is_file() for name in one["files"])
+    for inputs, statuses in (
+        ("gone.wav", ["failed"]),
+        ("song.flac gone.wav", ["skipped", "failed"]),
+    ):
+        ended = typed(f"{command} {inputs} --json -q")
+        tracks = json.loads(ended.out)["tracks"]
+        assert (ended.status, [track["status"] for track in tracks]) == (1, statuses)
+        assert "no such file" in tracks[-1]["error"] and "no such file" in ended.err
+
+
+@pytest.mark.parametrize(
+    ("line", "stems"),
+    [
+        ("split --kinds vocals --kinds drums", "vocals drums backing"),
+        ("split --kinds Vocal,", "vocals backing"),
+        ("split --kinds voice,backing", "vocals backing"),
+        ("split --kinds instrumental", "vocals backing"),
+        ("split --only instrumental", "backing"),
+        ("split --only bass --only drum", "drums bass"),
+        ("separate --pan L60 --pan R60, --names a --names b, --delay 0 --delay 1", "a b"),
+        ("separate --pan L60,R60 --only r60 --format .WAV", "R60"),
+        ("extract --pan C --band 120-5000 --only outside", "outside"),
+    ],
+)
+def test_lists_add_up_and_take_what_people_type(line, stems):
+    (track,) = json.loads(typed(f"{line} song.flac --json").out)["tracks"]
+    assert [Path(name).name for name in track["files"][:-1]] == [f"{s}.wav" for s in stems.split()]
+
+
+def test_both_ways_to_ask_for_positions_count_and_say_when_there_are_none(tmp_path):
+    save(tmp_path / "song.flac", song()[:, [0, 0]])
+    ended = typed("split song.flac --by-position --positions-in voice")
+    assert re.findall(r"The stem (\w+) has no positions", ended.err) == ["vocals", "other"]
+
+
+def test_a_span_that_is_set_counts_though_it_is_the_default():
+    assert typed("extract song.flac --pan L20 --method sigmoid --set span=0.2").status == 0
+    inside, _ = unpan.extract(song(), RATE, "L20", 0.2, method="sigmoid")
+    assert_array_equal(load("separated/song/inside.wav"), inside)
+
+
+def test_no_pan_is_a_negative_zero():
+    (line,) = table([unpan.LocatedSource(-1e-5, -1e-4)], delays=True)[1:]
+    assert "+0.000    +0.00" in line
 
 
 @pytest.mark.parametrize(

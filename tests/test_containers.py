@@ -2,9 +2,9 @@
 
 import io
 import re
+import shutil
 import struct
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 import numpy as np
@@ -13,8 +13,9 @@ import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
-from recordings import RATE, edit, encode, error_db, load, ogg_pages, save, song
-from unpan._io.decoders import id3, ogg
+from recordings import RATE, edit, encode, error_db, load, ogg_pages, run, save, song
+from unpan._io.pages import checksum
+from unpan._io.tags import id3
 
 pytestmark = pytest.mark.filterwarnings("error::unpan.UnpanWarning")
 
@@ -144,7 +145,7 @@ def test_a_lost_page_shows_though_the_pages_were_numbered_anew(tmp_path, codec):
     pages = [bytearray(page) for page in pages[:4] + pages[5:]]
     for number, page in enumerate(pages):
         page[18:22] = struct.pack("<I", number)
-        page[22:26] = ogg.checksum(bytes(page))
+        page[22:26] = checksum(bytes(page))
     with pytest.warns(unpan.UnpanWarning, match=r"gap in its timestamps soon after 0:0[1-4]"):
         unpan.read(cat(tmp_path / "song.ogg", *map(bytes, pages)))
 
@@ -259,14 +260,14 @@ def test_other_streams_that_start_within_a_frame(tmp_path, container, codec):
     assert error_db(audio[-FAST:], whole[-FAST:]) < -20
 
 
-def test_mpg123_is_not_heard(tmp_path, capfd):
+def test_only_the_command_silences_mpg123(tmp_path, capfd):
     def scramble(data):
         for match in list(re.finditer(re.escape(data[:2]), data))[5:-5:3]:
             data[match.end() + 3 : match.end() + 12] = b"\x7f" * 9
 
     path = edit(save(tmp_path / "song.mp3", song(2, FAST), FAST), scramble)
-    with ThreadPoolExecutor(3) as pool:
-        assert all(len(audio) > FAST for audio, _ in pool.map(unpan.read, [path] * 6))
+    copies = [shutil.copy(path, tmp_path / f"{number}.mp3") for number in range(6)]
+    assert run("remix", *copies, "-o", tmp_path / "out", "-j", 3).status == 0
     assert capfd.readouterr().err == ""
-    soundfile.read(path)  # it has something to say, and others still hear it
+    unpan.read(path)  # it has something to say, and the library leaves the program's stderr alone
     assert capfd.readouterr().err != ""

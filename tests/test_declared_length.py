@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
 from recordings import RATE, edit, encode, save, song
-from unpan._io.decoders import id3
+from unpan._io.tags import id3
 
 SONG = song(6)
 # The mark before each container's size of the samples, and how that size is packed.

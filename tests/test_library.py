@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
 from recordings import PANS, RATE, encode, load, run, save, song, tree
-from unpan._jobs.search import find_tracks
+from unpan._jobs.placing import find_tracks
 from unpan._separation.methods import METHODS
 
 TRACKS = ("a/01.flac", "a/01.mp3", "b/01.FLAC", "b/deep/...Baby.wav", "no extension")

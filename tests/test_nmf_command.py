@@ -12,7 +12,8 @@ from duets import LOW, RATE, duet, hummed
 from recordings import encode, load, run, save, tree
 from signals import agreement, noise
 from unpan._base.reports import SEPARATING
-from unpan._cli.jobs import make_job
+from unpan._jobs.job import Job
+from unpan._jobs.search import Track
 from unpan._jobs.track import run_track
 from unpan._separation.nmf import recipes, settings
 
@@ -106,9 +107,9 @@ def test_flags_that_do_not_go_together(line, words):
 
 
 def test_progress_is_reported_all_along():
-    job = make_job(recipes.SourceFilterRecipe.of(2), format=None, bits=None, overwrite=False)
+    job = Job.of(recipes.SourceFilterRecipe.of(2), {"overwrite": False})
     reports = []
-    run_track(Path("duet.wav"), Path("out"), job, lambda *report: reports.append(report))
+    run_track(Track.of(Path("duet.wav"), Path("out")), job, lambda *report: reports.append(report))
     factorising = [done for stage, done in reports if stage == "Factorising"]
     assert factorising == sorted(set(factorising))
     assert len(factorising) == job.recipe.settings.iterations

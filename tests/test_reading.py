@@ -13,10 +13,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 import unpan
 from recordings import RATE, edit, encode, error_db, save, song
 from unpan._base.arrays import join_blocks
-from unpan._io.decoders import find_decoder, id3, ogg
+from unpan._io import pages
+from unpan._io.decoders import find_decoder
 from unpan._io.excerpt import Excerpt, clock, parse_time
 from unpan._io.formats import OutputFormat
 from unpan._io.reading import open_recording, read_any
+from unpan._io.tags import id3
 from unpan._io.writing import Rendering, write_together
 
 TAGS = {"title": "夜に駆ける", "artist": "Björk", "album": "100% {live}"}
@@ -248,7 +250,7 @@ def test_every_artist_is_kept(tmp_path, extension):
     if extension == "ogg":  # mend the checksum of the second page
         start = data.index(b"OggS", 4)
         page = bytes(data[start : data.index(b"OggS", start + 4)])
-        data[start + 22 : start + 26] = ogg.checksum(page)
+        data[start + 22 : start + 26] = pages.checksum(page)
     path.write_bytes(data)
     assert find_decoder(path).tags == {"artist": "One; Duet"}
 

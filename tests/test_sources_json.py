@@ -78,7 +78,7 @@ def test_as_people_write_it(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
-        ('"version": 1', '"version": 3, "novel": 0', "line 2: version 3 is newer"),
+        ('"version": 1', '"version": 99, "novel": 0', "line 2: version 99 is newer"),
         ('"version": 1', '"version": "one"', "line 2: version 'one' is unknown"),
         ('"pan": 0.25,', '"pan": 0.25', "line 16: this is not valid JSON"),
         ('"pan": 0.25', '"pan": "L200"', "line 15: 'L200' is not a pan"),

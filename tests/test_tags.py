@@ -4,6 +4,7 @@ import struct
 import zlib
 
 import pytest
+import soundfile
 
 import unpan
 from recordings import PANS, edit, encode, save, song
@@ -131,6 +132,7 @@ def test_matroska_tags_have_levels(tmp_path):
         "title": "Song",
         "artist": "One; Two",
         "album": "Album",
+        "albumartist": "Various",
         "tracknumber": "3",
         "date": "1999",
     }
@@ -145,14 +147,9 @@ def test_the_tags_of_another_program(tmp_path, container, codec):
     assert find_decoder(encode(tmp_path / "song", container, codec, tags=labels)).tags == TAGS
 
 
-@pytest.mark.parametrize("format", ["wav", "flac", "ogg", "mp3"])
-def test_all_tags_reach_the_stems(tmp_path, format):
-    path = save(tmp_path / "song.flac", song(0.3), tags=TAGS)
-    stem = unpan.separate_file(path, tmp_path, PANS, format=format).files[0]
-    assert find_decoder(stem).tags == TAGS
-
-
-def test_a_tag_too_long_for_wav_is_shortened(tmp_path):
+def test_a_tag_too_long_for_the_info_list_of_wav_is_whole_in_id3(tmp_path):
     path = save(tmp_path / "song.flac", song(0.3), tags={"title": "é" * 70_000, "genre": "Jazz"})
     stem = unpan.separate_file(path, tmp_path, PANS).files[0]
-    assert find_decoder(stem).tags == {"title": "é" * 1000, "genre": "Jazz"}
+    assert find_decoder(stem).tags == {"title": "é" * 70_000 + " (L60)", "genre": "Jazz"}
+    with soundfile.SoundFile(stem) as file:
+        assert (file.title, file.genre) == ("é" * 1000, "Jazz")

@@ -19,7 +19,7 @@ from unpan._cli import terminal
 from unpan._cli.interrupts import one_interrupt
 from unpan._io import staging
 from unpan._io.excerpt import Excerpt
-from unpan._jobs import search
+from unpan._jobs import placing, search
 from unpan._listen.commands import stems_command
 
 
@@ -89,9 +89,9 @@ def test_a_track_gets_a_folder_that_windows_can_open(file, folder):
 def test_tracks_of_one_name_on_two_drives_stay_apart(monkeypatch):
     paths = [Path("D:/music/song.wav"), Path("//nas/share/song.wav")]
     if os.name != "nt":
-        monkeypatch.setattr(search, "_absolute", PureWindowsPath)
+        monkeypatch.setattr(placing, "absolute", PureWindowsPath)
         monkeypatch.setattr(os.path, "commonpath", ntpath.commonpath)
-    folders = [track.folder.as_posix() for track in search.find_tracks(paths, Path("out"))]
+    folders = [track.folder.as_posix() for track in placing.find_tracks(paths, Path("out"))]
     assert folders == ["out/D/music/song", "out/nas/share/song"]
 
 

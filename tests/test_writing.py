@@ -13,11 +13,12 @@ import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
-from recordings import PANS, RATE, load, loud_song, run, save, song, start_command, tree
+from recordings import PANS, RATE, error_db, load, loud_song, run, save, song, start_command, tree
 from unpan._io import encoder
 from unpan._io.excerpt import Excerpt
 from unpan._io.formats import OutputFormat
 from unpan._io.reading import open_recording
+from unpan._io.writers import pcm
 from unpan._io.writing import Rendering, write_together
 
 STEMS = ["song/C.wav", "song/L60.wav", "song/R60.wav", "song/sources.json"]
@@ -107,26 +108,28 @@ def test_rate_length_and_tags_are_kept(tmp_path, out, format):
     audio, rate = soundfile.read(stem)
     assert (stem.name, rate, len(audio)) == (f"L60.{format}", RATE, RATE - 7)
     assert np.std(audio - unpan.separate(song()[:-7], RATE, PANS).stems[0]) < 0.2 * np.std(audio)
-    assert open_recording(stem, Excerpt()).decoder.tags == tags
+    assert open_recording(stem, Excerpt()).decoder.tags == tags | {
+        "title": f"{tags['title']} (L60)"
+    }
 
 
 def test_a_long_array_goes_to_ogg(tmp_path):
     silence = np.zeros((2_200_000, 2), np.float32)  # in one write, this overflows the stack
-    rendering = Rendering(lambda: [[silence]], 8000, 0)
+    rendering = Rendering(lambda: [[silence]], 8000)
     write_together([tmp_path / "x"], rendering, OutputFormat("ogg"))
     assert soundfile.info(tmp_path / "x").frames == len(silence)
 
 
-@pytest.mark.parametrize("expected_length", [0, 5 * RATE])
 @pytest.mark.parametrize("bits", ["float", 24])
-def test_past_the_limit_of_wav_comes_rf64(tmp_path, monkeypatch, expected_length, bits):
-    monkeypatch.setattr(encoder, "WAV_LIMIT", 20 * RATE)
-    rendering = Rendering(lambda: [[song()]] * 5, RATE, expected_length, {"title": "Long"})
+def test_past_the_limit_of_wav_comes_rf64(tmp_path, monkeypatch, bits):
+    monkeypatch.setattr(pcm, "WAV_LIMIT", 20 * RATE)
+    rendering = Rendering(lambda: [[song()]] * 5, RATE, {"title": "Long"})
     write_together([tmp_path / "x"], rendering, OutputFormat("wav", bits))
     with soundfile.SoundFile(tmp_path / "x") as file:
         assert (file.format, file.title) == ("RF64", "Long")
         assert_array_equal(file.read(), np.tile(song(), (5, 1)))
     assert tree(tmp_path) == ["x"]
+    assert b"PEAK" not in (tmp_path / "x").read_bytes()[:200]
 
 
 @pytest.mark.parametrize(
@@ -136,7 +139,9 @@ def test_past_the_limit_of_wav_comes_rf64(tmp_path, monkeypatch, expected_length
         ({"format": "ogg", "bits": 16}, "OGG has no 16-bit"),
         ({"format": "aac"}, "format must be one of"),
         ({"bits": 12}, "bits must be one of"),
-        ({"format": "mp3"}, "MP3 cannot hold audio at 96000 Hz"),
+        ({"format": "mp3", "rate": 96_000}, "MP3 cannot hold a rate of 96000 Hz"),
+        ({"format": "stem.mp4"}, "four stems of `split`"),
+        ({"format": "mkv"}, "is a video"),
     ],
 )
 def test_formats_that_cannot_be(tmp_path, out, options, cause):
@@ -298,9 +303,9 @@ def test_other_work_in_the_way_is_named(tmp_path, path, out):
         unpan.separate_file(path, out, PANS)
 
 
-@pytest.mark.parametrize("format", ["wav", "flac", "ogg", "mp3"])
+@pytest.mark.parametrize("format", ["wav", "aiff", "flac", "ogg", "mp3"])
 def test_a_stem_that_was_emptied_or_cut_is_made_again(tmp_path, out, format):
-    path = save(tmp_path / "song.wav", song(0.6))
+    path = save(tmp_path / "song.wav", song(0.6), tags={"artist": "Someone"})
     stem, other, *_ = unpan.separate_file(path, out, PANS[:2], format=format).files
     audio, untouched = load(stem), other.stat().st_ino
     assert unpan.separate_file(path, out, PANS[:2], format=format).status == "skipped"
@@ -361,9 +366,20 @@ def test_a_second_interrupt_does_not_stop_the_tidying(path, out, monkeypatch, by
     assert (list(second), list(out.iterdir())) == ([], [])
 
 
-@pytest.mark.parametrize(("format", "rate"), [("flac", 96_001), ("flac", 65_536), ("mp3", 96_000)])
-def test_a_rate_that_the_format_cannot_hold(tmp_path, out, format, rate):
-    path = save(tmp_path / "song.wav", song(0.1), rate)
-    with pytest.raises(unpan.SettingsError, match=rf"{format.upper()} cannot .* {rate} Hz.* wav"):
-        unpan.separate_file(path, out, format=format)
-    assert not out.exists()
+@pytest.mark.parametrize(
+    ("format", "rate", "new"),
+    [
+        ("flac", 96_001, 96_000),
+        ("mp3", 96_000, 48_000),
+        ("mp3", 88_200, 44_100),
+        ("opus", 44_100, 48_000),
+    ],
+)
+def test_a_rate_that_the_format_cannot_hold_is_converted(tmp_path, out, format, rate, new):
+    path = save(tmp_path / "song.wav", song(0.2, rate), rate)
+    with pytest.warns(
+        unpan.UnpanWarning, match=rf"{format.upper()} cannot .* {rate} Hz.* {new} Hz"
+    ):
+        audio, found = unpan.read(unpan.remix_file(path, out, format=format).files[0])
+    assert (found, len(audio)) == (new, new // 5)
+    assert error_db(audio[500:-500], song(0.2, new)[500:-500]) < -20

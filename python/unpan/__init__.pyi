@@ -4,10 +4,17 @@ from unpan import nmf as nmf
 from unpan import plot as plot
 from unpan._analysis.located import LocatedSource as LocatedSource
 from unpan._api.adjust import adjust as adjust
+from unpan._api.audio_files import read as read
+from unpan._api.audio_files import write as write
 from unpan._api.extract import extract as extract
 from unpan._api.files import separate_file as separate_file
 from unpan._api.files import separate_files as separate_files
+from unpan._api.files import split_file as split_file
+from unpan._api.files import split_files as split_files
 from unpan._api.locate import locate as locate
+from unpan._api.remix import remix as remix
+from unpan._api.remix import remix_file as remix_file
+from unpan._api.remix import remix_files as remix_files
 from unpan._api.results import Separation as Separation
 from unpan._api.results import Stems as Stems
 from unpan._api.scene import Scene as Scene
@@ -31,7 +38,6 @@ from unpan._core import __version__ as __version__
 from unpan._core import simd as simd
 from unpan._evaluation.evaluate import evaluate as evaluate
 from unpan._evaluation.result import Evaluation as Evaluation
-from unpan._io.reading import read as read
 from unpan._jobs.result import TrackResult as TrackResult
 from unpan._separation.masking import BinaryMask as BinaryMask
 from unpan._separation.masking import DivergenceMask as DivergenceMask

@@ -66,9 +66,9 @@ def guided(
     Args:
         audio: stereo (samples, 2) or mono (samples,).
         rate: the sample rate in Hz.
-        guide: a recording that imitates the part, mono or stereo, at any level and of any length.
-            It may be up to 2 s early or late, and an octave high or low. If it matches nothing,
-            you get an `UnpanWarning`.
+        guide: a recording that imitates the part, mono or stereo, at any level and of up to 15
+            minutes. It may be up to 2 s early or late, and an octave high or low. If it matches
+            nothing, you get an `UnpanWarning`.
         guide_rate: the guide's sample rate, if it differs from `rate`.
         iterations: the number of multiplicative updates, 20 by default. The guide's influence
             fades out over them.
@@ -83,7 +83,7 @@ def guided(
         A `nmf.GuidedStems` with the stems "part" and "rest".
 
     Raises:
-        AudioError: the guide is silent, or the recording is too long.
+        AudioError: the guide is silent, or it or the recording is too long.
 
     >>> import numpy as np, unpan
     >>> t = np.arange(16000) / 8000

@@ -18,12 +18,16 @@ def percent(share: float) -> str:
     return "<1%" if 0 < share < 0.005 else f"{share:.0%}"
 
 
+def signed(number: float, decimals: int) -> str:
+    return f"{round(number, decimals) + 0.0:+.{decimals}f}"  # never a negative zero
+
+
 def table(sources: Sequence[LocatedSource], *, delays: bool) -> list[str]:
     def line(label: str, pan: str, delay: str, share: str, confidence: str) -> str:
         return f"{label:8}{pan:>8}{delay.rjust(9) if delays else ''}{share:>7}{confidence:>12}"
 
     return [line("Position", "Pan", "Delay", "Share", "Confidence")] + [
-        line(s.label, f"{s.pan:+.3f}", f"{s.delay:+.2f}", percent(s.share), f"{s.confidence:.0%}")
+        line(s.label, signed(s.pan, 3), signed(s.delay, 2), percent(s.share), f"{s.confidence:.0%}")
         for s in sources
     ]
 

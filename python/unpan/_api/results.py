@@ -5,26 +5,29 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import astuple
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, overload
 
 import numpy as np
 
 from unpan._api.scene import Scene, as_public
 from unpan._base.arrays import Doubles, Floats
+from unpan._base.choices import Bits, StemFormatName
 from unpan._base.errors import SettingsError, UnknownStemError
 from unpan._base.reports import warn_caller
 from unpan._base.source import Source
-from unpan._separation.remix import move, remix, unpanned
 from unpan._separation.renderer import StemPlan
+from unpan._separation.repanning import move, remix, unpanned
 
 _Value = TypeVar("_Value")
 
 
-class Stems:
+class Stems(Mapping[str, Floats]):
     """The named stems of one recording, as `split` and the `nmf` functions return them.
 
-    ``result[name]`` is the audio of one stem, and iterating gives the names. Where a shape below
-    says (samples, 2), it is (2, samples) with ``channels_first=True``, and (samples,) for mono.
+    It is a mapping from each stem's name to its audio, with ``len``, ``keys``, ``items`` and
+    ``dict(result)``. As with any mapping, **unpacking it gives the names**: for the audio, write
+    ``vocals, backing = result.values()``. Where a shape below says (samples, 2), it is (2, samples)
+    with ``channels_first=True``, and (samples,) for mono.
 
     Attributes:
         names: the name of each stem, which `save` also uses for its file.
@@ -59,6 +62,25 @@ class Stems:
     def __iter__(self) -> Iterator[str]:
         return iter(self.names)
 
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @overload
+    def get(self, key: str) -> Floats | None: ...
+    @overload
+    def get(self, key: str, default: Floats | _Value) -> Floats | _Value: ...
+    def get(self, key: str, default: object = None) -> object:
+        """Return the audio of a stem that may not be there.
+
+        Args:
+            key: the stem's name.
+            default: what to return if there is no such stem.
+        """
+        return super().get(key, default)
+
+    # A result equals only itself. A mapping would compare arrays, which has no one answer.
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
     @cached_property
     def residual(self) -> Floats:
         """The input minus all the stems, as (samples, 2)."""
@@ -82,16 +104,23 @@ class Stems:
         self,
         folder: str | os.PathLike[str],
         *,
-        format: str = "wav",
-        bits: int | str | None = None,
+        format: StemFormatName = "wav",
+        bits: Bits | None = None,
+        bitrate: int | None = None,
+        rate: int | None = None,
         overwrite: bool = False,
     ) -> list[Path]:
         """Write the stems, any residual and a JSON manifest, and return the files' paths.
 
         Args:
             folder: where the files go. It is created if necessary.
-            format: "wav", "flac", "ogg" or "mp3".
-            bits: the bit depth: 16, 24 or "float". The default is float for WAV and 24 for FLAC.
+            format: "wav", "aiff", "flac", "mp3", "ogg", "opus" or "m4a"; or for the four stems of
+                `split`, "stem.mp4". The last two need the `formats` extra.
+            bits: the bit depth: 16, 24 or "float". The default is float for WAV, and 24 for AIFF
+                and FLAC. With a bit depth, M4A is lossless.
+            bitrate: in kbit/s, for a lossy format. The default is 256 for MP3 and M4A.
+            rate: the files' sample rate in Hz. By default it is converted only if the format cannot
+                hold it.
             overwrite: replace files that already exist.
 
         >>> import numpy as np, tempfile, unpan
@@ -106,9 +135,11 @@ class Stems:
         from unpan._io.writing import Rendering
         from unpan._jobs.folder import StemFolder
 
-        output = OutputFormat(format, bits)
+        output = OutputFormat(format, bits, bitrate, rate)
+        output.check_use(stems=True)
         destination = StemFolder(as_path(folder), self._manifest, output, overwrite)
-        rendering = Rendering.of_arrays(self._plan.with_rest(self._mix, self._stems), self.rate)
+        signals = self._plan.with_rest(self._mix, self._stems)
+        rendering = Rendering.of_arrays(signals, self.rate, self._plan.outputs)
         return list(destination.write(self._plan, rendering, warn_caller).files)
 
     def __repr__(self) -> str:

@@ -1,12 +1,10 @@
 """Names for stems that stay apart, also as the names of files."""
 
-import os
-import unicodedata
 from collections.abc import Iterable
 from itertools import chain, count
-from pathlib import PurePath
 
 from unpan._base.source import Source
+from unpan._base.text import folded as folded
 
 RESIDUAL = "residual"
 
@@ -27,8 +25,3 @@ def first_free(name: str, taken: set[str]) -> str:
     """`name`, or else `name-2` and so on: the first whose folded form is not in `taken`."""
     candidates = chain([name], (f"{name}-{number}" for number in count(2)))
     return next(one for one in candidates if folded(one) not in taken)
-
-
-def folded(name: str | PurePath) -> str:
-    """What is left of a name on a file system that ignores case and Unicode form."""
-    return unicodedata.normalize("NFC", os.fspath(name)).casefold()

@@ -26,12 +26,21 @@ def warn_caller(message: str) -> None:
     warnings.warn(visible(message), UnpanWarning, stacklevel=level)
 
 
+def is_refused_thread(error: BaseException) -> bool:
+    return isinstance(error, RuntimeError) and "can't start new thread" in str(error)
+
+
 def describe(error: BaseException) -> str:
     """Any error as one sentence."""
     if isinstance(error, UnpanError):
         return str(error)
     if isinstance(error, MemoryError):
         return "The memory ran out: close other programs, or work on a shorter part."
+    if is_refused_thread(error):
+        return (
+            "The system refused another thread, for want of memory or by a limit on processes: "
+            "pass --threads 1 and leave -j out."
+        )
     if isinstance(error, OSError) and error.strerror:
         return f"{error.strerror}: {error.filename}." if error.filename else f"{error.strerror}."
     return f"Unexpected {type(error).__name__}: {error}"

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from unpan._cli import terminal
-from unpan._cli.options import PATH
+from unpan._cli.options import PATH, quiet_option
 
 
 @click.command()
@@ -34,6 +34,7 @@ from unpan._cli.options import PATH
     "another name for this option.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+@quiet_option
 def evaluate(
     references: Path,
     estimates: Path,
@@ -45,7 +46,8 @@ def evaluate(
     """Score separated stems against the true ones, by SDR and other metrics.
 
     REFERENCES is a folder of true stems, and ESTIMATES a folder of separated ones. Their files are
-    matched by name. Higher scores are better. After `unpan demo`, try:
+    matched by name. For a data set such as MUSDB18, both hold a folder for each track, and the
+    medians over the tracks come last. Higher scores are better. After `unpan demo`, try:
 
     \b
       unpan evaluate unpan-demo/truth unpan-demo/pairwise --no-bss-eval
@@ -53,7 +55,12 @@ def evaluate(
     from unpan._evaluation import metrics
     from unpan._evaluation.evaluate import evaluate
 
-    scores = evaluate(references, estimates, bss_eval=bss_eval, peass=peass, window=window)
+    with terminal.progress_bar() as progress:
+        scores = evaluate(
+            references, estimates, bss_eval=bss_eval, peass=peass, window=window, progress=progress
+        )
     terminal.say_lines(json.dumps(scores.to_dict(), indent=2) if as_json else str(scores))
     if bss_eval is None and not as_json and not metrics.has_museval():
-        terminal.note("For BSS Eval's SDR, ISR, SIR and SAR too: pip install 'unpan[eval]'.")
+        terminal.tell(
+            "For BSS Eval's SDR, ISR, SIR and SAR too: pip install 'unpan[eval]'.", err=True
+        )

@@ -1,5 +1,6 @@
 """`unpan extract`."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -7,15 +8,14 @@ import click
 
 from unpan._base.limits import NEIGHBOUR_SPAN
 from unpan._base.source import Source
-from unpan._cli import nmf, options
-from unpan._cli.jobs import make_job, run_one
+from unpan._cli import jobs, nmf, options
 from unpan._cli.settings import choose_settings, engine_options, set_option
 
 _BY_POSITION = ("pan", "span", "band", "delay", "offset", "inverted", "method", "assignments")
 
 
 @click.command()
-@click.argument("file", type=options.PATH)
+@jobs.paths_argument("file")
 @options.position_options(NEIGHBOUR_SPAN, required=False)
 @click.option(
     "--delay",
@@ -43,29 +43,13 @@ _BY_POSITION = ("pan", "span", "band", "delay", "offset", "inverted", "method", 
 @options.out_option
 @options.excerpt_options
 @options.output_options()
-def extract(
-    file: Path,
-    pan: float | None,
-    span: float,
-    band: tuple[float, float] | None,
-    delay: float,
-    offset: float | None,
-    inverted: bool | None,
-    method: str | None,
-    assignments: tuple[str, ...],
-    guide: Path | None,
-    mask: str | None,
-    iterations: int | None,
-    seed: int | None,
-    backend: str,
-    threads: int | None,
-    out: Path,
-    **file_flags: Any,
-) -> None:
+@jobs.run_options
+def extract(file: tuple[Path, ...], out: Path, **flags: Any) -> int:
     """Separate the sound at one pan position from everything else.
 
     The sound goes to FOLDER/<track>/inside.wav and the rest to outside.wav. The two add up to the
-    input. To remove a voice from the centre, run this and keep outside.wav:
+    input. Folders are searched recursively. To remove a voice from the centre, run this and keep
+    outside.wav:
 
     \b
       unpan extract song.flac --pan C --band 120:9000
@@ -76,21 +60,24 @@ def extract(
     \b
       unpan extract song.flac --guide humming.wav -o hummed
     """
-    if guide:
-        nmf.refuse(_BY_POSITION, "with --guide, which finds a part by its notes")
-        flags = {"mask": mask, "iterations": iterations, "seed": seed, "threads": threads}
-        nmf.extract_guided(file, guide, out, file_flags, backend=backend, **flags)
-        return
-    if pan is None:
+    if flags["guide"]:
+        options.refuse(_BY_POSITION, "with --guide, which finds a part by its notes")
+        return nmf.extract_guided(file, out, flags)
+    if flags["pan"] is None:
         raise click.UsageError("Missing option '--pan': give a position, or else a --guide.")
-    nmf.refuse(nmf.FACTORISATION_FLAGS, "without --guide")
+    options.refuse(nmf.FACTORISATION_FLAGS, "without --guide")
 
     from unpan._separation.extract import ExtractRecipe
 
     settings = choose_settings(
-        method=method, assignments=assignments, backend=backend, threads=threads
+        **jobs.pick(flags, "method", "assignments"), **jobs.engine_flags(flags)
     )
-    recipe = ExtractRecipe(
-        Source(pan, delay), settings, band, span, offset=offset, inverted=inverted
-    )
-    run_one(file, out, make_job(recipe, **file_flags))
+    span = flags["span"]
+    if any(re.match(r"\s*(method\.)?span\s*=", one) for one in flags["assignments"]):
+        own = settings.to_json()["method"]["span"]
+        if options.is_given("span") and own != span:
+            raise click.UsageError("--span and --set span are one and the same: give one of them.")
+        span = own
+    source, alignment = Source(flags["pan"], flags["delay"]), jobs.pick(flags, "offset", "inverted")
+    recipe = ExtractRecipe(source, settings, flags["band"], span, **alignment)
+    return jobs.exit_status(jobs.run(file, out, recipe, flags))

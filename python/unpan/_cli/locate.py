@@ -15,6 +15,7 @@ from unpan._cli.options import (
     excerpt_options,
     max_delay_option,
     overwrite_option,
+    quiet_option,
 )
 
 
@@ -35,6 +36,7 @@ from unpan._cli.options import (
 )
 @excerpt_options
 @overwrite_option
+@quiet_option
 def locate(
     file: Path,
     count: int | None,
@@ -81,7 +83,7 @@ def locate(
         terminal.warn(message)
     if picture:  # before the table, whose reader may close the pipe
         picture.save(histograms, sources, start or 0)
-        terminal.note(f"Wrote {plot}")
+        terminal.tell(f"Wrote {plot}", err=True)
 
     if as_json:
         described = scene_file.describe(found.located_scene, evidence=True)

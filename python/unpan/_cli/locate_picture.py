@@ -26,7 +26,7 @@ class Picture:
         self._format = path.suffix[1:].lower()
         if self._format not in _FORMATS:
             raise SettingsError(f"A picture's name must end in .png, .svg, .pdf or .jpg: {path}.")
-        check_free([path], overwrite=overwrite, source=recording)
+        check_free([path], overwrite=overwrite, inputs=[recording])
         # A bare figure has no window, and so needs no display.
         figures = require("matplotlib.figure", "plot", "Drawing")
         self._figure = figures.Figure(figsize=(11, 5.5), layout="constrained")

@@ -17,9 +17,11 @@ from unpan._base.errors import SettingsError, UnpanWarning
 from unpan._base.text import visible
 from unpan._cli import terminal
 from unpan._cli.interrupts import one_interrupt
+from unpan._io import quiet
 
 # The summaries stand here so that `unpan --help` loads no command.
 _COMMANDS = {
+    "remix": "Write songs with parts turned up or down, slower or in another key.",
     "split": "Split songs into vocals, drums, bass and other.",
     "separate": "Separate recordings into a stem for each pan position.",
     "listen": "Select a sound in your browser and hear it alone.",
@@ -41,6 +43,16 @@ class _Commands(click.Group):
             return None
         command: click.Command = getattr(import_module(f"unpan._cli.{cmd_name}"), cmd_name)
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in _COMMANDS:
+            import difflib
+
+            for meant in difflib.get_close_matches(args[0].lower(), _COMMANDS, 1):
+                ctx.fail(f"No such command {args[0]!r}. Did you mean {meant!r}?")
+        return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -75,7 +87,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if arguments is None:  # the process is ours
         _collect_less_garbage()
     try:
-        with one_interrupt(), warnings.catch_warnings():
+        with one_interrupt(), quiet.allowed(), warnings.catch_warnings():
             warnings.simplefilter("default", UnpanWarning)
             warnings.showwarning = lambda message, *_, **__: terminal.warn(str(message))
             status = _run(arguments)

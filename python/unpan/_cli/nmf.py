@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-from click.core import ParameterSource
 
-from unpan._cli import options, terminal
-from unpan._cli.jobs import make_job, run_one
+from unpan._cli import jobs, options, terminal
 
 if TYPE_CHECKING:
     from unpan._separation.nmf.guide import Guide
@@ -49,7 +47,7 @@ instrument_options = options.together(
         metavar="N",
         help="With --method: how many instruments play.  [default: 2]",
     ),
-    click.option(
+    options.list_option(
         "--notes",
         metavar="RANGES",
         help="With source-filter: each instrument's lowest and highest note, as in G3:E6,C2:E4.",
@@ -57,16 +55,9 @@ instrument_options = options.together(
 )
 
 
-def refuse(names: Collection[str], when: str) -> None:
-    """A flag that would have no effect is a usage error."""
-    context = click.get_current_context()
-    for option in context.command.params:
-        source = context.get_parameter_source(option.name or "")
-        if option.name in names and source is ParameterSource.COMMANDLINE:
-            raise click.UsageError(f"{option.opts[-1]} has no use {when}: leave it out.")
-
-
-def instruments_recipe(method: str, count: int | None, notes: str | None, **flags: Any) -> Recipe:
+def instruments_recipe(
+    method: str, count: int | None, notes: list[str] | None, **flags: Any
+) -> Recipe:
     from unpan._separation.nmf.recipes import ShiftedRecipe, SourceFilterRecipe
 
     if notes is None:
@@ -74,7 +65,7 @@ def instruments_recipe(method: str, count: int | None, notes: str | None, **flag
         return recipe.of(2 if count is None else count, **flags)
     if method == "shifted":
         raise click.UsageError("Only --method source-filter takes --notes: use it, or a --count.")
-    by_notes = SourceFilterRecipe.of(notes, **flags)
+    by_notes = SourceFilterRecipe.of(",".join(notes), **flags)
     if count not in (None, len(by_notes.ranges)):
         raise click.UsageError(
             f"--count is {count}, but --notes has {len(by_notes.ranges)} ranges: leave --count out."
@@ -82,34 +73,40 @@ def instruments_recipe(method: str, count: int | None, notes: str | None, **flag
     return by_notes
 
 
-def extract_guided(
-    file: Path, guide: Path, out: Path, file_flags: dict[str, Any], **flags: Any
-) -> None:
+def extract_guided(paths: Sequence[Path], out: Path, flags: jobs.Flags) -> int:
     from unpan._jobs import manifest
-    from unpan._jobs.search import track_name
     from unpan._separation.nmf.recipes import GuidedRecipe
 
-    start = file_flags["start"] or 0.0
-    recipe = GuidedRecipe.of(_read_guide(guide, start), start, **flags)
-    run_one(file, out, make_job(recipe, **file_flags))
-    written = manifest.read(out / track_name(file) / f"{recipe.name}.json")
-    found = written.table.get("settings", {}).get("guide", {})
-    if found.get("matches"):
-        terminal.say(f"The guide is {_timing(found['offset'])}{_OCTAVES[found['octave']]}.")
+    if not jobs.is_one_file(paths):
+        raise click.UsageError("A --guide follows one song: name one file.")
+    settings = jobs.pick(flags, *FACTORISATION_FLAGS) | jobs.engine_flags(flags)
+    recipe = GuidedRecipe.of(_read_guide(flags["guide"]), flags["start"] or 0.0, **settings)
+    results = jobs.run(paths, out, recipe, flags)
+    for result in results if not flags["as_json"] else ():
+        written = manifest.read(result.files[-1]).table if result.files else {}
+        if (found := written.get("settings", {}).get("guide", {})).get("matches"):
+            terminal.tell(f"The guide is {_timing(found['offset'])}{_OCTAVES[found['octave']]}.")
+    return jobs.exit_status(results)
 
 
-def _read_guide(path: Path, start: float) -> Guide:
-    from unpan._base.arrays import join_blocks
+def _read_guide(path: Path) -> Guide:
+    from unpan._base.arrays import Floats, join_blocks
     from unpan._io.excerpt import Excerpt
     from unpan._io.reading import open_recording
-    from unpan._separation.nmf.guide import Guide
-    from unpan._separation.nmf.settings import MAX_MINUTES
+    from unpan._separation.nmf.guide import Guide, check_guide_length
 
-    usable = Excerpt(duration=start + 60 * (MAX_MINUTES + 1))
-    recording = open_recording(path, usable, terminal.warn, mono=True)
+    recording, name = open_recording(path, Excerpt(), terminal.warn, mono=True), f"The guide {path}"
+    check_guide_length(recording.expected_length, recording.rate, name)
+
+    def within_limit(blocks: Iterable[Floats]) -> Iterator[Floats]:
+        length = 0  # the length that a file declares is only a guess
+        for block in blocks:
+            check_guide_length(length := length + len(block), recording.rate, name)
+            yield block
+
     with terminal.progress_bar() as progress:
-        samples = join_blocks(recording.blocks(progress, "Reading the guide"))
-    return Guide.of(samples, recording.rate, f"The guide {path}")
+        samples = join_blocks(within_limit(recording.blocks(progress, "Reading the guide")))
+    return Guide.of(samples, recording.rate, name)
 
 
 def _timing(offset: float) -> str:

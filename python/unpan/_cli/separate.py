@@ -10,22 +10,33 @@ import click
 
 from unpan._base.pan import parse_pan
 from unpan._base.source import Source
-from unpan._cli import options
-from unpan._cli.jobs import library_options, make_job, run, take_file_flags, threads_per_track
+from unpan._cli import jobs, options
 from unpan._cli.settings import choose_settings, settings_options
 
 if TYPE_CHECKING:
     from unpan._separation.recipe import Recipe
 
+_SCENE_FLAGS = (
+    "pans",
+    "count",
+    "sources_file",
+    "delays",
+    "names",
+    "max_delay",
+    "offset",
+    "inverted",
+)
+_SETTINGS_FLAGS = ("method", "mask", "resynthesis", "assignments", "fft_size", "hop", "window")
+
 
 @click.command()
-@click.argument("paths", metavar="FILE_OR_FOLDER...", nargs=-1, required=True, type=options.PATH)
+@jobs.paths_argument("paths")
 @options.out_option
-@click.option(
+@options.list_option(
     "--pan",
     "pans",
     metavar="PANS",
-    callback=options.parsed(options.listed(parse_pan)),
+    parse=parse_pan,
     help="The sources' pan positions, such as L60,C,R60 or -0.6,0,0.6.  [default: find them]",
 )
 @options.count_option
@@ -36,29 +47,29 @@ if TYPE_CHECKING:
     metavar="FILE",
     help="Load the sources and settings from a sources.json. Other options override it.",
 )
-@click.option(
+@options.list_option(
     "--delay",
     "delays",
     metavar="DELAYS",
-    callback=options.parsed(options.listed(float), "a list of delays such as 0,-1.5,2"),
+    parse=float,
+    expected="a delay in samples, as in 0,-1.5,2",
     help="For each --pan, the source's delay in the right channel in samples, such as 0,-1.5,2.",
 )
 @options.max_delay_option
 @options.alignment_options
-@click.option(
+@options.list_option(
     "--names",
     metavar="NAMES",
-    callback=options.parsed(options.listed(lambda name: name or None)),
+    parse=lambda name: name or None,
+    keeps_blanks=True,
     help="File names for the stems, such as guitar,voice. An empty name keeps the position. "
     "Without --pan, this many sources are found and named from left to right.",
 )
 @settings_options
 @options.excerpt_options
 @options.output_options()
-@library_options
-def separate(
-    paths: tuple[Path, ...], out: Path, jobs: int, scheduler: str | None, **flags: Any
-) -> int:
+@jobs.run_options
+def separate(paths: tuple[Path, ...], out: Path, **flags: Any) -> int:
     """Separate stereo recordings into one stem for each pan position.
 
     The stems go to FOLDER/<track>/L60.wav and so on. Without --pan, the positions are found
@@ -71,9 +82,10 @@ def separate(
       unpan separate song.flac --method redress --mask wiener --set exponent=1 -o redress
       unpan separate music -o stems --format flac -j 4
     """
-    flags["threads"] = threads_per_track(flags["threads"], jobs, scheduler)
-    file_flags = take_file_flags(flags)
-    return run(paths, out, make_job(_recipe(**flags), **file_flags), jobs, scheduler)
+    recipe = _recipe(
+        **jobs.pick(flags, *_SCENE_FLAGS, *_SETTINGS_FLAGS), **jobs.engine_flags(flags)
+    )
+    return jobs.exit_status(jobs.run(paths, out, recipe, flags))
 
 
 def _recipe(
@@ -99,6 +111,8 @@ def _recipe(
     given = stored.sources if stored else []
     if pans or count:
         given = [Source(pan) for pan in pans or ()]
+    if names and not names[-1] and len(names) - 1 == (len(given) or count):
+        names = names[:-1]  # a trailing comma, and no blank name
     sources = _sources(given, count, delays, names, max_delay)
     if stored and not given and offset is None:
         offset = stored.scene.alignment.offset or None

@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from unpan._cli import nmf, options
-from unpan._cli.jobs import library_options, make_job, run, take_file_flags, threads_per_track
+from unpan._cli import jobs, nmf, options
 from unpan._cli.settings import engine_options
 
 if TYPE_CHECKING:
     from unpan._separation.recipe import Recipe
 
-_NAMES = options.parsed(options.listed(str.lower))
 _NETWORK_FLAGS = ("kinds", "by_position", "positions_in", "weights")
 
 
 @click.command()
-@click.argument("paths", metavar="FILE_OR_FOLDER...", nargs=-1, required=True, type=options.PATH)
+@jobs.paths_argument("paths")
 @options.out_option
-@click.option(
+@options.list_option(
     "--kinds",
     metavar="KINDS",
-    callback=_NAMES,
     help="The stems to write: any of vocals,drums,bass,other. The rest is written as one stem, "
     "backing.  [default: all four]",
 )
@@ -33,16 +31,13 @@ _NETWORK_FLAGS = ("kinds", "by_position", "positions_in", "weights")
     is_flag=True,
     help="Also separate the 'other' stem by pan position, into other-L60, other-R45 and so on.",
 )
-@click.option(
+@options.list_option(
     "--positions-in",
     metavar="STEMS",
-    callback=_NAMES,
     help="Like --by-position, but for these stems. With vocals, it separates the lead from "
     "backing singers who are panned elsewhere.",
 )
-@click.option(
-    "--weights", type=options.PATH, metavar="FILE", help="Use a network that you trained yourself."
-)
+@options.weights_option
 @click.option(
     "--method",
     type=click.Choice(nmf.METHODS, case_sensitive=False),
@@ -52,16 +47,14 @@ _NETWORK_FLAGS = ("kinds", "by_position", "positions_in", "weights")
 @nmf.factorisation_options("With --method")
 @engine_options
 @options.excerpt_options
-@options.output_options()
-@library_options
-def split(
-    paths: tuple[Path, ...], out: Path, jobs: int, scheduler: str | None, **flags: Any
-) -> int:
+@options.output_options(stem_file=True)
+@jobs.run_options
+def split(paths: tuple[Path, ...], out: Path, **flags: Any) -> int:
     """Split songs into vocals, drums, bass and other.
 
     The stems go to FOLDER/<track>/vocals.wav and so on, and add up to the song, which may be mono.
-    Folders are searched recursively. Tracks that were already finished with the same settings are
-    skipped.
+    Folders are searched recursively, and a cue sheet gives its tracks. Tracks that were already
+    finished with the same settings are skipped.
 
     \b
       unpan split song.flac
@@ -75,22 +68,21 @@ def split(
       unpan split duet.wav --method source-filter --count 2
       unpan split duet.wav --method source-filter --notes G3:E6,C2:E4 -o by-range
     """
-    flags["threads"] = threads_per_track(flags["threads"], jobs, scheduler)
-    file_flags = take_file_flags(flags)
-    return run(paths, out, make_job(_recipe(**flags), **file_flags), jobs, scheduler)
+    return jobs.exit_status(jobs.run(paths, out, _recipe(flags), flags))
 
 
-def _recipe(*, method: str | None, **flags: Any) -> Recipe:
-    unused = _NETWORK_FLAGS if method else (*nmf.INSTRUMENT_FLAGS, *nmf.FACTORISATION_FLAGS)
-    nmf.refuse(unused, f"with --method {method}" if method else "without a --method")
-    used = {name: value for name, value in flags.items() if name not in unused}
-    return nmf.instruments_recipe(method, **used) if method else _network_recipe(**used)
+def _recipe(flags: jobs.Flags) -> Recipe:
+    nmf_flags, engine = (*nmf.INSTRUMENT_FLAGS, *nmf.FACTORISATION_FLAGS), jobs.engine_flags(flags)
+    if method := flags["method"]:
+        options.refuse(_NETWORK_FLAGS, f"with --method {method}")
+        return nmf.instruments_recipe(method, **jobs.pick(flags, *nmf_flags), **engine)
+    options.refuse(nmf_flags, "without a --method")
 
-
-def _network_recipe(
-    *, kinds: list[str] | None, by_position: bool, positions_in: list[str] | None, **flags: Any
-) -> Recipe:
-    from unpan._separation.kinds import ALL_KINDS
+    from unpan._jobs.job import kinds_for
+    from unpan._separation.kinds import ALL_KINDS, to_take_apart
     from unpan._separation.split import SplitRecipe
 
-    return SplitRecipe.of(kinds or ALL_KINDS, positions_in or by_position, **flags)
+    kinds = kinds_for(flags["kinds"] or ALL_KINDS, flags["only"] or ())
+    recipe = SplitRecipe.of(kinds, flags["by_position"], flags["weights"], **engine)
+    apart = to_take_apart([*recipe.by_position, *(flags["positions_in"] or ())], recipe.groups)
+    return replace(recipe, by_position=apart)

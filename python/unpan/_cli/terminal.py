@@ -36,6 +36,18 @@ class _StatusLine:
 
 
 _status = _StatusLine()
+_quiet = threading.Event()
+
+
+def set_quiet(is_quiet: bool) -> None:
+    """While it is, neither progress shows nor what `tell` is given."""
+    (_quiet.set if is_quiet else _quiet.clear)()
+
+
+def tell(line: str, *, err: bool = False) -> None:
+    """A line about the work, as against a result that was asked for."""
+    if not _quiet.is_set():
+        say(line, err=err)
 
 
 def say(line: str, *, err: bool = False) -> None:
@@ -67,7 +79,7 @@ def warn(line: str) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], None]]:
     """Give a function of a stage and the part of it done, which draws a bar on a terminal only."""
-    on_terminal = sys.stderr.isatty()
+    on_terminal = sys.stderr.isatty() and not _quiet.is_set()
     due = time.monotonic() + _PATIENCE
 
     def draw(stage: str, done: float) -> None:
@@ -85,6 +97,7 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
 
 def prepare() -> None:
     """Let no printing fail for a file name that the terminal cannot spell, or a closed stream."""
+    set_quiet(False)
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
         if stream is None:

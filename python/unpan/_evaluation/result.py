@@ -1,7 +1,9 @@
 """What `evaluate` returns."""
 
 import math
-from dataclasses import dataclass, fields
+import statistics
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,8 @@ class Evaluation:
         bss_sdr, isr, sir, sar: BSS Eval's ratios in dB, each the median over its windows.
         ops, tps, ips, aps: PEASS's overall, target, interference and artefact scores, 0 to 100.
         notes: why any score is undefined, and which files had no match.
+        tracks: for a data set, each track's own `Evaluation`. The scores above are then the medians
+            over the tracks.
 
     >>> import numpy as np, unpan
     >>> print(unpan.Evaluation(("bass", "lead"), np.array([12.0, np.nan])))
@@ -44,6 +48,7 @@ class Evaluation:
     ips: Doubles | None = None
     aps: Doubles | None = None
     notes: tuple[str, ...] = ()
+    tracks: "Mapping[str, Evaluation] | None" = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the scores for strict JSON, with None for undefined and "Infinity" for perfect."""
@@ -52,9 +57,19 @@ class Evaluation:
             for _, scores in self._rows()
         )
         named = dict(zip(self.names, stems, strict=True))
-        return {"version": 1, "stems": named, "mean": mean, "notes": list(self.notes)}
+        described = {"version": 1, "stems": named, "mean": mean, "notes": list(self.notes)}
+        if self.tracks:
+            described["tracks"] = {name: track.to_dict() for name, track in self.tracks.items()}
+        return described
 
     def __repr__(self) -> str:
+        if not self.tracks:
+            return self._table()
+        tables = [f"{visible(name)}\n{track!r}" for name, track in self.tracks.items()]
+        count = f"{len(tables)} track{'s' * (len(tables) > 1)}"
+        return "\n\n".join([*tables, f"Medians over {count}\n{self._table()}"])
+
+    def _table(self) -> str:
         rows = self._rows()
         cells = [["stem", *(metric.upper().replace("_", " ") for metric in rows[0][1])]]
         cells += [[visible(name), *map(_for_table, scores.values())] for name, scores in rows]
@@ -75,6 +90,33 @@ class Evaluation:
             (name, {metric: column[row] for metric, column in columns.items()})
             for row, name in enumerate((*self.names, "mean"))
         ]
+
+
+def of_rows(rows: Mapping[str, Mapping[str, float]], notes: Iterable[str]) -> Evaluation:
+    """From each stem's scores by metric."""
+    columns: dict[str, Any] = {
+        metric: np.array([row[metric] for row in rows.values()], np.float64)
+        for metric in next(iter(rows.values()))
+    }
+    return Evaluation(tuple(rows), notes=tuple(notes), **columns)
+
+
+def medians(tracks: Mapping[str, Evaluation]) -> Evaluation:
+    """As museval reports a data set: for each stem, over the tracks in which it has a score."""
+    scores: dict[str, dict[str, list[float]]] = {}
+    for track in tracks.values():
+        for name, row in track._rows()[:-1]:
+            for metric, score in row.items():
+                scores.setdefault(name, {}).setdefault(metric, []).append(score)
+    rows = {
+        name: {metric: _median(one) for metric, one in row.items()} for name, row in scores.items()
+    }
+    notes = (f"{name}: {note}" for name, track in tracks.items() for note in track.notes)
+    return replace(of_rows(rows, notes), tracks=tracks)
+
+
+def _median(scores: list[float]) -> float:
+    return statistics.median([score for score in scores if not math.isnan(score)] or [math.nan])
 
 
 def _mean(scores: Doubles) -> float:

@@ -1,14 +1,15 @@
 """Whether an audio file that unpan wrote is still as it was left."""
 
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import BinaryIO, Literal, NamedTuple
 
-from unpan._base.errors import UnpanError
+from unpan._base.errors import MissingExtraError, UnpanError
+from unpan._io import boxes
 from unpan._io.decoders import find_decoder, ogg
 from unpan._io.decoders.base import Decoder, UndecodableError
-from unpan._io.decoders.signatures import identify
+from unpan._io.signatures import identify
 
-_FIRST_BYTES = (b"RIFF", b"RF64", b"fLaC", b"OggS", b"ID3\3", b"\xff")
+_FIRST_BYTES = (b"RIFF", b"RF64", b"fLaC", b"OggS", b"ID3\3", b"ID3\4", b"FORM", b"\xff")
 
 
 class Condition(NamedTuple):
@@ -17,7 +18,7 @@ class Condition(NamedTuple):
     seconds: float = 0.0
 
 
-def condition_of(path: Path) -> Condition:
+def condition_of(path: Path, written_size: int | None = None) -> Condition:
     """By its headers and its end, without decoding it all."""
     with path.open("rb") as file:
         head = file.read(4).rstrip(b"\0")  # a crash may leave zeros
@@ -27,13 +28,25 @@ def condition_of(path: Path) -> Condition:
             return Condition("broken" if is_ours else "foreign")
         if kind == "Ogg" and not ogg.survey(file).has_end_mark:
             return Condition("broken")
+        if written_size and path.stat().st_size < written_size == _declared_size(file, kind):
+            return Condition("broken")  # if only in the tags that follow the audio
     try:
         decoder = find_decoder(path)
+    except MissingExtraError:
+        return Condition("foreign")
     except UnpanError:
         return Condition("broken")
     if decoder.is_cut or not decoder.length or (kind == "FLAC" and not _decodes_to_end(decoder)):
         return Condition("broken")
     return Condition("whole", decoder.length / decoder.rate)
+
+
+def _declared_size(file: BinaryIO, kind: str) -> int | None:
+    file.seek(0)
+    if kind == "MP4":
+        return max((box.end for box in boxes.walk(file)), default=None)
+    size = file.read(8)[4:]
+    return 8 + int.from_bytes(size, "big" if kind == "AIFF" else "little")
 
 
 def _decodes_to_end(decoder: Decoder) -> bool:

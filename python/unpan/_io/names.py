@@ -2,13 +2,16 @@
 
 import os
 import re
+import sys
 from pathlib import PurePath
 
 from unpan._base import system
 from unpan._base.errors import SettingsError
+from unpan._base.text import visible
 
 # File systems allow 255, and a number and an extension may follow.
 _MOST_BYTES = 240
+_MOST_TEXT_BYTES = 200
 # After a colon, Windows would write to a hidden stream of the file that is named before it.
 _NOT_ON_WINDOWS = '<>:"|?*'
 # Windows takes these for devices, in any folder and with any extension.
@@ -31,6 +34,16 @@ def as_folder_name(name: str) -> str:
     if not system.IS_WINDOWS:
         return name
     name = name.rstrip(". ")
+    return f"_{name}" if not name or _DEVICE.match(name) else name
+
+
+def from_text(text: str) -> str:
+    """A tag as a name that is not hidden, and that every system and every phone's card can hold."""
+    name = re.sub(rf"[/\\{_NOT_ON_WINDOWS}]", "_", " ".join(text[:_MOST_BYTES].split()))
+    name = "".join(letter if letter == visible(letter) else "_" for letter in name)
+    encoding = sys.getfilesystemencoding()
+    name = name.encode(encoding, "replace")[:_MOST_TEXT_BYTES].decode(encoding, "ignore")
+    name = name.replace("?", "_").strip(". ")
     return f"_{name}" if not name or _DEVICE.match(name) else name
 
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from unpan._base.errors import FileError, SettingsError, UnpanError
+from unpan._io.temporary import TemporaryFolderError
 
 PathLike = str | os.PathLike[str]
 
@@ -26,6 +27,8 @@ def file_errors(action: str, path: PathLike) -> Iterator[None]:
         yield
     except UnpanError:
         raise
+    except TemporaryFolderError as error:
+        raise FileError(f"Cannot {action} {path}. {error}") from error
     except OSError as error:
         cause = error.strerror or str(error)
         raise FileError(f"Cannot {action} {path}: {cause[:1].lower()}{cause[1:]}.") from error

@@ -1,7 +1,8 @@
 """Audio files, read whole or in blocks."""
 
+import os
 import stat
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,66 +14,28 @@ from unpan._base.arrays import Floats, join_blocks
 from unpan._base.audio import in_range
 from unpan._base.errors import AudioError, FileError
 from unpan._base.reports import Progress, Warn, no_progress, warn_caller
+from unpan._io import cue
 from unpan._io.decoders import find_decoder
 from unpan._io.decoders.base import BLOCK, Blocks, Decoder, FormatChangeError, UndecodableError
 from unpan._io.decoders.speakers import fold_down
-from unpan._io.excerpt import Excerpt, Time, clock
+from unpan._io.excerpt import Excerpt, clock
 from unpan._io.paths import PathLike, as_path, file_errors
+from unpan._io.tags import edits
+from unpan._io.tags.fields import Tags
 
 _MOST_GAPS_TOLD = 5
 
 Margins = tuple[int, int]
 
 
-def read(
-    path: PathLike,
-    *,
-    start: Time = 0.0,
-    duration: Time | None = None,
-    channels: Sequence[int] | None = None,
-    track: int | None = None,
-    channels_first: bool = False,
-    allow_mono: bool = False,
-) -> tuple[Floats, int]:
-    """Read an audio or video file as a stereo array.
-
-    The format is detected from the file's content, and the length in its header is not trusted.
-
-    Args:
-        path: the file. M4A, Matroska, WavPack and video need the `formats` extra.
-        start: where to begin, in seconds or as "m:ss".
-        duration: how much to read, in seconds or as "m:ss"; by default, all of the rest.
-        channels: for a file with more than two channels, the pair to use as left and right,
-            counted from 1 in WAV channel order. By default, surround is downmixed to stereo.
-        track: for a file with several audio tracks, the one to read, counted from 1.
-        channels_first: return (2, samples), as librosa does.
-        allow_mono: return a mono file as (samples,), which `split` and the NMF methods take.
-
-    Returns:
-        (audio, rate): float32 (samples, 2) with full scale at ±1, and the sample rate in Hz.
-
-    Raises:
-        FileError: the file is missing, damaged or not audio.
-        AudioError: the audio is empty or unexpectedly mono, contains NaN, or ends before `start`.
-
-    >>> import numpy as np, soundfile, tempfile, unpan
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     soundfile.write(f"{folder}/song.flac", np.zeros((24000, 2)), 8000)
-    ...     audio, rate = unpan.read(f"{folder}/song.flac", start="0:01")
-    >>> audio.shape, rate
-    ((16000, 2), 8000)
-    """
-    recording = open_recording(path, Excerpt(start, duration, channels, track), mono=allow_mono)
-    audio = join_blocks(recording.blocks())
-    if audio.shape[1] == 1:
-        return audio[:, 0], recording.rate
-    return np.ascontiguousarray(audio.T) if channels_first else audio, recording.rate
-
-
-def read_any(path: PathLike) -> tuple[Floats, int]:
+def read_any(path: PathLike, track: int | None = None) -> tuple[Floats, int]:
     """All the channels of a file, be it mono, as (samples, channels), and its rate."""
-    recording = _open(path, Excerpt(), warn_caller)
+    recording = _open(path, Excerpt(track=track), warn_caller)
     return join_blocks(recording.blocks()), recording.rate
+
+
+def read_tags(path: Path, track: int | None) -> Tags:
+    return _open(path, Excerpt(track=track), lambda warning: None).tags
 
 
 @dataclass(frozen=True)
@@ -83,6 +46,7 @@ class Recording:
     excerpt: Excerpt
     decoder: Decoder
     warn: Warn
+    identity: tuple[int, ...]  # of the file as it was opened
     is_folded_down: bool = False
 
     @property
@@ -100,6 +64,22 @@ class Recording:
         first, end = self.excerpt.sample_range(self.rate)
         return max(0, min(self.decoder.length, end or self.decoder.length) - first)
 
+    @property
+    def tags(self) -> Tags:
+        return edits.excerpted(self.decoder.tags, *self.excerpt.sample_range(self.rate), self.rate)
+
+    def check_unchanged(self) -> None:
+        """A decoder takes the end of a file that has shrunk for the end of the audio."""
+        try:
+            if _identity(self.path.stat()) == self.identity:
+                return
+        except OSError:
+            pass
+        raise FileError(
+            f"{self.path} was changed, replaced or removed while it was being read: run again "
+            "once nothing writes to it."
+        )
+
     def blocks(
         self, progress: Progress = no_progress, stage: str = "Reading", margins: Margins = (0, 0)
     ) -> Iterator[Floats]:
@@ -110,11 +90,17 @@ class Recording:
         """
         first = self.excerpt.sample_range(self.rate)[0]
         position, expected = first - margins[0], self.expected_length
-        for block in self._with_margins(*margins):
-            if len(block):
-                yield self._checked(self._wanted_channels(block), position)
-            position += len(block)
-            progress(stage, min(1.0, max(0, position - first) / expected) if expected else 0.0)
+        self.check_unchanged()
+        try:
+            for block in self._with_margins(*margins):
+                if len(block):
+                    yield self._checked(self._wanted_channels(block), position)
+                position += len(block)
+                progress(stage, min(1.0, max(0, position - first) / expected) if expected else 0.0)
+        except Exception:
+            self.check_unchanged()  # which would be the true cause
+            raise
+        self.check_unchanged()
 
     def _with_margins(self, before: int, after: int) -> Iterator[Floats]:
         first, end = self.excerpt.sample_range(self.rate)
@@ -219,7 +205,8 @@ def open_recording(
     if is_folded_down and not recording.decoder.speakers:
         raise AudioError(
             f"{path} has {count} channels, and does not say which speakers they are for: "
-            "pick a left and a right one with --channels 1,2 (in Python, channels=(1, 2))."
+            "pick a left and a right one with --channels 1,2 (in Python, channels=(1, 2)). If a "
+            "centre channel holds the voice, mix it down to stereo first."
         )
     if excerpt.channels and count == 1:
         raise AudioError(f"{path} is mono, so it has no channels to pick: leave --channels out.")
@@ -241,6 +228,8 @@ def open_recording(
 
 def _open(path: PathLike, excerpt: Excerpt, warn: Warn) -> Recording:
     path = as_path(path)
+    if cue.is_cue_sheet(path):
+        return _open_cue_track(cue.read(path), excerpt, warn)
     with file_errors("read", path):
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
@@ -252,4 +241,35 @@ def _open(path: PathLike, excerpt: Excerpt, warn: Warn) -> Recording:
         decoder = find_decoder(path, excerpt.track)
     for warning in decoder.warnings:
         warn(warning)
-    return Recording(path, excerpt, decoder, warn)
+    return Recording(path, excerpt, decoder, warn, _identity(status))
+
+
+def _identity(status: os.stat_result) -> tuple[int, ...]:
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _open_cue_track(sheet: cue.CueSheet, excerpt: Excerpt, warn: Warn) -> Recording:
+    """An excerpt of the sheet's audio. The caller's start counts from the track's."""
+    track = sheet.track(excerpt.track)
+    path = sheet.audio_of(track)
+    if cue.is_cue_sheet(path):
+        raise cue.fault(sheet.path, track.file_line, "this must name audio, and not a cue sheet.")
+    whole = _open(path, Excerpt(), warn)
+    rate, length = whole.rate, whole.decoder.length
+    origin = round(track.start * rate)
+    if 0 < length <= origin:
+        problem = (
+            f"track {track.number:02} begins after {path} has ended, at {clock(length, rate)}."
+        )
+        raise cue.fault(sheet.path, track.line, problem)
+    first, end = excerpt.sample_range(rate)
+    if track.end is not None:
+        if first >= (size := round(track.end * rate) - origin):
+            raise AudioError(
+                f"The start, {clock(first, rate)}, is past the end of track {track.number} of "
+                f"{sheet.path}, which lasts {clock(size, rate)}: give an earlier one."
+            )
+        end = min(end or size, size)
+    part = Excerpt((origin + first) / rate, end and (end - first) / rate, excerpt.channels)
+    decoder = replace(whole.decoder, tags=track.tags_over(whole.decoder.tags))
+    return replace(whole, excerpt=part, decoder=decoder)

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from unpan._io.decoders.signatures import identify
+from unpan._io.signatures import identify
 
 # A file named like this is tried whatever it holds, so that a broken track is reported.
 _AUDIO_EXTENSION = re.compile(
@@ -13,14 +13,20 @@ _AUDIO_EXTENSION = re.compile(
 )
 
 
+def has_audio_extension(path: Path) -> bool:
+    return bool(_AUDIO_EXTENSION.fullmatch(path.suffix)) and not _holds_attributes(path)
+
+
+def _holds_attributes(path: Path) -> bool:
+    return path.name.startswith("._")  # as macOS leaves them on other file systems
+
+
 def is_audio(path: Path) -> bool:
     """Whether a file in a folder is worth trying, by its name or else by its content."""
-    if path.name.startswith("._"):  # where macOS keeps a file's attributes
-        return False
-    if _AUDIO_EXTENSION.fullmatch(path.suffix):
+    if has_audio_extension(path):
         return True
     try:
-        if not path.is_file():
+        if _holds_attributes(path) or not path.is_file():
             return False
         with path.open("rb") as file:
             return identify(file) is not None

@@ -5,10 +5,10 @@ import secrets
 import shutil
 import time
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from unpan._base import system
 from unpan._base.errors import FileError
@@ -25,10 +25,10 @@ def is_unfinished(name: str) -> bool:
     return name.startswith(_PREFIX) and name.endswith(_SUFFIX)
 
 
-def check_free(paths: Iterable[Path], *, overwrite: bool, source: Path | None = None) -> None:
-    """Refuse to replace `source` at all, and anything else without `overwrite`."""
+def check_free(paths: Iterable[Path], *, overwrite: bool, inputs: Collection[Path] = ()) -> None:
+    """Refuse to replace any of `inputs` at all, and anything else without `overwrite`."""
     for path in filter(os.path.lexists, paths):
-        if is_same_file(path, source):
+        if is_among(path, inputs):
             raise FileError(f"{path} is the input, which is never replaced: write elsewhere.")
         if path.exists() and not path.is_file():
             raise FileError(f"{path} exists and is not a plain file: write elsewhere.")
@@ -36,15 +36,15 @@ def check_free(paths: Iterable[Path], *, overwrite: bool, source: Path | None = 
             raise FileError(f"{path} exists already: {REPLACE}.")
 
 
-def is_same_file(path: Path, other: Path | None) -> bool:
-    return other is not None and path.exists() and other.exists() and path.samefile(other)
+def is_among(path: Path, others: Iterable[Path]) -> bool:
+    return path.exists() and any(other.exists() and path.samefile(other) for other in others)
 
 
 @contextmanager
-def staged_file(path: Path, *, overwrite: bool, source: Path | None = None) -> Iterator[Path]:
+def staged_file(path: Path, *, overwrite: bool, inputs: Collection[Path] = ()) -> Iterator[Path]:
     """Give a temporary path, whose file becomes `path` if the block ends well."""
     with file_errors("write", path):
-        check_free([path], overwrite=overwrite, source=source)
+        check_free([path], overwrite=overwrite, inputs=inputs)
         target = Path(os.path.realpath(path))
         with staged_files(target.parent, [target.name], overwrite=overwrite) as (temporary,):
             yield temporary
@@ -54,28 +54,23 @@ def staged_file(path: Path, *, overwrite: bool, source: Path | None = None) -> I
 def staged_files(
     folder: Path, names: Sequence[str], *, overwrite: bool, obsolete: Iterable[Path] = ()
 ) -> Iterator[list[Path]]:
-    """Give a temporary path for each name in `folder`; if the block ends well, move them in.
+    """Give a temporary path for each name under `folder`; if the block ends well, move them in.
 
     A new folder appears at one stroke. In an old one the last name marks the set as finished:
     it goes first, with the `obsolete` files, and comes last. A temporary file that the block
     deletes leaves its name as it is.
     """
-    stage = _name_stage(folder, names[-1])
-    try:
-        stage.mkdir()
+    with _stage(folder, names[-1]) as stage:
         temporaries = [stage / f"{number}{_SUFFIX}" for number in range(len(names))]
         yield temporaries
         moves = {name: one for name, one in zip(names, temporaries, strict=True) if one.exists()}
-        if not stage.is_dir():
-            raise FileError(f"Another run has taken over {folder}: wait for it to finish.")
+        stage.stat()  # they may be missing because all of it has gone
         # Or a loss of power could leave the names, with nothing behind them.
         for temporary in moves.values():
             sync(temporary)
         if not os.path.lexists(folder):
-            for name, temporary in moves.items():
-                _patiently(partial(temporary.rename, stage / name), folder / name)
+            _move(moves, stage)
             moves = {name: stage / name for name in moves}
-            sync(stage)
             try:
                 stage.rename(folder)
             except OSError:  # another track may have made the folder just now
@@ -83,19 +78,37 @@ def staged_files(
             else:
                 sync(folder.parent)
                 return
-        check_free((folder / name for name in moves), overwrite=overwrite)
+        if not overwrite and (taken := [name for name in moves if os.path.lexists(folder / name)]):
+            raise FileError(
+                f"Another run wrote {folder / taken[0]} while this one was working, and its files "
+                "are kept: run only one job on a track at a time."
+            )
+        check_free((folder / name for name in moves), overwrite=True)
         if overwrite and len(names) > 1:
             old = [folder / names[-1], *obsolete]
             _check_closed([*old, *(folder / name for name in moves)])
             for path in old:
                 _patiently(partial(path.unlink, missing_ok=True), path)
-        for name, temporary in moves.items():
-            if name == names[-1]:
-                sync(folder)
-            _patiently(partial(temporary.replace, folder / name), folder / name)
-        sync(folder)
-    finally:
-        _remove(stage)
+        last = {name: moves.pop(name) for name in names[-1:] if name in moves}
+        _move(moves, folder)
+        _move(last, folder)
+
+
+def remove_abandoned(folder: Path, mark: str) -> None:
+    """The hidden folders that killed runs left, of the set whose last name is `mark`."""
+    for home in (folder, folder.parent):
+        for stage in home.glob(f"{_prefix(folder, mark)}*{_SUFFIX}"):
+            with _locked(stage) as is_abandoned:
+                if is_abandoned:
+                    shutil.rmtree(stage, ignore_errors=True)
+
+
+def _move(files: dict[str, Path], folder: Path) -> None:
+    for name, file in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        _patiently(partial(file.replace, folder / name), folder / name)
+    for changed in {folder / parent for name in files for parent in PurePath(name).parents}:
+        sync(changed)
 
 
 def _patiently(change: Callable[[], object], path: Path) -> None:
@@ -133,14 +146,46 @@ def _remove(stage: Path) -> None:
         raise interrupt
 
 
-def _name_stage(folder: Path, mark: str) -> Path:
-    """For a hidden folder on the same file system, in place of any that a killed run left."""
+@contextmanager
+def _stage(folder: Path, mark: str) -> Iterator[Path]:
+    """A hidden folder on the same file system, in place of any that a killed run left."""
     for place in (folder, *folder.parents):
         if place.exists() and not place.is_dir():
             raise FileError(f"{place} is a file, where a folder is needed: write elsewhere.")
     home = folder if folder.is_dir() else folder.parent
     home.mkdir(parents=True, exist_ok=True)
-    prefix = f"{_PREFIX}{zlib.crc32(os.fsencode(f'{folder.name}/{mark}')):08x}-"
-    for stale in home.glob(f"{prefix}*{_SUFFIX}"):
-        shutil.rmtree(stale, ignore_errors=True)
-    return home / f"{prefix}{secrets.token_hex(4)}{_SUFFIX}"
+    remove_abandoned(folder, mark)
+    stage = home / f"{_prefix(folder, mark)}{secrets.token_hex(4)}{_SUFFIX}"
+    try:
+        stage.mkdir()
+        with _locked(stage):
+            yield stage
+    except FileNotFoundError as error:
+        if stage.is_dir():
+            raise
+        raise FileError(
+            f"Another run has taken over {folder}, or its hidden folder was deleted: run only one "
+            "job on a track at a time."
+        ) from error
+    finally:
+        _remove(stage)
+
+
+def _prefix(folder: Path, mark: str) -> str:
+    return f"{_PREFIX}{zlib.crc32(os.fsencode(f'{folder.name}/{mark}')):08x}-"
+
+
+@contextmanager
+def _locked(stage: Path) -> Iterator[bool]:
+    """False if a living run holds it. Where a folder cannot be locked, the later run takes over."""
+    is_ours = True
+    with ExitStack() as stack:
+        if not system.IS_WINDOWS:
+            import fcntl
+
+            try:
+                stack.callback(os.close, descriptor := os.open(stage, os.O_RDONLY))
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:
+                is_ours = not isinstance(error, BlockingIOError)
+        yield is_ours

@@ -3,7 +3,10 @@
 import errno
 import os
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
+
+from unpan._base import system
 
 _SYNC_BYTES = 2**23
 
@@ -15,12 +18,23 @@ def sync(path: Path) -> None:
     except PermissionError:  # a folder that may only be written to, or any folder on Windows
         return
     try:
-        os.fsync(descriptor)
+        _flush(descriptor)
     except OSError as error:
         if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some file systems have no such thing
             raise
     finally:
         os.close(descriptor)
+
+
+def _flush(descriptor: int) -> None:
+    """On macOS, fsync leaves the bytes in the drive's cache."""
+    if not system.IS_WINDOWS:
+        import fcntl
+
+        with suppress(AttributeError, OSError):  # other systems, and some file systems, lack it
+            fcntl.fcntl(descriptor, getattr(fcntl, "F_FULLFSYNC"))  # noqa: B009
+            return
+    os.fsync(descriptor)
 
 
 class Syncer:

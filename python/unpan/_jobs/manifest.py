@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,18 +16,24 @@ from unpan._io import jsonfile
 from unpan._io.jsonfile import Table
 from unpan._io.names import is_plain
 from unpan._jobs import scene_file
+from unpan._separation.renderer import StemPlan
 from unpan._separation.settings import Settings
 
-_NAMES = ("sources.json", "extract.json", "split.json")
+_NAMES = tuple(f"{kind}.json" for kind in ("sources", "extract", "split", "remix", "adjust"))
+# The hidden folder for the manifests of files that share their folder with other tracks' files.
+RECORDS = ".unpan"
 
 _KEYS = (*scene_file.KEYS, "settings", "input", "output")
 _INPUT_KEYS = ("name", "rate", "start", "duration", "channels", "track")
 _OUTPUT_KEYS = ("format", "bits", "gain_db", "files", "fingerprint")
+# A manifest with any of these is of version 3.
+_LATER_OUTPUT_KEYS = ("bitrate", "rate", "only", "name", "album_gain", "speed", "transpose")
 _FILES = re.compile(r'"files"\s*:\s*(\[(?:"(?:\\.|[^"\\])*"|[^]["])*])')
 
 
 @dataclass(frozen=True)
 class Manifest:
+    path: Path
     scene: Scene
     table: Table
 
@@ -46,12 +53,12 @@ class Manifest:
         """The audio files that were written with it; never a path that leads elsewhere."""
         names = self.table.get("output", {}).get("files")
         names = names if isinstance(names, list) else []
-        return [name for name in names if isinstance(name, str) and is_plain(name)]
+        return [name for name in names if isinstance(name, str) and self._is_within(name)]
 
     @property
     def gain_db(self) -> float:
         gain = self.table.get("output", {}).get("gain_db")
-        return float(gain) if isinstance(gain, int | float) else 0.0
+        return float(gain) if isinstance(gain, int | float) and -1000 < gain < 0 else 0.0
 
     @property
     def input_name(self) -> object:
@@ -59,24 +66,39 @@ class Manifest:
 
     @property
     def fingerprint(self) -> object:
-        return self.table.get("output", {}).get("fingerprint")
+        """Of the work. The first releases stored it alone, with none of the files."""
+        stored = self.table.get("output", {}).get("fingerprint")
+        return stored.get("work") if isinstance(stored, dict) else stored
+
+    @property
+    def checksums(self) -> dict[str, str]:
+        stored = self.table.get("output", {}).get("fingerprint")
+        files = stored.get("files") if isinstance(stored, dict) else None
+        return {name: str(one) for name, one in files.items()} if isinstance(files, dict) else {}
+
+    def _is_within(self, name: str) -> bool:
+        return all(map(is_plain, name.split("/") if RECORDS in self.path.parts else [name]))
 
 
-def write(path: Path, scene: Scene, **sections: dict[str, Any] | None) -> None:
-    present = {key: section for key, section in sections.items() if section is not None}
-    jsonfile.dump(scene_file.describe(scene, evidence=False) | present, path)
+def write(path: Path, plan: StemPlan, input: dict[str, Any] | None, output: dict[str, Any]) -> None:
+    described = scene_file.describe(plan.scene, evidence=False)
+    if output.keys() & _LATER_OUTPUT_KEYS:
+        described["version"] = max(3, described["version"])
+    sections = {"settings": plan.settings, "input": input, "output": output}
+    jsonfile.dump(described | {key: one for key, one in sections.items() if one is not None}, path)
 
 
 def read(path: Path) -> Manifest:
     table = jsonfile.load(path)
     scene_file.check_version(table)
     table.check_keys(_KEYS)
-    for key, known in (("settings", None), ("input", _INPUT_KEYS), ("output", _OUTPUT_KEYS)):
+    output_keys = _OUTPUT_KEYS + _LATER_OUTPUT_KEYS
+    for key, known in (("settings", None), ("input", _INPUT_KEYS), ("output", output_keys)):
         if key in table and not isinstance(table[key], Table):
             raise table.fault(key, f"{key!r} must be an object in braces, or be left out.")
         if key in table and known:
             table[key].check_keys(known)
-    return Manifest(scene_file.read(table), table)
+    return Manifest(path, scene_file.read(table), table)
 
 
 def try_read(path: Path) -> Manifest | None:
@@ -85,12 +107,26 @@ def try_read(path: Path) -> Manifest | None:
     return None
 
 
+def all_in(folder: Path) -> list[Manifest]:
+    return list(filter(None, (try_read(folder / name) for name in _NAMES)))
+
+
+def inputs_of(folder: Path) -> set[str]:
+    """The names of the files whose stems `folder` holds."""
+    return {name for one in all_in(folder) if isinstance(name := one.input_name, str)}
+
+
 def written_in(folder: Path) -> set[str]:
-    """The names of the audio files in `folder` that unpan wrote."""
-    return {name for file in _NAMES for name in _listed_in(folder / file)}
+    """The names of the audio files that the manifests in `folder` list."""
+    return {name for file in _NAMES for name in files_in(folder / file)}
 
 
-def _listed_in(path: Path) -> list[str]:
+def written_under(folder: Path) -> set[str]:
+    """The paths, from `folder`, of the audio files that its hidden manifests list."""
+    return {name for home, _, _ in os.walk(folder / RECORDS) for name in written_in(Path(home))}
+
+
+def files_in(path: Path) -> list[str]:
     if manifest := try_read(path):
         return manifest.files
     # A slip in editing one part is not to turn the stems into tracks.

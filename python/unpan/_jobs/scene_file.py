@@ -16,8 +16,9 @@ from unpan._io.jsonfile import Table
 from unpan._io.names import check_stem_name
 from unpan._io.staging import staged_file
 
-# Version 2 adds `Scene.findings`. A scene is written in the oldest version that can hold it.
-VERSION = 2
+# Version 2 adds `Scene.findings`, and version 3 more of a manifest's output. A file is written in
+# the oldest version that can hold it.
+VERSION = 3
 KEYS = ("version", "sources", "offset", "inverted", "whole", "diffuse")
 
 _SOURCE_KEYS = ("pan", "delay", "name")
@@ -27,7 +28,7 @@ _EVIDENCE_KEYS = ("share", "confidence")
 def describe(scene: Scene, *, evidence: bool) -> dict[str, Any]:
     """With `evidence`, a source that was located keeps its share and confidence."""
     sources = [_describe_source(source, evidence) for source in scene.sources]
-    return {"version": VERSION if scene.findings() else 1, "sources": sources, **scene.findings()}
+    return {"version": 2 if scene.findings() else 1, "sources": sources, **scene.findings()}
 
 
 def save(scene: Scene, path: Path, *, overwrite: bool) -> None:

@@ -1,61 +1,127 @@
 """One file of any length: read, fit, render, write."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
 
 from unpan._base.arrays import Floats
+from unpan._base.errors import SettingsError
 from unpan._base.reports import Progress, Warn, no_progress
 from unpan._base.threads import available_threads
 from unpan._io.decoders.buffering import cached, decoding_ahead
+from unpan._io.excerpt import Excerpt
 from unpan._io.reading import Recording, open_recording
-from unpan._io.staging import staged_file
-from unpan._io.writing import Rendering, lowered_warning, write_together
+from unpan._io.tags import edits
+from unpan._io.tags.fields import COVER
+from unpan._io.writers.base import Video
+from unpan._io.writing import Rendering, write_file
 from unpan._jobs.folder import StemFolder
 from unpan._jobs.job import Job
-from unpan._jobs.origin import origin_of
+from unpan._jobs.naming import STEM
+from unpan._jobs.origin import Origin, origin_of
 from unpan._jobs.result import TrackResult
+from unpan._jobs.search import Track
 from unpan._separation.renderer import StemPlan
 
 
-def run_track(path: Path, folder: Path, job: Job, progress: Progress = no_progress) -> TrackResult:
-    """Write the stems and their manifest into `folder`, unless the same work is there.
+def run_track(
+    track: Track, job: Job, progress: Progress = no_progress, album_gain_db: float = 0
+) -> TrackResult:
+    """Write the track's files and their manifest, unless the same work is there.
 
     Warnings are only collected, as this may run in another thread, process or machine.
     """
+    job.output.check_use(stems=True)  # a video needs a name of its own
     warnings: list[str] = []
-    recording = _open(path, job, warnings.append)
-    request = job.recipe.request(recording.rate) | {"output": astuple(job.output)}
-    origin = origin_of(recording, request, progress)
-    destination = StemFolder(folder, job.recipe.name, job.output, job.overwrite, origin)
+    excerpt = job.excerpt
+    if track.number is not None:
+        excerpt = Excerpt(excerpt.start, excerpt.duration, excerpt.channels, track.number)
+    recording = _open(track.path, excerpt, job, warnings.append)
+    destination = StemFolder(
+        track.folder,
+        job.recipe.name,
+        job.output,
+        job.overwrite,
+        _origin(track, recording, job, progress),
+        track.pattern or (track.name if job.is_stem_file else STEM),
+        track.records,
+        (track.path, recording.path, *track.inputs, *job.inputs),
+        job.choices(),
+        album_gain_db,
+    )
+
+    def true_seconds() -> float:
+        return sum(map(len, recording.blocks())) / recording.rate / job.stretch.speed
+
     remarks: list[str] = []
-    if written := destination.finished(recording, remarks.append):
-        return TrackResult(path, folder, "skipped", *written, tuple(remarks))
+    written = destination.finished(true_seconds, remarks.append)
+    if is_skipped := written is not None:
+        warnings.clear()
     warnings += remarks
-    plan, rendering = _fit(recording, job, progress, warnings.append)
-    written = destination.write(plan, rendering, warnings.append)
-    return TrackResult(path, folder, "done", *written, tuple(dict.fromkeys(warnings)))
+    if written is None:
+        plan, rendering = _fit(recording, job, progress, warnings.append)
+        written = destination.write(plan, replace(rendering, untitled=track.name), warnings.append)
+    return TrackResult(
+        track.path,
+        written.files[0].parent,
+        "skipped" if is_skipped else "done",
+        *written,
+        tuple(dict.fromkeys(warnings)),
+        track=track.number,
+    )
 
 
-def run_to_file(path: Path, out: Path, job: Job, progress: Progress, warn: Warn) -> None:
-    """Write the one output of a recipe to the file `out`."""
-    recording = _open(path, job, warn)
-    with staged_file(out, overwrite=job.overwrite, source=path) as temporary:
-        _, rendering = _fit(recording, job, progress, warn)
-        gain_db = write_together([temporary], rendering, job.output)
-    if gain_db:
-        warn(lowered_warning(gain_db, job.output))
+def run_to_file(path: Path, out: Path, job: Job, progress: Progress) -> TrackResult:
+    """Write the one output of a recipe to the file `out`, with no manifest."""
+    warnings: list[str] = []
+    recording = _open(path, job.excerpt, job, warnings.append)
+    video = _video(recording, job) if job.output.row.use == "video" else None
+
+    def render() -> Rendering:
+        return replace(_fit(recording, job, progress, warnings.append)[1], video=video)
+
+    inputs = (path, recording.path, *job.inputs)
+    gain_db = write_file(
+        out, render, job.output, warnings.append, overwrite=job.overwrite, inputs=inputs
+    )
+    return TrackResult(
+        path, out.parent, "done", (), (out,), gain_db, tuple(dict.fromkeys(warnings))
+    )
 
 
-def _open(path: Path, job: Job, warn: Warn) -> Recording:
-    recording = open_recording(path, job.excerpt, warn, mono=job.recipe.takes_mono)
-    job.output.check_rate(recording.rate)
+def _open(path: Path, excerpt: Excerpt, job: Job, warn: Warn) -> Recording:
+    recording = open_recording(path, excerpt, warn, mono=job.recipe.takes_mono)
     job.recipe.check(recording.rate, recording.expected_length)
     if _threads(job) == 1:
         return recording
     return replace(recording, decoder=decoding_ahead(recording.decoder))
+
+
+def _origin(track: Track, recording: Recording, job: Job, progress: Progress) -> Origin:
+    request = job.request(recording.rate)
+    if recording.path == track.path:
+        return origin_of(recording, request, progress)
+    tags = {name: text for name, text in recording.decoder.tags.items() if name != COVER}
+    origin = origin_of(recording, request | {"tags": tags}, progress)  # which the sheet may change
+    return replace(
+        origin, details=origin.details | {"name": track.path.name, "track": track.number}
+    )
+
+
+def _video(recording: Recording, job: Job) -> Video:
+    if job.stretch.speed != 1:
+        raise SettingsError(
+            "The picture is copied untouched, so it cannot keep in step with another speed: leave "
+            "the speed out, or write the sound alone to a .m4a file."
+        )
+    if recording.excerpt.start or recording.excerpt.duration:
+        raise SettingsError(
+            "The picture is copied untouched, so it cannot be cut between its key frames: leave "
+            "the start and the duration out, or write the sound alone to a .m4a file."
+        )
+    return Video(recording.path, recording.decoder.start_time)
 
 
 def _threads(job: Job) -> int:
@@ -65,15 +131,15 @@ def _threads(job: Job) -> int:
 def _fit(
     recording: Recording, job: Job, progress: Progress, warn: Warn
 ) -> tuple[StemPlan, Rendering]:
-    plain = recording
+    plain, rate = recording, recording.rate
     if job.recipe.is_quick:
         recording = replace(plain, decoder=cached(plain.decoder))
-    renderer = job.recipe.fit(partial(recording.blocks, progress), recording.rate, warn)
+    renderer = job.recipe.fit(partial(recording.blocks, progress), rate, warn)
     if not renderer.is_light:  # the cache goes, to make room
         recording = plain
-    passes = count()
+    passes, chosen = count(), job.chosen(renderer.plan.outputs)
     # An excerpt is rendered in its context and on the whole file's grid, so that excerpts join.
-    first, end = recording.excerpt.sample_range(recording.rate)
+    first, end = recording.excerpt.sample_range(rate)
     margins = min(first, renderer.before + first % renderer.hop), renderer.after
 
     def read(stage: str) -> Iterable[Floats]:
@@ -82,11 +148,19 @@ def _fit(
         return job.recipe.watch(recording.blocks(progress, stage, margins), renderer.plan, warn)
 
     def blocks() -> Iterable[Sequence[Floats]]:
-        return _trimmed(renderer.blocks(read, progress), margins[0], end and end - first)
+        outputs = _trimmed(renderer.blocks(read, progress), margins[0], end and end - first)
+        if job.stretch:
+            return zip(job.stretch.blocks((mix for (mix,) in outputs), rate))
+        return ([signals[index] for index in chosen] for signals in outputs)
 
-    length, tags = recording.expected_length, recording.decoder.tags
-    rendering = Rendering(blocks, recording.rate, length, tags, _threads(job), renderer.is_light)
-    return renderer.plan, rendering
+    return renderer.plan, Rendering(
+        blocks,
+        rate,
+        edits.stretched(recording.tags, job.stretch.speed, job.stretch.transpose),
+        () if job.recipe.makes_mix else tuple(renderer.plan.outputs[index] for index in chosen),
+        threads=_threads(job),
+        overlaps=renderer.is_light,
+    )
 
 
 def _trimmed(

@@ -4,12 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from unpan._analysis.locate import Search
 from unpan._analysis.request import SceneRequest
 from unpan._base import limits
-from unpan._base.arrays import Floats
 from unpan._base.checks import check_choice, check_flag, check_float
 from unpan._base.errors import SettingsError
 from unpan._base.source import Source
@@ -107,14 +104,6 @@ class Choice:
             check_choice("A stem", stem, outputs)
         gains = (self.gains_db.get(stem, 0.0) for stem in outputs)
         return [0.0 if gain is None else 10 ** (gain / 20) for gain in gains]
-
-
-def blend(outputs: Sequence[Floats] | Floats, amplitudes: Sequence[float]) -> Floats:
-    """What is heard. Playing and saving both come through here."""
-    heard: Floats = np.zeros_like(outputs[0])
-    for output, amplitude in zip(outputs, amplitudes, strict=True):
-        heard += np.float32(amplitude) * output
-    return heard
 
 
 def as_object(name: str, given: object) -> dict[str, Any]:

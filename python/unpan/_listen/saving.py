@@ -2,42 +2,29 @@
 
 import os
 import threading
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from unpan._base.arrays import Floats, Read
+from unpan._base.arrays import Read
 from unpan._base.errors import FileError, SettingsError
 from unpan._base.reports import Progress, Warn
 from unpan._base.text import visible
 from unpan._io.formats import OutputFormat
 from unpan._jobs.job import Job
-from unpan._jobs.search import track_name
+from unpan._jobs.search import Track, track_name
 from unpan._jobs.track import run_to_file, run_track
 from unpan._listen import commands
-from unpan._listen.choice import Choice, View, blend, recipe_of
+from unpan._listen.choice import Choice, View, recipe_of
 from unpan._listen.song import NotYetError, Song
 from unpan._listen.tasks import Task
 from unpan._listen.wording import for_the_page
+from unpan._separation.blend import BlendRenderer
 from unpan._separation.recipe import Recipe
 from unpan._separation.renderer import Renderer
-
-
-class _Blended(Renderer):
-    def __init__(self, stems: Renderer, amplitudes: Sequence[float]) -> None:
-        self._stems, self._amplitudes = stems, amplitudes
-        self.plan = replace(stems.plan, names=("heard",), rest=None)
-        self.hop, self.before, self.after = stems.hop, stems.before, stems.after
-
-    def render(self, audio: Floats, progress: Progress) -> Floats:
-        outputs = self._stems.plan.with_rest(audio, self._stems.render(audio, progress))
-        return blend(outputs, self._amplitudes)[None]
-
-    def blocks(self, read: Read, progress: Progress) -> Iterator[Sequence[Floats]]:
-        return ([blend(one, self._amplitudes)] for one in self._stems.blocks(read, progress))
 
 
 @dataclass(frozen=True)
@@ -46,8 +33,9 @@ class _Heard(Recipe):
 
     name = "heard"
     takes_mono = True
+    makes_mix = True
 
-    renderer: _Blended
+    renderer: BlendRenderer
 
     @property
     def threads(self) -> int | None:
@@ -102,7 +90,7 @@ class Saver:
     def save(self, choice: Choice, output: OutputFormat, *, stems: bool, overwrite: bool) -> None:
         view = _view(choice)
         renderer = self._song.fitted(view).renderer
-        output.check_rate(self._song.rate)
+        output.check_use(stems=False)
         if not self._folder.resolve().is_relative_to(self._out.resolve()):
             raise FileError(f"{self._folder} is a link out of {self._out}: give -o another folder.")
         if stems:
@@ -111,7 +99,9 @@ class Saver:
                 Job(recipe_of(view, self._song.search), self._excerpt, output, overwrite),
             )
         else:
-            heard = _Heard(_Blended(renderer, choice.amplitudes(renderer.plan.outputs)))
+            heard = _Heard(
+                BlendRenderer(renderer, {"heard": choice.amplitudes(renderer.plan.outputs)})
+            )
             work = partial(self._heard, Job(heard, self._excerpt, output, overwrite=False))
         with self._lock:
             if self._task and self._task.state == "running":
@@ -123,16 +113,14 @@ class Saver:
             self._task.stop()
 
     def _stems(self, job: Job, progress: Progress) -> dict[str, list[str]]:
-        result = run_track(self._path, self._folder, job, progress)
+        result = run_track(Track.of(self._path, self._out), job, progress)
         return _saved(result.files, result.warnings)
 
     def _heard(self, job: Job, progress: Progress) -> dict[str, list[str]]:
         names = chain(["heard"], (f"heard-{number}" for number in count(2)))
         paths = (self._folder / f"{name}.{job.output.name}" for name in names)
         path = next(path for path in paths if not os.path.lexists(path))
-        warnings: list[str] = []
-        run_to_file(self._path, path, job, progress, warnings.append)
-        return _saved([path], warnings)
+        return _saved([path], run_to_file(self._path, path, job, progress).warnings)
 
 
 def _view(choice: Choice) -> View:

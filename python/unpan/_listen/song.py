@@ -21,10 +21,11 @@ from unpan._io.excerpt import Excerpt
 from unpan._io.reading import open_recording
 from unpan._listen import pictures, wording
 from unpan._listen.cache import Cache, Signal
-from unpan._listen.choice import Box, Choice, View, blend, recipe_of
+from unpan._listen.choice import Box, Choice, View, recipe_of
 from unpan._listen.stretches import outputs_of
 from unpan._listen.tape import Tape
 from unpan._listen.tasks import Task
+from unpan._separation.blend import blend
 from unpan._separation.renderer import Renderer
 
 _CACHE_BYTES = 64 * 2**20

@@ -30,6 +30,7 @@ class Adjustment(Sigmoid):
 @dataclass(frozen=True)
 class AdjustRecipe(OnePositionRecipe):
     name = "adjust"
+    makes_mix = True
 
     def __post_init__(self) -> None:
         if self.source.delay:

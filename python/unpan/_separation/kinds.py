@@ -1,10 +1,16 @@
 """Which stems a caller asks for, and which of a network's kinds of sound each holds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from unpan._base.errors import SettingsError
 
 BACKING = "backing"  # all the kinds that were not asked for
+
+VOCALS = "vocals"
+_SYNONYMS = {
+    **dict.fromkeys(("voice", "voices", "vox", "singer", "singing"), VOCALS),
+    **dict.fromkeys(("instrumental", "accompaniment", "karaoke", "no_vocals"), BACKING),
+}
 
 # The default of `kinds=`. It is known by its identity, and stands for all that a network has.
 ALL_KINDS = ("vocals", "drums", "bass", "other")
@@ -13,9 +19,20 @@ Kinds = str | Iterable[str]
 Groups = dict[str, tuple[str, ...]]  # each stem's name, and its kinds
 
 
+def as_typed(name: str, known: Collection[str]) -> str:
+    """The name that people mean by "Vocal", "voice" or "instrumental". It may still be unknown."""
+    word = name.strip().lower()
+    forms = (name, word, f"{word}s", word.removesuffix("s"))
+    return next((form for form in forms if form in known), _SYNONYMS.get(word, word))
+
+
 def group(kinds: Kinds, known: Sequence[str]) -> Groups:
     """A stem for each of `kinds`, in their order, and one for the rest of those that are known."""
-    asked = list(known) if kinds is ALL_KINDS else _names("kinds", kinds)
+    typed = list(known) if kinds is ALL_KINDS else _names("kinds", kinds)
+    asked = [as_typed(name, known) for name in typed]
+    if BACKING in asked and BACKING not in known:  # it comes unasked, and alone it lacks the vocals
+        asked = [kind for kind in asked if kind != BACKING]
+        asked += [] if asked and BACKING in map(str.lower, typed) else [VOCALS]
     if unknown := [kind for kind in asked if kind not in known]:
         raise SettingsError(
             f"There is no kind {unknown[0]!r}: use any of {', '.join(known)}. "
@@ -33,7 +50,7 @@ def to_take_apart(by_position: bool | Kinds, groups: Groups) -> tuple[str, ...]:
         return ()
     if by_position is True:
         by_position = [name for name, kinds in groups.items() if "other" in kinds] or "other"
-    asked = _names("by_position", by_position)
+    asked = [as_typed(name, groups) for name in _names("by_position", by_position)]
     if unknown := [name for name in asked if name not in groups]:
         raise SettingsError(
             f"There is no stem {unknown[0]!r} to take apart by position: "

@@ -15,6 +15,7 @@ class Recipe(ABC):
 
     name: ClassVar[str]  # also that of its manifest
     takes_mono: ClassVar[bool] = False  # as (samples, 1)
+    makes_mix: ClassVar[bool] = False  # its one output is the song itself, and no stem
     is_quick: ClassVar[bool] = False  # so that decoding a file again would be much of the work
 
     @property

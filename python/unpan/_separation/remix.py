@@ -1,44 +1,157 @@
-"""Stems mixed anew."""
+"""The recipe of `remix`: one mix, with some kinds or positions louder, quieter or gone."""
 
-from collections.abc import Iterable
-from numbers import Real
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
-import numpy as np
+from unpan._analysis.request import SceneRequest
+from unpan._analysis.scene import Scene
+from unpan._base.arrays import Floats, Read
+from unpan._base.errors import AudioError
+from unpan._base.pan import pan_label
+from unpan._base.reports import Warn
+from unpan._base.source import Source, as_sources
+from unpan._separation.blend import BlendRenderer
+from unpan._separation.faders import LEAD, Faders, Part, Parts
+from unpan._separation.kinds import BACKING, VOCALS
+from unpan._separation.nested import NestedRenderer
+from unpan._separation.position_renderer import PositionRenderer, WholeMix
+from unpan._separation.recipe import Recipe
+from unpan._separation.renderer import Renderer
+from unpan._separation.settings import Settings
+from unpan._separation.split import SplitRecipe
+from unpan._weights.network import Network
 
-from unpan._base import limits
-from unpan._base.alignment import Alignment
-from unpan._base.arrays import Floats
-from unpan._base.checks import check_float
-from unpan._base.mixing import place, unplace
-from unpan._base.source import Source
-
-
-def remix(
-    mix: Floats, stems: Floats, moved: Iterable[Floats], gains_db: Iterable[float | None]
-) -> Floats:
-    """The mix with each stem replaced by its `moved` form, at a gain."""
-    remixed = mix.copy()
-    for stem, new, gain_db in zip(stems, moved, gains_db, strict=True):
-        remixed += _amplitude(gain_db) * new - stem
-    return remixed
-
-
-def unpanned(alignment: Alignment, stem: Floats, source: Source) -> Floats:
-    return unplace(alignment.undo(stem, 0, len(stem)), source)
-
-
-def move(alignment: Alignment, stem: Floats, source: Source, pan: float | str | None) -> Floats:
-    """Only what lies along the source's direction moves; the stem's width and reverb stay."""
-    if pan is None:
-        return stem
-    mono = unpanned(alignment, stem, source)
-    change = place(mono, Source(pan, source.delay)) - place(mono, source)
-    return stem + alignment.redo(change, 0, len(stem))
+# How far in pan a source may be from a position, and still be the one that is meant.
+_NEAR = 0.15
 
 
-def _amplitude(gain_db: float | None) -> float:
-    if gain_db is None:
-        return 1.0
-    if isinstance(gain_db, Real) and gain_db == -np.inf:
-        return 0.0
-    return float(10 ** (check_float("A gain in dB", gain_db, -np.inf, limits.MAX_GAIN_DB) / 20))
+@dataclass(frozen=True)
+class RemixRecipe(Recipe):
+    name = "remix"
+    takes_mono = True
+    makes_mix = True
+
+    faders: Faders
+    split: SplitRecipe | None  # if any kind is named
+    settings: Settings
+
+    @classmethod
+    def of(
+        cls,
+        gains_db: Iterable[tuple[Part, float]],
+        mute: Parts,
+        solo: Parts,
+        weights: str | os.PathLike[str] | None,
+        backend: str,
+        threads: int | None,
+    ) -> "RemixRecipe":
+        settings = Settings(backend=backend, threads=threads)
+        network = Network.read(weights)
+        known = [*network.kinds, *([LEAD, BACKING] if VOCALS in network.kinds else [])]
+        faders = Faders.of(gains_db, mute, solo, known)
+        if not faders.names:
+            return cls(faders, None, settings)
+        wanted = {name if name in network.kinds else VOCALS for name in faders.names}
+        kinds = [kind for kind in network.kinds if kind in wanted]
+        apart = [VOCALS] if LEAD in faders.names and LEAD not in network.kinds else False
+        return cls(faders, SplitRecipe.of(kinds, apart, weights, backend, threads), settings)
+
+    @property
+    def threads(self) -> int | None:
+        return self.settings.threads
+
+    def check(self, rate: int, length: int) -> None:
+        if self.split:
+            self.split.check(rate, length)
+
+    def request(self, rate: int) -> dict[str, Any]:
+        return self.faders.to_json() | ({"split": self.split.request(rate)} if self.split else {})
+
+    def fit(self, read: Read, rate: int, warn: Warn) -> Renderer:
+        """The kinds are mixed first, and the positions are then changed in that mix."""
+        stems, members = self._by_kind(read, rate)
+        levels = [(self.faders.amplitude_of(one), self.faders.is_solo(one)) for one in members]
+        mixes = {
+            "solo": [amplitude * is_solo for amplitude, is_solo in levels],
+            "rest": [amplitude * (not is_solo) for amplitude, is_solo in levels],
+        }
+        if self.faders.pans:
+            stems = self._by_position(stems, mixes, read, warn)
+            mixes["solo"] = [1.0] * len(stems.plan.names)
+        remix = BlendRenderer(stems, {"remix": mixes["solo"]})
+        remix.plan = replace(remix.plan, scene=Scene(()), settings=self.request(rate))
+        return remix
+
+    def _by_kind(self, read: Read, rate: int) -> tuple[Renderer, list[set[Part]]]:
+        """With the parts that each of its stems belongs to."""
+        if not self.split:
+            return WholeMix(self.settings, rate, Scene((Source(0),))), [set()]
+        renderer = self.split.fit(read, rate, _ignore)
+        members: list[set[Part]] = []
+        for index, name in enumerate(self.split.groups):
+            inner = renderer.inner[index] if isinstance(renderer, NestedRenderer) else None
+            if inner:
+                is_lead = _near_the_strongest(inner.plan.scene)
+                members += [{VOCALS, LEAD} if near else {VOCALS} for near in is_lead]
+            elif name == VOCALS:
+                members.append({VOCALS, LEAD} if self.split.by_position else {VOCALS})
+            else:
+                members.append({name, BACKING})
+        return renderer, members
+
+    def _by_position(
+        self, stems: Renderer, mixes: dict[str, list[float]], read: Read, warn: Warn
+    ) -> Renderer:
+        """Of the kinds that are not solo, only the positions that are can be heard."""
+        rate = stems.plan.rate
+        scene, members = self._locate(read, rate, warn)
+        whole = len(scene.sources) == 1
+        positions = (WholeMix if whole else PositionRenderer)(self.settings, rate, scene)
+        levels = [(self.faders.amplitude_of(one), self.faders.is_solo(one)) for one in members]
+        amplitudes = {
+            "solo": [amplitude for amplitude, _ in levels],
+            "rest": [amplitude * is_solo for amplitude, is_solo in levels],
+        }
+        heard = [name for name in mixes if any(mixes[name]) and any(amplitudes[name])] or ["solo"]
+        outer = BlendRenderer(stems, {name: mixes[name] for name in heard})
+        inner = {name: BlendRenderer(positions, {name: amplitudes[name]}) for name in heard}
+        return NestedRenderer(outer.plan, outer, inner)
+
+    def _locate(self, read: Read, rate: int, warn: Warn) -> tuple[Scene, list[set[Part]]]:
+        """The recording's scene with a source for each named pan, and the pans that mean each."""
+        scene = SceneRequest().fit(
+            lambda stage: _stereo(read(stage)), rate, self.settings.backend, _ignore
+        )
+        found = ", ".join(source.label for source in scene.sources)
+        sources, members = list(scene.sources), [set[Part]() for _ in scene.sources]
+        for pan in self.faders.pans:
+            distances = [abs(source.pan - pan) for source in scene.sources]
+            if min(distances) <= _NEAR:
+                members[distances.index(min(distances))].add(pan)
+            else:
+                warn(f"No source stands out at {pan_label(pan)}, so it may be empty: try {found}.")
+                sources.append(Source(pan))
+                members.append({pan})
+        if len(sources) == 1:
+            warn(f"All of the recording sits at {found}: to change a part of it, name a kind.")
+        return replace(scene, sources=tuple(as_sources(sources)), whole=False), members
+
+
+def _near_the_strongest(scene: Scene) -> list[bool]:
+    strongest = max(scene.sources, key=lambda source: getattr(source, "share", 0))
+    return [abs(source.pan - strongest.pan) <= _NEAR for source in scene.sources]
+
+
+def _stereo(blocks: Iterable[Floats]) -> Iterator[Floats]:
+    for block in blocks:
+        if block.shape[1] == 1:
+            raise AudioError(
+                "The audio is mono, so its sounds have no positions: name kinds, such as vocals."
+            )
+        yield block
+
+
+def _ignore(advice: str) -> None:
+    """It would speak of stems, which the user never sees."""

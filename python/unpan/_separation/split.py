@@ -69,6 +69,8 @@ class SplitRecipe(Recipe):
         inner = {
             name: PositionRenderer(settings, rate, scene) for name, scene in scenes.items() if scene
         }
+        for name in (name for name in scenes if name not in inner):
+            warn(f"The stem {name} has no positions to tell apart, so it is left whole.")
         if not inner:
             return kinds
         parts = {name: [f"{name}-{part}" for part in inner[name].plan.names] for name in inner}

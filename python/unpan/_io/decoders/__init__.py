@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 from unpan._base.errors import AudioError, FileError, MissingExtraError
-from unpan._io.decoders import chunks, ffmpeg, flac, id3, joined, mpeg, ogg, sndfile, speakers
+from unpan._io.decoders import chunks, ffmpeg, flac, joined, mpeg, ogg, sndfile, speakers
 from unpan._io.decoders.base import MORE, Decoder, UndecodableError
 from unpan._io.decoders.extent import Extent
-from unpan._io.decoders.signatures import identify
+from unpan._io.signatures import identify
+from unpan._io.tags import id3
 
 # Kinds that are read without the extra, unless something is wrong with the file.
 _BUILT_IN = ("WAV", "AIFF", "CAF", "FLAC", "MP3")
@@ -172,9 +173,9 @@ def _ogg(extent: Extent, file: BinaryIO, track: int | None, opus_at_48_khz: bool
     sound = replace(sound, start=extent.start + start)
     decoder = None
     # libsndfile would read only the first of several streams.
-    if len(link.streams) == 1 and not (link.is_opus and opus_at_48_khz):
+    if len(link.streams) == 1:
         with suppress(UndecodableError):
-            decoder = sndfile.probe(sound)
+            decoder = sndfile.probe(replace(sound, head=link.full_rate_page(opus_at_48_khz)))
             decoder = replace(decoder, speakers=link.speakers(decoder.channels))
     decoder = decoder or ffmpeg.probe(sound, track, f"Reading this Ogg file, {extent},")
     if link.starts_midway:

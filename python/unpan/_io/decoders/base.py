@@ -5,15 +5,13 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 
 from unpan._base.arrays import Floats
+from unpan._io.tags.fields import Tags
 
 # Long enough to hide Python's cost per block, short enough for 16 stems to stay small.
 BLOCK = 65_536
-# As libsndfile and Vorbis comments call them.
-TAG_NAMES = ("title", "artist", "album", "tracknumber", "date", "genre")
 # The promise of a file that is known to be cut short, wherever its audio ends.
 MORE = sys.maxsize
 
-Tags = dict[str, str]
 # The loudspeaker of each channel, such as "FL". Empty if the file does not say.
 Speakers = tuple[str, ...]
 # Blocks of (samples, channels), each with the number of its first sample.
@@ -39,6 +37,8 @@ class Decoder:
     tracks: int = 1
     # The file has less than its header declares, if only by a little or as if on purpose.
     is_cut: bool = False
+    # Seconds on the container's clock at which the first sample plays, to keep a picture in step.
+    start_time: float = 0.0
 
 
 class UndecodableError(Exception):

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from unpan._io.decoders import id3, speakers, tags
-from unpan._io.decoders.base import Speakers, Tags, UndecodableError
+from unpan._io.decoders import speakers
+from unpan._io.decoders.base import Speakers, UndecodableError
 from unpan._io.decoders.pcm import ByteOrder, Pcm
+from unpan._io.tags import fields, id3
+from unpan._io.tags.fields import TIME_REFERENCE, Tags
 
 # Writers that cannot go back to the header leave a size of 0, or one close to these.
 _PLACEHOLDERS = (0x7F00_0000, 2**31, 2**32, 2**63, 2**64)
@@ -21,6 +23,7 @@ _TRAILER = 1024
 _TRAILING_TAG = re.compile(rb"\0?(ID3|id3 |TAG|APETAGEX|LIST|JUNK|bext|iXML|cue |smpl|_PMX)")
 _NAME = re.compile(rb"[\w(][ -~]{3}")
 _INFO_LIST, _MOST_TAG_BYTES = b"LIST INFO", 1 << 20
+_TIME_REFERENCE_BYTES = slice(338, 346)  # of the chunk bext (EBU Tech 3285)
 _WAV_KINDS = {1: "i", 3: "f"}
 _WAV_MPEG, _WAV_EXTENSIBLE = (0x50, 0x55), 0xFFFE
 _AIFF_FLOATS = {b"fl32": 4, b"fl64": 8}
@@ -125,9 +128,8 @@ class _Chunks:
 
     def _tags(self) -> Tags:
         """libsndfile takes all their text for UTF-8."""
-        labels = [
-            (name, self._content(name)) for name in (b"name", b"auth") if self.magic == b"FORM"
-        ]
+        names = (b"name", b"auth", b"(c) ", b"anno") if self.magic == b"FORM" else ()
+        labels = [(name, self._content(name)) for name in names]
         words = self._content(b"info")[4:].split(b"\0") if self.magic == b"caff" else []
         labels += zip(words[::2], words[1::2], strict=False)
         info, at = self._content(_INFO_LIST), 4
@@ -136,7 +138,11 @@ class _Chunks:
             labels.append((name, info[at + 8 : at + 8 + size]))
             at += 8 + size
             at += info[at : at + 1] == b"\0"  # the padding, if its writer added it
-        found = tags.from_labels((tags.decode(name), tags.decode(text)) for name, text in labels)
+        found = fields.from_labels(
+            (fields.decode(key), fields.decode(text)) for key, text in labels
+        )
+        if reference := self._content(b"bext")[_TIME_REFERENCE_BYTES]:
+            found[TIME_REFERENCE] = str(int.from_bytes(reference, "little"))
         return found | (
             id3.read(self.file, self.found[b"id3 "][0]) if b"id3 " in self.found else {}
         )
@@ -213,8 +219,8 @@ class _Chunks:
         kind = "f" if flags & 1 else "i"
         return Pcm(round(rate), channels, kind, frame_bytes // channels, "<" if flags & 2 else ">")
 
-    def _unpack(self, name: bytes, fields: str) -> tuple[int, ...]:
-        form = struct.Struct(self.syntax.order + fields)
+    def _unpack(self, name: bytes, layout: str) -> tuple[int, ...]:
+        form = struct.Struct(self.syntax.order + layout)
         return form.unpack(self._read(self.found[name][0], form.size))
 
     def _content(self, name: bytes) -> bytes:

@@ -1,11 +1,13 @@
 """A stretch of a file's bytes that is decoded as if it were a file of its own."""
 
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
+
+from unpan._io.temporary import temporary_file
 
 _PIECE = 1 << 16
 
@@ -15,6 +17,7 @@ class Extent:
     path: Path
     start: int = 0
     end: int | None = None  # None: the end of the file
+    head: bytes = b""  # what `open` gives in place of as many of the first bytes
 
     def __str__(self) -> str:
         return str(self.path)
@@ -24,7 +27,7 @@ class Extent:
 
     @property
     def is_whole_file(self) -> bool:
-        return self.start == 0 and self.end is None
+        return self.start == 0 and self.end is None and not self.head
 
     @contextmanager
     def open(self) -> Iterator[BinaryIO]:
@@ -35,17 +38,14 @@ class Extent:
                 yield file
                 return
             end = self.path.stat().st_size if self.end is None else self.end
-            with copy_of(file, [range(self.start, end)]) as copy:
+            rest = pieces(file, [range(self.start + len(self.head), end)])
+            with temporary_file(chain([self.head], rest)) as copy:
                 yield copy
 
 
-@contextmanager
-def copy_of(file: BinaryIO, runs: Iterable[range]) -> Iterator[BinaryIO]:
-    """A temporary file of these runs of bytes."""
-    with tempfile.TemporaryFile() as copy:
-        for run in runs:
-            file.seek(run.start)
-            for position in run[::_PIECE]:
-                copy.write(file.read(min(_PIECE, run.stop - position)))
-        copy.seek(0)
-        yield copy
+def pieces(file: BinaryIO, runs: Iterable[range]) -> Iterator[bytes]:
+    """These runs of bytes."""
+    for run in runs:
+        file.seek(run.start)
+        for position in run[::_PIECE]:
+            yield file.read(min(_PIECE, run.stop - position))

@@ -1,5 +1,6 @@
 """Decoding through PyAV, for what libsndfile does not read."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -11,20 +12,24 @@ import numpy as np
 from unpan._base.arrays import Floats
 from unpan._base.errors import AudioError, SettingsError
 from unpan._base.extras import require
-from unpan._io.decoders import id3, matroska, tags
+from unpan._io import boxes
+from unpan._io.decoders import gapless, matroska
 from unpan._io.decoders.base import (
     BLOCK,
     MORE,
     Blocks,
     Decoder,
     FormatChangeError,
-    Tags,
+    Speakers,
     UndecodableError,
 )
 from unpan._io.decoders.extent import Extent
 from unpan._io.decoders.pcm import to_unit_scale
+from unpan._io.decoders.speakers import of_aac
 from unpan._io.decoders.timing import TimedFrame, with_gaps
 from unpan._io.excerpt import clock, parse_time
+from unpan._io.tags import cover, fields, id3, itunes, tiny
+from unpan._io.tags.fields import Tags
 
 # FFmpeg also opens playlists and scripts, which lead to other files and to the network.
 _CONTAINERS = (
@@ -42,8 +47,6 @@ _MOST_FRAGMENTS = 16
 _BARE = {"aac", "ac3", "dts", "eac3", "flac", "mp3", "shn", "truehd", "wv"}
 # A sound stream may lack this many seconds of its stated duration and still be whole.
 _SLACK = 0.25
-# The most that an AAC encoder adds to fill its last frame.
-_PADDING = 2048
 # Seconds by which sound may follow the picture from rounding alone, and past which a time is
 # not believed.
 _ROUNDING, _LONGEST_GAP = 0.002, 600
@@ -60,13 +63,15 @@ class _Track:
     rate: int
     channels: int
     lead: int = 0  # samples of silence before it
-    padded_end: int = MORE
+    # The stated end of its samples, and the least excess over that which is not just rounding.
+    stated_end: int = MORE
+    least_padding: int = 1
 
 
 def probe(extent: Extent, track: int | None, purpose: str) -> Decoder:
     """`track` counts from 1. `purpose` begins the sentence that asks for the extra, if need be."""
     require("av", "formats", purpose)
-    with _opened(extent) as container:
+    with opened(extent) as container:
         sounds, kind = list(container.streams.audio), _kind(container)
         if not sounds:
             raise AudioError(f"{extent} has no sound track: choose a file that has one.")
@@ -79,15 +84,16 @@ def probe(extent: Extent, track: int | None, purpose: str) -> Decoder:
         )
         stream = sounds[index]
         # Only a decoded frame shows the rate and channels of, for one, HE-AAC.
-        frame = next(_decoded(container, stream), None)
+        frame, _ = next(_decoded(container, stream), (None, None))
         if frame is None or frame.sample_rate <= 0:
             raise UndecodableError
-        rate, speakers = frame.sample_rate, tuple(one.name for one in frame.layout.channels)
+        rate, speakers = frame.sample_rate, _speakers(extent, stream, frame)
         lead = round(_seconds_after_picture(container, stream, frame) * rate)
         seconds = _stated_seconds(container, stream)
         length = lead + round((seconds or (container.duration or 0) / 1e6) * rate)
-        is_padded = kind == "mov" and stream.codec_context.name == "aac" and stream.frames
         found_tags = _tags(extent, container, stream, index)
+        stated = _stated_length(extent, stream, found_tags, rate) if kind == "mov" else None
+        start_time = 0.0 if frame.pts is None else float(frame.time)
     warnings = []
     if len(sounds) > 1 and not track:
         warnings.append(
@@ -103,21 +109,25 @@ def probe(extent: Extent, track: int | None, purpose: str) -> Decoder:
     chosen = _Track(
         _without_tags(extent) if kind in _BARE else extent, index, kind, rate, len(speakers), lead
     )
+    if stated:
+        chosen = replace(chosen, stated_end=lead + stated[0], least_padding=stated[1])
+        length = chosen.stated_end if length - chosen.stated_end <= gapless.MOST_PADDING else length
     return Decoder(
         rate,
         len(speakers),
-        partial(_decode, replace(chosen, padded_end=length) if is_padded else chosen),
+        partial(_decode, chosen),
         length,
         promised=length - round(_SLACK * rate) if seconds and kind in _STATE_DURATION else 0,
         tags=found_tags,
         speakers=speakers,
         warnings=tuple(warnings),
         tracks=len(sounds),
+        start_time=start_time - lead / rate,
     )
 
 
 @contextmanager
-def _opened(extent: Extent) -> Iterator[Any]:
+def opened(extent: Extent) -> Iterator[Any]:
     av = require("av", "formats", "Decoding")
     url = f"file:{extent.path.absolute()}"
     if not extent.is_whole_file:
@@ -145,18 +155,36 @@ def _without_tags(extent: Extent) -> Extent:
 def _labels(holder: Any) -> dict[str, str]:
     """The metadata of a stream or a container, which FFmpeg passes on in any encoding."""
     items = holder.metadata.items()
-    return {key.lower(): tags.decode(text.encode(errors="surrogateescape")) for key, text in items}
+    return {
+        key.lower(): fields.decode(text.encode(errors="surrogateescape")) for key, text in items
+    }
 
 
 def _tags(extent: Extent, container: Any, stream: Any, index: int) -> Tags:
-    found = tags.from_labels((_labels(stream) | _labels(container)).items())
-    if _kind(container) != "matroska":
-        return found
+    """FFmpeg's, under those that we read more fully."""
+    labels = _labels(stream)
+    labels.pop("language", None)  # which is seldom more than the muxer's default
+    found = fields.from_labels((labels | _labels(container)).items())
     with extent.path.open("rb") as file:
         file.seek(extent.start)
-        own = matroska.read_tags(file, index + 1)
-    # FFmpeg may have taken the album's title for the song's.
-    return own or found
+        if (kind := _kind(container)) == "matroska":
+            # FFmpeg may have taken the album's title for the song's.
+            found = matroska.read_tags(file, index + 1) or found
+        elif kind == "mov":
+            found |= itunes.read(boxes.read_movie(file)[1])
+        elif kind == "asf":
+            found |= tiny.read_asf(file)
+        elif extent.is_whole_file:
+            found |= id3.read_around(file)
+    has_picture = any(map(is_cover, container.streams.video))
+    return found | _cover(extent) if has_picture and fields.COVER not in found else found
+
+
+def _cover(extent: Extent) -> Tags:
+    with suppress(UndecodableError), opened(extent) as container:
+        for stream in filter(is_cover, container.streams.video):
+            return cover.as_tags(bytes(next(container.demux(stream), b"")))
+    return {}
 
 
 def _describe(number: int, stream: Any) -> str:
@@ -177,7 +205,7 @@ def _seconds_after_picture(container: Any, stream: Any, first_frame: Any) -> flo
     pictures = [
         video
         for video in container.streams.video
-        if video.start_time is not None and not _is_cover(video)
+        if video.start_time is not None and not is_cover(video)
     ]
     if not pictures or first_frame.pts is None:
         return 0.0
@@ -190,10 +218,30 @@ def _seconds_after_picture(container: Any, stream: Any, first_frame: Any) -> flo
     return late if late > _ROUNDING else 0.0
 
 
-def _is_cover(video: Any) -> bool:
-    if hasattr(video, "disposition"):
-        return bool(int(video.disposition) & _ATTACHED_PICTURE)
-    return not video.average_rate  # PyAV 13 tells no more
+def is_cover(video: Any) -> bool:
+    return bool(int(video.disposition) & _ATTACHED_PICTURE)
+
+
+def _speakers(extent: Extent, stream: Any, frame: Any) -> Speakers:
+    named = tuple(one.name for one in frame.layout.channels)
+    if stream.codec_context.name != "aac" or len(named) < 3 or "FL" in named:
+        return named
+    with extent.path.open("rb") as file:
+        id3.skip(file, extent.start)
+        guessed = of_aac(stream.codec_context.extradata or file.read(64))
+    return guessed if len(guessed) == len(named) else named
+
+
+def _stated_length(extent: Extent, stream: Any, tags: Tags, rate: int) -> tuple[int, int] | None:
+    """Of an MP4 track, by iTunes's tag or else by the edit list, with the samples of its step."""
+    if (stated := gapless.stated_by_itunes(tags)) and stream.duration:
+        stored = stream.duration * stream.time_base * rate
+        if 0 <= stored - stated.length <= 2 * gapless.MOST_PADDING:
+            return stated.length, 1
+    with extent.path.open("rb") as file:
+        file.seek(extent.start)
+        edited = gapless.edited_length(boxes.read_movie(file)[1], stream.index)
+    return edited and (round(edited[0] * rate), math.ceil(edited[1] * rate))
 
 
 def _stated_seconds(container: Any, stream: Any) -> float:
@@ -218,7 +266,7 @@ def _decode(track: _Track, first: int) -> Blocks:
     pending: list[Floats] = []
 
     def is_in_padding() -> bool:
-        return 0 < position + waiting - track.padded_end <= _PADDING
+        return 0 < position + waiting - track.stated_end <= gapless.MOST_PADDING
 
     try:
         for gap, frame in with_gaps(_frames(track), track.rate):
@@ -235,25 +283,39 @@ def _decode(track: _Track, first: int) -> Blocks:
         if pending:
             yield position, np.concatenate(pending)
         raise
-    if is_in_padding():
-        waiting = max(0, track.padded_end - position)
+    if is_in_padding() and position + waiting - track.stated_end >= track.least_padding:
+        waiting = max(0, track.stated_end - position)
     if pending:
         yield position, np.concatenate(pending)[:waiting]
 
 
 def _frames(track: _Track) -> Iterator[TimedFrame]:
-    with _opened(track.extent) as container:
-        sounds = container.streams.audio
-        if len(sounds) <= track.index:
-            raise UndecodableError
-        for frame in _decoded(container, sounds[track.index]):
-            if (frame.sample_rate, len(frame.layout.channels)) != (track.rate, track.channels):
-                raise FormatChangeError
-            is_timed = track.kind in _TIMED and frame.pts is not None
-            yield frame.time if is_timed else None, _samples(frame, track.channels)
+    """One behind the decoder, as the last frame in MP4 lasts only as long as its packet says."""
+    held, end = None, None
+    try:
+        with opened(track.extent) as container:
+            sounds = container.streams.audio
+            if len(sounds) <= track.index:
+                raise UndecodableError
+            for frame, packet_end in _decoded(container, sounds[track.index]):
+                if (frame.sample_rate, len(frame.layout.channels)) != (track.rate, track.channels):
+                    raise FormatChangeError
+                yield from [held] if held else ()
+                is_timed = track.kind in _TIMED and frame.pts is not None
+                held = frame.time if is_timed else None, _samples(frame, track.channels)
+                is_exact = track.kind == "mov" and sounds[track.index].time_base * track.rate <= 1
+                end = packet_end if is_exact else None
+    except UndecodableError:
+        yield from [held] if held else ()
+        raise
+    if held:
+        time, samples = held
+        lasts = 0 if time is None or end is None else round((end - time) * track.rate)
+        yield time, samples[:lasts] if lasts > 0 else samples
 
 
-def _decoded(container: Any, stream: Any) -> Iterator[Any]:
+def _decoded(container: Any, stream: Any) -> Iterator[tuple[Any, float | None]]:
+    """Each frame, with the second at which its packet ends."""
     av = require("av", "formats", "Decoding")
     if stream.codec_context is None:
         raise UndecodableError
@@ -266,7 +328,9 @@ def _decoded(container: Any, stream: Any) -> Iterator[Any]:
                 raise
         else:
             fragments = 0 if frames else fragments
-            yield from frames
+            is_timed = packet.pts is not None and packet.duration
+            end = float((packet.pts + packet.duration) * stream.time_base) if is_timed else None
+            yield from ((frame, end) for frame in frames)
 
 
 def _samples(frame: Any, channels: int) -> Floats:

@@ -4,15 +4,16 @@ import io
 import re
 from typing import BinaryIO, NamedTuple
 
-from unpan._io.decoders import tags
-from unpan._io.decoders.base import Tags
+from unpan._io.tags import vorbis
+from unpan._io.tags.fields import Tags
 
 # More than the largest frame in common use, and than most tags after it.
 _TAIL = 1 << 20
 _SYNC = re.compile(rb"\xff[\xf8\xf9]")
 _MASK = re.compile(r"0[xX]([0-9a-fA-F]+)")
 _LONGEST_HEADER = 16
-_COMMENTS, _LAST_BLOCK = 4, 0x80
+PADDING, COMMENTS, PICTURE, LAST_BLOCK = 1, 4, 6, 0x80
+_MOST_PICTURES = 4
 
 
 class Survey(NamedTuple):
@@ -31,7 +32,7 @@ def survey(file: BinaryIO) -> Survey:
     block_size = int.from_bytes(info[10:12], "big")
     declared = int.from_bytes(info[21:], "big") & (2**36 - 1)
     file.seek(start + 4)
-    comments = _pass_metadata(file)
+    comments, pictures = _pass_metadata(file)
     header = file.read(_LONGEST_HEADER)
     first = _frame(header, block_size) if _SYNC.match(header) else None
     begin = first.start if first else 0
@@ -39,10 +40,10 @@ def survey(file: BinaryIO) -> Survey:
     end, last_frame = _last_frame(file.read(), begin, block_size)
     samples = range(begin, end)
     is_trimmed = 0 < len(samples) < declared and _crc(last_frame, 0x18005) == 0
-    fields = tags.parse(b"fLaC" + comments)
-    mask = _MASK.fullmatch(fields.get("waveformatextensible_channel_mask", [""])[0])
+    labels = dict(vorbis.labels(comments))
+    mask = _MASK.fullmatch(labels.get("waveformatextensible_channel_mask", ""))
     channel_mask = int(mask[1], 16) if mask else None
-    return Survey(declared, samples, is_trimmed, tags.from_comments(fields), channel_mask)
+    return Survey(declared, samples, is_trimmed, vorbis.read(comments, pictures), channel_mask)
 
 
 def end_of_metadata(file: BinaryIO) -> int:
@@ -52,18 +53,20 @@ def end_of_metadata(file: BinaryIO) -> int:
     return file.tell()
 
 
-def _pass_metadata(file: BinaryIO) -> bytes:
-    """Go to the first frame, and return the block of comments."""
-    comments = b""
+def _pass_metadata(file: BinaryIO) -> tuple[bytes, list[bytes]]:
+    """Go to the first frame, and return the block of comments and those of pictures."""
+    comments, pictures = b"", list[bytes]()
     while len(header := file.read(4)) == 4:
         size = int.from_bytes(header[1:], "big")
-        if header[0] & ~_LAST_BLOCK == _COMMENTS:
-            comments = header + file.read(size)
+        if header[0] & ~LAST_BLOCK == COMMENTS:
+            comments = file.read(size)
+        elif header[0] & ~LAST_BLOCK == PICTURE and len(pictures) < _MOST_PICTURES:
+            pictures.append(file.read(size))
         else:
             file.seek(size, io.SEEK_CUR)
-        if header[0] & _LAST_BLOCK or not any(header):  # zeros are damage
+        if header[0] & LAST_BLOCK or not any(header):  # zeros are damage
             break
-    return comments
+    return comments, pictures
 
 
 def _last_frame(tail: bytes, begin: int, block_size: int) -> tuple[int, bytes]:

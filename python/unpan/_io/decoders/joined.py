@@ -16,7 +16,7 @@ from typing import BinaryIO
 from unpan._io.decoders import chunks, flac, matroska, ogg
 from unpan._io.decoders.base import Blocks, Decoder, FormatChangeError, UndecodableError
 from unpan._io.decoders.extent import Extent
-from unpan._io.decoders.signatures import identify
+from unpan._io.signatures import identify
 
 _PIECE = 1 << 20
 _LONGEST_MARK = 64

@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from unpan._io.decoders import tags
-from unpan._io.decoders.base import Tags
+from unpan._io.tags import fields
+from unpan._io.tags.fields import Tags
 
 _SEGMENT, _INFO, _TRACKS, _TAGS = 0x18538067, 0x1549A966, 0x1654AE6B, 0x1254C367
 _SEGMENT_TITLE = 0x7BA9
@@ -48,11 +48,13 @@ def read_tags(file: BinaryIO, sound_track: int) -> Tags:
         if not of_tracks or of_tracks.intersection(own_uid):
             labels.get(_number(targets[_LEVEL]) or _ALBUM, []).extend(_labels(tag))
             is_of_album |= _text(targets[_LEVEL_NAME]).upper() == "ALBUM"
-    song, album = tags.from_labels(labels[_SONG]), tags.from_labels(labels[_ALBUM])
-    title = tags.from_labels([("title", _text(_children(*head[_INFO])[_SEGMENT_TITLE]))])
+    song, album = fields.from_labels(labels[_SONG]), fields.from_labels(labels[_ALBUM])
+    title = fields.from_labels([("title", _text(_children(*head[_INFO])[_SEGMENT_TITLE]))])
     # Many programs put a song's own tags at the default level, which is the album's.
     if "title" in album and (is_of_album or song):
         album.setdefault("album", album.pop("title"))
+        if "artist" in album and "artist" in song:
+            album.setdefault("albumartist", album["artist"])
         album.pop("tracknumber", None)  # the number of the disc
     return title | album | song
 
@@ -111,4 +113,4 @@ def _number(values: list[bytes]) -> int:
 
 
 def _text(values: list[bytes]) -> str:
-    return tags.decode(values[0]) if values else ""
+    return fields.decode(values[0]) if values else ""

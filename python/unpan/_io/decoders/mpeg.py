@@ -10,10 +10,14 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import BinaryIO
 
-from unpan._io.decoders import id3, sndfile
+from unpan._io.decoders import sndfile
 from unpan._io.decoders.base import MORE, Blocks, Decoder, FormatChangeError, UndecodableError
-from unpan._io.decoders.extent import Extent, copy_of
+from unpan._io.decoders.extent import Extent, pieces
+from unpan._io.decoders.gapless import MOST_PADDING, stated_by_itunes
 from unpan._io.excerpt import clock
+from unpan._io.tags import id3
+from unpan._io.tags.fields import Tags
+from unpan._io.temporary import temporary_errors, temporary_file
 
 _KILOBITS = {  # by (is MPEG-1, layer)
     (True, 2): (32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384),
@@ -28,6 +32,8 @@ _TAG_MARKS = (b"TAG", b"ID3", b"APETAGEX", b"LYRICS")
 _IN_A_ROW = 4
 # More than the longest frame.
 _FRAGMENT = 2048
+# Samples by which every decoder's filter bank is late, on top of the encoder's delay.
+_DECODER_DELAY = 529
 
 
 @dataclass(frozen=True)
@@ -68,6 +74,9 @@ def probe(extent: Extent, file: BinaryIO, start: int) -> Decoder:
         stream.frames -= 1
     # A true header stays, as it tells how much of each end is the encoder's padding.
     keep_header = declared is not None and 0 <= declared - stream.frames <= 1
+    tags, wanted = id3.read_around(file), range(stream.frames * first.samples)
+    if not (keep_header and _states_padding(file, stream)) and (true := _by_itunes(tags, wanted)):
+        keep_header, wanted = False, true
     if declared is not None and not keep_header:
         stream.runs[0] = stream.runs[0][first.size :]
     warnings = []
@@ -79,21 +88,33 @@ def probe(extent: Extent, file: BinaryIO, start: int) -> Decoder:
     return Decoder(
         first.rate,
         first.channels,
-        partial(_decode, extent, stream, keep_header),
-        stream.frames * first.samples,
+        partial(_decode, extent, stream, keep_header, wanted),
+        len(wanted),
         promised=MORE if (declared or 0) > stream.frames + 1 else 0,
-        tags=id3.read_around(file),
+        tags=tags,
         warnings=tuple(warnings),
         is_cut=(declared or 0) > stream.frames,
     )
 
 
-def _decode(extent: Extent, stream: _Stream, keep_header: bool, first: int) -> Blocks:
-    with extent.open() as file, copy_of(file, stream.runs) as copy:
+def _by_itunes(tags: Tags, decoded: range) -> range | None:
+    """The true samples among the decoded ones. A tag that does not fit is another file's."""
+    if not (stated := stated_by_itunes(tags)):
+        return None
+    fits = 0 <= len(decoded) - stated.delay - stated.length <= MOST_PADDING
+    return decoded[stated.delay + _DECODER_DELAY :][: stated.length] if fits else None
+
+
+def _decode(
+    extent: Extent, stream: _Stream, keep_header: bool, wanted: range, first: int
+) -> Blocks:
+    with extent.open() as file, temporary_file(pieces(file, stream.runs)) as copy:
         if not keep_header:  # a hole at the end, so that every guess is too long
-            copy.truncate((stream.frames + 2) * (stream.largest + 1))
+            with temporary_errors():
+                copy.truncate((stream.frames + 2) * (stream.largest + 1))
         with sndfile.open_sound(copy) as sound:
-            yield from sndfile.read_on(sound, 0, stream.frames * stream.first.samples)
+            for position, block in sndfile.read_on(sound, -wanted.start, len(wanted)):
+                yield max(position, 0), block[max(-position, 0) :]
     if stream.changes_format:
         raise FormatChangeError
 
@@ -179,3 +200,14 @@ def _declared_frames(file: BinaryIO, stream: _Stream) -> int | None:
         if frame[at : at + 4] in (b"Xing", b"Info") and len(frame) >= at + 12:
             return int.from_bytes(frame[at + 8 : at + 12], "big") if frame[at + 7] & 1 else 0
     return None
+
+
+def _states_padding(file: BinaryIO, stream: _Stream) -> bool:
+    """Whether the Xing header has LAME's extension, with the encoder's delay and padding."""
+    file.seek(stream.runs[0].start)
+    frame = file.read(_FRAGMENT)
+    at = (
+        max(frame.find(mark, 0, 40) for mark in (b"Xing", b"Info")) + 7
+    )  # its flags, one for each field
+    at += 1 + sum(size for bit, size in enumerate((4, 4, 100, 4)) if frame[at] >> bit & 1)
+    return any(frame[at + 21 : at + 24])

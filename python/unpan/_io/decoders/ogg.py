@@ -1,54 +1,57 @@
-"""What the pages of an Ogg file say about its streams, and about damage (RFC 3533)."""
+"""What the pages of an Ogg file say about its streams, and about damage."""
 
+import re
 import struct
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import BinaryIO, NamedTuple
+from itertools import islice
+from typing import BinaryIO
 
-from unpan._io.decoders import speakers, tags
-from unpan._io.decoders.base import Speakers, Tags
+from unpan._io import pages
+from unpan._io.decoders import speakers
+from unpan._io.decoders.base import Speakers
 from unpan._io.decoders.timing import SHORTEST_GAP
 from unpan._io.excerpt import clock
+from unpan._io.pages import Page
+from unpan._io.tags import vorbis
+from unpan._io.tags.fields import Tags
 
-_CONTINUES, _BEGINS, _ENDS = 1, 2, 4
-_HEADER = struct.Struct("<5xBqII4xB")
-_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 _SOUND_MARKS = (b"\x01vorbis", b"OpusHead", b"\x7fFLAC", b"Speex   ")
-_MOST_HEADER_BYTES = 1 << 24
+_MOST_HEADER_BYTES = 1 << 25
+# What stands before the comments in the second packet: in Vorbis, Opus and FLAC. Speex has nothing.
+_BEFORE_COMMENTS = re.compile(rb"\x03vorbis|OpusTags|[\x04\x84]...|", re.DOTALL)
 _OPUS_RATE = 48_000
 # Samples in a frame, by the top five bits of a packet (RFC 6716, section 3.1).
 _OPUS_FRAMES = (480, 960, 1920, 2880) * 3 + (480, 960) * 2 + (120, 240, 480, 960) * 4
-
-
-class _Page(NamedTuple):
-    flags: int
-    granule: int  # 0 in the headers; -1 if no packet ends here
-    stream: int
-    number: int
-    data: bytes
-    segments: bytes  # their sizes; one under 255 ends a packet
-    body: bytes
+# The sample rate that holds its band, by the same bits.
+_OPUS_RATES = (
+    *[8000] * 4 + [12000] * 4 + [16000] * 4 + [24000] * 2 + [48000] * 2,
+    *[8000] * 4 + [16000] * 4 + [24000] * 4 + [48000] * 4,
+)
 
 
 class _Stream:
     """The pages of one stream, as they come."""
 
-    def __init__(self, first: _Page) -> None:
-        self.first_packet = first.body
+    def __init__(self, first: Page) -> None:
+        self.first_page, self.first_packet = first, first.body
         self.is_sound = first.body.startswith(_SOUND_MARKS)
         self.is_opus = first.body.startswith(b"OpusHead")
         self.next_number = first.number
         self.granule = 0
+        self.least_rate = 1  # that holds all of the band that its Opus packets have
         self._room = 0  # samples in the packets that began since the last granule position
 
-    def advance(self, page: _Page) -> str | None:
+    def advance(self, page: Page) -> str | None:
         """Return the time before the page, if it is stamped later than its packets reach."""
         before, self.next_number = self.granule, page.number + 1
         if page.granule > 0:
             self.granule = page.granule
         if self.is_opus:
-            lengths = [_opus_samples(page.body[at : at + 2]) for at in _packet_starts(page)]
+            starts = [page.body[at : at + 2].ljust(2, b"\0") for at in _packet_starts(page)]
+            lengths = list(map(_opus_samples, starts))
+            bands = [_OPUS_RATES[start[0] >> 3] for start in starts if self.granule]
+            self.least_rate = max([self.least_rate, *bands])
             rate = _OPUS_RATE
         elif self.first_packet.startswith(b"\x01vorbis") and len(self.first_packet) > 28:
             rate, block_sizes = struct.unpack_from("<12xI12xB", self.first_packet)
@@ -80,9 +83,20 @@ class Survey:
     def has_audio(self) -> bool:
         return any(stream.granule for stream in self.streams.values())
 
-    @property
-    def is_opus(self) -> bool:
-        return any(stream.is_opus for stream in self.streams.values())
+    def full_rate_page(self, always: bool) -> bytes:
+        """A first page that makes libsndfile decode Opus at 48 kHz, or nothing.
+
+        libsndfile goes by the header's rate, which is only a note of the source's, and 0 if that is
+        unknown. It stands only if it holds the whole band of every packet.
+        """
+        (stream,) = self.streams.values()
+        packet = stream.first_packet
+        rate = int.from_bytes(packet[12:16], "little")
+        is_enough = rate > _OPUS_RATE // 2 or (rate >= stream.least_rate and not always)
+        if not stream.is_opus or len(packet) < 16 or is_enough:
+            return b""
+        body = packet[:12] + struct.pack("<I", _OPUS_RATE) + packet[16:]
+        return stream.first_page._replace(body=body).pack()
 
     def speakers(self, channels: int) -> Speakers:
         """As libsndfile gives them. Opus has Vorbis's order in its mapping family 1."""
@@ -94,9 +108,9 @@ class Survey:
 def survey(file: BinaryIO) -> Survey:
     """Walk the pages from where `file` stands, since decoders pass over a bad one in silence."""
     found, position = Survey(), file.tell()
-    headers = bytearray()
-    for page in _pages(file):
-        if page.flags & _BEGINS:
+    start, headers = position, list[Page]()
+    for page in pages.read(file):
+        if page.flags & pages.BEGINS:
             found.streams[page.stream] = _Stream(page)
         if not (stream := found.streams.get(page.stream)):  # a link that lost its first page
             break
@@ -105,46 +119,40 @@ def survey(file: BinaryIO) -> Survey:
             found.starts_midway = True
         elif missing:
             break
-        if not stream.granule and len(headers) < _MOST_HEADER_BYTES:
-            headers += page.data
+        if not stream.granule and position - start < _MOST_HEADER_BYTES:
+            headers.append(page)
         jump = stream.advance(page)
         found.jump = found.jump or jump
-        found.has_end_mark = bool(page.flags & _ENDS)
-        position += len(page.data)
+        found.has_end_mark = bool(page.flags & pages.ENDS)
+        position += page.size
     file.seek(position)
     rest = file.read(4)
     # A tag may follow the end mark. None is required, as a capture of a broadcast has none.
     if rest == b"OggS" or (rest and not found.has_end_mark and rest[:3] not in (b"TAG", b"ID3")):
         found.damage = position
     if len(found.streams) == 1:
-        found.tags = tags.from_comments(tags.parse(bytes(headers)))
+        found.tags = _tags(headers)
     return found
 
 
 def end_of_first_pages(file: BinaryIO) -> int:
     """Where the pages end that begin the streams of the link at which `file` stands."""
     position, streams = file.tell(), set()
-    for page in _pages(file):
-        if not page.flags & _BEGINS or page.stream in streams:
+    for page in pages.read(file):
+        if not page.flags & pages.BEGINS or page.stream in streams:
             break
         streams.add(page.stream)
-        position += len(page.data)
+        position += page.size
     return position
 
 
-def _pages(file: BinaryIO) -> Iterator[_Page]:
-    """Up to the first that is not whole."""
-    while len(header := file.read(_HEADER.size)) == _HEADER.size:
-        flags, granule, stream, number, segments = _HEADER.unpack(header)
-        sizes = file.read(segments)
-        body = file.read(sum(sizes))
-        if not header.startswith(b"OggS") or checksum(data := header + sizes + body) != data[22:26]:
-            return
-        yield _Page(flags, granule, stream, number, data, sizes, body)
+def _tags(headers: list[Page]) -> Tags:
+    comments = next(islice(pages.packets(headers), 1, None), b"")
+    return vorbis.read(_BEFORE_COMMENTS.sub(b"", comments, count=1))
 
 
-def _packet_starts(page: _Page) -> Iterator[int]:
-    at, is_new = 0, not page.flags & _CONTINUES
+def _packet_starts(page: Page) -> Iterator[int]:
+    at, is_new = 0, not page.flags & pages.CONTINUES
     for size in page.segments:
         if is_new:
             yield at
@@ -152,12 +160,5 @@ def _packet_starts(page: _Page) -> Iterator[int]:
 
 
 def _opus_samples(packet: bytes) -> int:
-    contents, count = packet.ljust(2, b"\0")
+    contents, count = packet
     return _OPUS_FRAMES[contents >> 3] * (1, 2, 2, count & 0x3F)[contents & 3]
-
-
-def checksum(page: bytes) -> bytes:
-    # Ogg's checksum is zlib's, with the bits of everything reversed and nothing inverted.
-    blanked = (page[:22] + bytes(4) + page[26:]).translate(_REVERSED)
-    crc = zlib.crc32(blanked, 0xFFFF_FFFF) ^ 0xFFFF_FFFF
-    return crc.to_bytes(4, "big").translate(_REVERSED)

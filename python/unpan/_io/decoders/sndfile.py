@@ -7,13 +7,14 @@ from typing import BinaryIO
 
 import soundfile
 
-from unpan._io.decoders.base import BLOCK, TAG_NAMES, Blocks, Decoder, UndecodableError
+from unpan._io.decoders.base import BLOCK, Blocks, Decoder, UndecodableError
 from unpan._io.decoders.extent import Extent
 from unpan._io.decoders.pcm import to_unit_scale
-from unpan._io.decoders.quiet import quietly
+from unpan._io.quiet import quietly
 
 # The step in which damage is approached, so that its time can be told.
 _SMALL_BLOCK = 64
+_TAG_NAMES = ("title", "artist", "album", "tracknumber", "date", "genre")
 _UNKNOWN_LENGTH = 2**63 - 1
 
 
@@ -39,7 +40,7 @@ def probe(extent: Extent, end: int | None = None, *, can_seek: bool = True) -> D
     with extent.open() as file, open_sound(file) as sound:
         end = sound.frames if end is None else end
         length = 0 if end == _UNKNOWN_LENGTH else end
-        tags = {name: text for name in TAG_NAMES if (text := getattr(sound, name))}
+        tags = {name: text for name in _TAG_NAMES if (text := getattr(sound, name))}
         decode = partial(_decode, extent, end, can_seek)
         return Decoder(sound.samplerate, sound.channels, decode, length, tags=tags)
 

@@ -1,5 +1,6 @@
 """Which loudspeaker each channel is for, as the formats declare it, and the fold-down to stereo."""
 
+import io
 import struct
 from collections.abc import Iterable
 from contextlib import closing
@@ -93,6 +94,23 @@ _BY_LABELS, _BY_MASK = 0, 1
 # Core Audio's labels count WAV's bits from 1, but for these, the rear surrounds of 7.1.
 _REAR_LABELS = {33: "BL", 34: "BR", 5: "SL", 6: "SR"}
 _ALAC_TAGS = {3: 114, 4: 116, 5: 120, 6: 124, 7: 142, 8: 127}
+# FFmpeg's AAC encoder describes a layout that has no number by single channels and pairs at the
+# front, side and back, and LFEs. It fills them in WAV's order, whatever they say, and has the LFE
+# as a single one at the side, so its own decoder cannot name them. Each has its commonest meaning.
+_AAC_PROGRAMS = {
+    "21///1": "FL FR FC LFE",
+    "2/2/": "FL FR SL SR",
+    "21/1/1": "FL FR FC LFE BC",
+    "21/2/": "FL FR FC SL SR",
+    "21/1/2": "FL FR FC LFE SL SR",
+    "21/2/1": "FL FR FC BC SL SR",
+    "21//21": "FL FR FC BL BR BC",
+    "22/2/": "FLC FRC FL FR SL SR",
+    "21/1/21": "FL FR FC LFE BC SL SR",
+    "21/2/2": "FL FR FC BL BR SL SR",
+    "21/1/22": "FL FR FC LFE BL BR FLC FRC",
+    "21/2/21": "FL FR FC BL BR BC SL SR",
+}
 
 
 def of_mask(mask: int, channels: int) -> Speakers:
@@ -110,6 +128,27 @@ def of_vorbis(channels: int) -> Speakers:
 
 def of_alac(channels: int) -> Speakers:
     return tuple(_CORE_AUDIO.get(_ALAC_TAGS.get(channels, 0), "").split())
+
+
+def of_aac(configuration: bytes) -> Speakers:
+    """By the program config element (ISO/IEC 14496-3) in the extra data, or in an ADTS frame."""
+    bits = io.StringIO("".join(f"{byte:08b}" for byte in configuration[:48].ljust(48, b"\0")))
+
+    def take(count: int) -> int:
+        return int(bits.read(count) or "0", 2)
+
+    if configuration.startswith(b"\xff"):
+        take(15)
+        take(40 + 3 + (0 if take(1) else 16))  # the header, perhaps with a CRC, and an element's ID
+    else:
+        take(16)
+    take(10)
+    counts, lfes = [take(4), take(4), take(4)], take(2)
+    take(7)
+    for size in (4, 4, 3):  # optional numbers for a mixdown
+        take(size * take(1))
+    program = "/".join("".join("12"[take(5) >> 4] for _ in range(count)) for count in counts)
+    return tuple(_AAC_PROGRAMS.get(program + "/1" * lfes, "").split())
 
 
 def of_core_audio(chunk: bytes) -> Speakers:

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from unpan._base.arrays import Floats, Indices
 from unpan._base.errors import AudioError
+from unpan._separation.nmf.settings import MAX_MINUTES
 from unpan._separation.nmf.spectrogram import Axes, interpolate
 from unpan.reference.stft import window
 
@@ -22,6 +23,7 @@ class Guide:
     @classmethod
     def of(cls, audio: Floats, rate: int, name: str = "The guide") -> "Guide":
         """From checked (samples, channels). The loudest channel is used, since a sum may cancel."""
+        check_guide_length(len(audio), rate, name)
         if not len(audio) or not np.ptp(audio, axis=0).any():
             raise AudioError(
                 f"{name} is silent, so it points to no part: check the microphone, and record "
@@ -77,6 +79,14 @@ class Guide:
         silence = (max(-first, 0), max(last - len(self.samples), 0))
         run = np.pad(self.samples[max(first, 0) : last], silence)
         return sliding_window_view(run, size)[starts - first]
+
+
+def check_guide_length(samples: int, rate: int, name: str) -> None:
+    if samples > MAX_MINUTES * 60 * rate:
+        raise AudioError(
+            f"{name} is held in memory, and like the recording may last at most {MAX_MINUTES} "
+            "minutes: cut it to the part that you want."
+        )
 
 
 def _fast_size(size: int) -> int:

@@ -3,7 +3,7 @@
 import re
 from typing import BinaryIO
 
-from unpan._io.decoders import id3
+from unpan._io.tags import id3
 
 _SIGNATURES = {
     "WAV": rb"(RIFF|RIFX|RF64|BW64)....WAVE|riff.{20}wave",

@@ -1,4 +1,4 @@
-"""The framing of ID3 tags.
+"""ID3 tags, read and written.
 
 tinytag reads their text, but knows no unsynchronisation, frame flags or extended header of 2.3.
 libsndfile overlooks them in WAV and AIFF, and writes text other than Latin-1 to MP3 wrongly.
@@ -9,26 +9,32 @@ import re
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import BinaryIO
 
-from unpan._io.decoders import tags
-from unpan._io.decoders.base import Tags
+from unpan._io.tags import ape, cover, fields, tiny
+from unpan._io.tags.fields import FIELDS, Field, Tags
 
 _HEADER, _VERSION_1 = 10, 128
-_TEXT_FRAMES = {
-    b"TIT2": "title",
-    b"TPE1": "artist",
-    b"TALB": "album",
-    b"TRCK": "tracknumber",
-    b"TCON": "genre",
-}
-# Version 2.3 keeps the year apart from the day and month.
+# Version 2.3 keeps the year apart from the day and month, and cannot hold any other date.
 _YEAR, _DAY, _DATE = b"TYER", b"TDAT", b"TDRC"
-_WANTED = (*_TEXT_FRAMES, _YEAR, _DAY, _DATE)
-_OLD_NAMES = dict(zip(b"TT2 TP1 TAL TRK TCO TYE TDA".split(), _WANTED, strict=False))
+_OLD_DATE = re.compile(r"(\d{4})(?:-(\d\d)-(\d\d))?")
+_PICTURE, _FREE_FORM, _TIMED_LYRICS = b"APIC", b"TXXX", b"SYLT"
+_WITH_LANGUAGE = (b"COMM", b"USLT")
+_WANTED = {field.id3 for field in FIELDS} | {
+    *(_YEAR, _DAY, b"TDOR", b"TORY", _PICTURE, _FREE_FORM, _TIMED_LYRICS)
+}
+# Version 2.2's names.
+_OLD_NAMES = {
+    pair[:3]: pair[4:]
+    for pair in b"""
+        TT2=TIT2 TP1=TPE1 TAL=TALB TP2=TPE2 TRK=TRCK TPA=TPOS TYE=TYER TDA=TDAT TCO=TCON TCM=TCOM
+        TXT=TEXT TP3=TPE3 TPB=TPUB TCR=TCOP COM=COMM ULT=USLT TLA=TLAN TT1=TIT1 TCP=TCMP TBP=TBPM
+        TKE=TKEY TXX=TXXX PIC=APIC""".split()
+}
 _UNSYNCHRONISED, _EXTENDED, _FOOTER = 0x80, 0x40, 0x10
 _FRAME_OR_PADDING = re.compile(rb"[A-Z0-9]{4}|\0{1,4}\Z|\0{4}|\Z")
-_MOST_BYTES, _MOST_TEXT = 1 << 24, 1 << 20
+_MOST_BYTES = 1 << 25
 
 _Frame = tuple[bytes, bytes]  # its name and its content
 
@@ -52,11 +58,11 @@ def read(file: BinaryIO, offset: int) -> Tags:
 def read_around(file: BinaryIO) -> Tags:
     """The tags that stand before and after the audio. Version 1 only fills in what others lack."""
     found: Tags = {}
-    for start in trailing_tags(file):
+    for end, start in pairwise([file.seek(0, io.SEEK_END), *trailing_tags(file)]):
         file.seek(start)
         if (data := file.read(_VERSION_1)).startswith(b"TAG"):
             found = _interpret([], version_1=data) | found
-        found |= read(file, start)
+        found |= ape.read(file, end) | read(file, start)
     return found | read(file, 0)
 
 
@@ -81,28 +87,55 @@ def trailing_tags(file: BinaryIO) -> Iterator[int]:
 
 
 def encode(tags: Tags) -> bytes:
-    texts = {frame: tags.get(name) for frame, name in _TEXT_FRAMES.items()}
-    if date := re.search(r"(\d{4})(?:-(\d\d)-(\d\d))?", tags.get("date", "")):
-        texts |= {_YEAR: date[1], _DAY: date[2] and date[3] + date[2]}
-    return _plain_tag((name, b"\1" + text.encode("utf-16")) for name, text in texts.items() if text)
+    """In version 2.3, which more players read than 2.4, unless the date needs that."""
+    tags = fields.with_totals_joined(tags)
+    frames: list[_Frame] = []
+    if date := _OLD_DATE.fullmatch(tags.get("date", "")):
+        del tags["date"]
+        frames.append((_YEAR, b"\1" + _utf_16(date[1])))
+        frames += [(_DAY, b"\1" + _utf_16(date[3] + date[2]))] if date[2] else []
+    frames += (_text_frame(*one) for one in fields.present(tags))
+    if picture := cover.picture_in(tags):
+        kind = str(cover.media_type(picture)).encode()
+        frames.append((_PICTURE, b"\0%b\0%c\0%b" % (kind, cover.FRONT, picture)))
+    return _plain_tag(frames, 4 if "date" in tags else 3) if frames else b""
+
+
+def _text_frame(field: Field, text: str) -> _Frame:
+    if field.name == "bpm" and re.fullmatch(r"\d{1,4}\.\d*", text):
+        text = str(round(float(text)))  # the frame holds an integer
+    if field.id3 in _WITH_LANGUAGE:  # iTunes shows only those that claim to be English
+        return field.id3, b"\1eng" + _utf_16("\0") + _utf_16(text)
+    if field.id3:
+        return field.id3, b"\1" + _utf_16(text)
+    return _FREE_FORM, b"\1" + _utf_16(f"{field.name.upper()}\0") + _utf_16(text)
+
+
+def _utf_16(text: str) -> bytes:
+    return fields.encode(text, "utf-16")
 
 
 def _interpret(frames: list[_Frame], version_1: bytes = bytes(_VERSION_1)) -> Tags:
-    fields = tags.parse(_plain_tag(frames) + version_1)
-    found = tags.from_comments(fields)
-    if "track" in fields:
-        found["tracknumber"] = "/".join(fields["track"][:1] + fields.get("track_total", [])[:1])
-    if "year" in fields:
-        date, day = max(fields["year"], key=len), fields.get("tdat", [""])[0]
+    own = [frame for frame in frames if not _lists_members(frame)]
+    texts, picture = tiny.parse(_plain_tag(own, 3) + version_1)
+    if "year" in texts:
+        date, day = max(texts["year"], key=len), texts.get("tdat", [""])[0]
         is_split = re.fullmatch(r"\d{4} \d{4}", f"{date} {day}")
-        found |= tags.from_labels([("date", f"{date}-{day[2:]}-{day[:2]}" if is_split else date)])
-    return found
+        texts["year"] = [f"{date}-{day[2:]}-{day[:2]}" if is_split else date]
+    return tiny.from_texts(texts) | picture
 
 
-def _plain_tag(frames: Iterable[_Frame]) -> bytes:
-    """In version 2.3, which more players read than 2.4."""
-    body = b"".join(struct.pack(">4sI2x", name, len(data)) + data for name, data in frames)
-    return b"ID3\3\0\0" + bytes(len(body) >> shift & 0x7F for shift in (21, 14, 7, 0)) + body
+def _lists_members(frame: _Frame) -> bool:
+    """tinytag would list the members of a credit, such as "A feat. B", beside the credit itself."""
+    name, data = frame
+    description = data[:32].translate(None, b"\0\1\2\3\xfe\xff").upper()
+    return name == _FREE_FORM and description.startswith(b"ARTISTS") and b"SORT" not in description
+
+
+def _plain_tag(frames: Iterable[_Frame], version: int) -> bytes:
+    size = _to_septets if version == 4 else struct.Struct(">I").pack
+    body = b"".join(name + size(len(data)) + bytes(2) + data for name, data in frames)
+    return b"ID3" + bytes([version, 0, 0]) + _to_septets(len(body)) + body
 
 
 def _frames(file: BinaryIO) -> Iterator[_Frame]:
@@ -115,7 +148,7 @@ def _frames(file: BinaryIO) -> Iterator[_Frame]:
         body = _resynchronise(body)
     at = _from_septets(body[:4]) + 4 * (version < 4) if flags & _EXTENDED else 0
     width, header_size = (3, 6) if version == 2 else (4, _HEADER)
-    room = _MOST_TEXT
+    room = _MOST_BYTES
     while at + header_size < len(body) and (name := body[at : at + width]).isalnum() and room > 0:
         size_field, form = body[at + width : at + 2 * width], body[at + header_size - 1]
         at += header_size
@@ -128,7 +161,8 @@ def _frames(file: BinaryIO) -> Iterator[_Frame]:
             form |= 0x02 if version == 4 and flags & _UNSYNCHRONISED else 0
             if data := _unpack(body[at : at + size], version, form):
                 room -= len(data)
-                yield name, data
+                is_old_picture = version == 2 and name == _PICTURE  # with a format for a media type
+                yield name, data[:4] + b"\0" + data[4:] if is_old_picture else data
         at += size
 
 
@@ -151,7 +185,7 @@ def _unpack(data: bytes, version: int, form: int) -> bytes:
         data = _resynchronise(data) if form & 0x02 else data
     data = data[bool(grouped) + 4 * bool(has_length) :]
     try:
-        data = zlib.decompressobj().decompress(data, _MOST_TEXT) if compressed else data
+        data = zlib.decompressobj().decompress(data, _MOST_BYTES) if compressed else data
     except zlib.error:
         return b""
     return b"" if encrypted else data
@@ -163,6 +197,10 @@ def _resynchronise(data: bytes) -> bytes:
 
 def _is_header(header: bytes) -> bool:
     return len(header) == _HEADER and header[:3] == b"ID3" and header[3] in (2, 3, 4)
+
+
+def _to_septets(number: int) -> bytes:
+    return bytes(number >> shift & 0x7F for shift in (21, 14, 7, 0))
 
 
 def _from_septets(data: bytes) -> int:

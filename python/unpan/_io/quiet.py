@@ -2,6 +2,7 @@
 
 mpg123 prints to the C library's `stderr`, so that variable is pointed elsewhere while it works.
 Python writes to the descriptor itself, so the messages of other threads still get through.
+The variable belongs to the program, so only the command allows this, and never the library.
 """
 
 import ctypes
@@ -10,6 +11,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
 
 class _Stderr:
@@ -32,6 +34,7 @@ class _Stderr:
             self._variable.value = self._nowhere if self._threads else self._real
 
 
+@cache
 def _find_stderr() -> _Stderr | None:
     """The variable can be assigned in glibc and on macOS."""
     if os.name != "posix":
@@ -42,15 +45,26 @@ def _find_stderr() -> _Stderr | None:
     return _Stderr(libc, "stderr") if hasattr(libc, "gnu_get_libc_version") else None
 
 
-_STDERR = _find_stderr()
+_allowed: list[_Stderr] = []
+
+
+@contextmanager
+def allowed() -> Iterator[None]:
+    """Within this block, `quietly` takes effect."""
+    _allowed[:] = filter(None, [_find_stderr()])
+    try:
+        yield
+    finally:
+        _allowed.clear()
 
 
 @contextmanager
 def quietly() -> Iterator[None]:
+    streams = _allowed.copy()
     try:
-        if _STDERR:
-            _STDERR.mute(True)
+        for stderr in streams:
+            stderr.mute(True)
         yield
     finally:
-        if _STDERR:
-            _STDERR.mute(False)
+        for stderr in streams:
+            stderr.mute(False)

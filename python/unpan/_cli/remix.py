@@ -1,0 +1,74 @@
+"""`unpan remix`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from unpan._cli import jobs, options
+from unpan._cli.settings import engine_options
+
+
+def _parse_gain(text: str) -> tuple[str, float]:
+    part, decibels = text.split("=")
+    return part.strip(), float(decibels.lower().replace("−", "-").strip().removesuffix("db"))
+
+
+@click.command()
+@jobs.paths_argument("paths")
+@click.option(
+    "-o",
+    "--out",
+    type=options.FOLDER_OR_FILE,
+    default="remixed",
+    show_default=True,
+    metavar="FOLDER_OR_FILE",
+    help="The output folder; or for one track a file, whose extension sets the format.",
+)
+@options.list_option(
+    "--gain",
+    "gains_db",
+    parse=_parse_gain,
+    expected="a part and its change in dB, such as vocals=-12",
+    metavar="PART=DB",
+    help="Change the level of these parts, as in vocals=-12,R65=3.",
+)
+@options.list_option("--mute", metavar="PARTS", help="Remove these parts.")
+@options.list_option("--solo", metavar="PARTS", help="Keep only these parts.")
+@click.option(
+    "--speed",
+    type=float,
+    default=1.0,
+    metavar="FACTOR",
+    help="Play from 0.5 to 2 times as fast, at the same pitch. It needs the 'stretch' extra.",
+)
+@click.option(
+    "--transpose",
+    type=float,
+    default=0.0,
+    metavar="SEMITONES",
+    help="Move the pitch by -12 to 12 semitones, at the same speed. It needs the 'stretch' extra.",
+)
+@options.weights_option
+@engine_options
+@options.excerpt_options
+@options.output_options(mix=True)
+@jobs.run_options
+def remix(paths: tuple[Path, ...], out: str, **flags: Any) -> int:
+    """Write each song as one file, with parts turned up or down, slower or in another key.
+
+    A part is vocals, drums, bass or other; lead, the main voice without singers who are panned
+    apart from it; backing, all but the vocals; or a pan position such as R65. The files keep their
+    tags and covers. Folders are searched recursively, and finished tracks are skipped. Given a
+    video and a video's name for -o, it copies the picture.
+
+    \b
+      unpan remix music --mute lead --format mp3 -o phone
+      unpan remix song.flac --gain vocals=-12 --speed 0.85 --transpose -2 -o slower.mp3
+      unpan remix song.flac --solo bass,drums --start 0:01 --duration 2 -o loop.wav
+    """
+    from unpan._separation.remix import RemixRecipe
+
+    gains_db, mute, solo = (flags[name] or () for name in ("gains_db", "mute", "solo"))
+    recipe = RemixRecipe.of(gains_db, mute, solo, flags["weights"], **jobs.engine_flags(flags))
+    return jobs.exit_status(jobs.run_mix(paths, out, recipe, flags))

@@ -1,0 +1,38 @@
+"""Stems added up again at new levels."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from unpan._base.arrays import Floats, Read
+from unpan._base.reports import Progress
+from unpan._separation.renderer import Renderer
+
+
+def blend(outputs: Sequence[Floats] | Floats, amplitudes: Sequence[float]) -> Floats:
+    mix: Floats = np.zeros_like(outputs[0])
+    for output, amplitude in zip(outputs, amplitudes, strict=True):
+        mix += np.float32(amplitude) * output
+    return mix
+
+
+class BlendRenderer(Renderer):
+    """A mix for each name in `mixes`, which gives an amplitude to every output of `stems`."""
+
+    def __init__(self, stems: Renderer, mixes: Mapping[str, Sequence[float]]) -> None:
+        self._stems, self._mixes = stems, list(mixes.values())
+        self.plan = replace(stems.plan, names=tuple(mixes), rest=None)
+        self.hop, self.before, self.after = stems.hop, stems.before, stems.after
+
+    @property
+    def is_light(self) -> bool:
+        return self._stems.is_light
+
+    def render(self, audio: Floats, progress: Progress) -> Floats:
+        outputs = self._stems.plan.with_rest(audio, self._stems.render(audio, progress))
+        return np.stack([blend(outputs, amplitudes) for amplitudes in self._mixes])
+
+    def blocks(self, read: Read, progress: Progress) -> Iterator[Sequence[Floats]]:
+        for outputs in self._stems.blocks(read, progress):
+            yield [blend(outputs, amplitudes) for amplitudes in self._mixes]
