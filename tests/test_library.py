@@ -13,7 +13,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import unpan
-from recordings import PANS, RATE, encode, load, run, save, song, tree
+from recordings import PANS, RATE, encode, load, run, save, song, start_command, tree
 from unpan._jobs.placing import find_tracks
 from unpan._separation.methods import METHODS
 
@@ -195,6 +195,29 @@ def test_a_cluster_finishes_every_track_though_a_worker_is_killed(tmp_path):
     assert [result.status for result in again] == ["skipped"] * 6
     assert_complete(again)
     assert not list(out.rglob("*.part"))
+
+
+def test_a_cluster_that_shuts_down_is_no_traceback(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=0,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        command = start_command(
+            *("split", save(tmp_path / "song.wav"), "-o", tmp_path),
+            *("--scheduler", cluster.scheduler_address),
+            prelude="from unpan._jobs import cluster; cluster._CONNECT_SECONDS = 2",
+        )
+        while command.poll() is None and not cluster.scheduler.tasks:
+            time.sleep(0.05)
+    no_workers, failed = command.communicate(timeout=60)[1].splitlines()
+    assert (command.returncode, "no workers" in no_workers, "shut down" in failed) == (
+        1,
+        True,
+        True,
+    )
 
 
 def kill_when_marked(mark, out):

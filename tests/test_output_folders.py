@@ -66,6 +66,16 @@ def test_the_stem_that_was_lengthened_is_named(tmp_path, name, is_released):
     assert (typed(SPLIT).status, len(load(f"separated/song/{name}.wav"))) == (0, RATE)
 
 
+def test_stems_that_a_release_made_with_the_padding_are_told_of(tmp_path):
+    stems = unpan.separate_file("song.flac", "out", PANS).files
+    as_released(stems[-1])
+    assert unpan.separate_file("song.flac", "out", PANS).warnings == ()
+    for stem in stems[:-1]:
+        save(stem, song(1.05))
+    with pytest.warns(unpan.UnpanWarning, match="earlier release that misread it"):
+        assert unpan.separate_file("song.flac", "out", PANS).status == "skipped"
+
+
 def test_an_edit_of_the_same_length_is_told_of_and_never_deleted(tmp_path):
     typed(SPLIT)
     edited = save(tmp_path / "separated/song/bass.wav", subtype="FLOAT")

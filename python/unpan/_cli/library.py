@@ -1,5 +1,6 @@
 """Many tracks: a line for each, one bar for all, and a summary."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -42,7 +43,7 @@ def run_library(
 @contextmanager
 def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
     if scheduler:
-        with cluster_executor(scheduler, terminal.warn) as executor:
+        with _without_logs(), cluster_executor(scheduler, terminal.warn) as executor:
             yield executor
     elif jobs > 1:
         # Threads will do: decoding, separating and encoding all release the interpreter.
@@ -50,3 +51,14 @@ def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
             yield executor
     else:
         yield None
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs tracebacks when its cluster goes. The tracks' own errors say what matters."""
+    before = logging.root.manager.disable
+    logging.disable()
+    try:
+        yield
+    finally:
+        logging.disable(before)

@@ -22,8 +22,8 @@ from unpan._jobs.origin import Origin
 from unpan._jobs.vouching import Finding, checksum, examine
 from unpan._separation.renderer import StemPlan
 
-# Seconds by which earlier releases kept a codec's padding, and by which rounding moves a length.
-_SLACK, _ROUNDING = 0.1, 1e-6
+# Seconds by which earlier releases kept a codec's padding, and by which a change of rate rounds.
+_SLACK, _ROUNDING = 0.25, 1 / 8000
 _REMARKS = {
     "broken": "was emptied or cut short, so it is made again",
     "foreign": "is no longer audio, and is left alone: delete it to have it again",
@@ -50,8 +50,11 @@ class StemFolder:
     choices: dict[str, Any] = field(default_factory=dict)  # for the manifest to record
     album_gain_db: float = 0
 
-    def finished(self, true_seconds: Callable[[], float], warn: Warn) -> Written | None:
-        """The same work, if it stands here whole. Other work in the way is refused."""
+    def finished(self, true_seconds: Callable[[float], float], warn: Warn) -> Written | None:
+        """The same work, if it stands here whole. Other work in the way is refused.
+
+        `true_seconds` gives the length that the files should have, and is told a likely one.
+        """
         earlier = self._earlier_run()
         if earlier is None:
             return None
@@ -62,7 +65,12 @@ class StemFolder:
                     f"{self.path / name} is no longer the file that {earlier.path.name} lists, "
                     f"but was written with {rival}: {REPLACE}."
                 )
-        self._check_lengths(findings, true_seconds)
+        is_other_rate = self.origin and earlier.input_rate != self.origin.details["rate"]
+        if not self._check_lengths(findings, true_seconds) or is_other_rate:
+            warn(
+                f"The files in {self.path} differ from the input in length or rate, as if from an "
+                "earlier release that misread it: --overwrite makes them again."
+            )
         states = [finding.state for finding in findings.values()]
         for name, state in zip(findings, states, strict=True):
             if state in _REMARKS:
@@ -159,18 +167,21 @@ class StemFolder:
             return {name: examine(self.path, name, own, rivals) for name in own.files}
 
     def _check_lengths(
-        self, findings: dict[str, Finding], true_seconds: Callable[[], float]
-    ) -> None:
-        """A stem of another length is somebody's edit, which neither counts nor is replaced."""
+        self, findings: dict[str, Finding], true_seconds: Callable[[float], float]
+    ) -> bool:
+        """A stem of another length is somebody's edit, which neither counts nor is replaced.
+
+        False if all are a little out alike.
+        """
         doubted = [name for name, one in findings.items() if one.state in ("edited", "unchecked")]
         if not doubted:
-            return
+            return True
         whole = [*(name for name, one in findings.items() if one.state == "intact"), *doubted]
         with file_errors("read", self.path):
             lengths = {name: condition_of(self.path / name).seconds for name in whole}
-        expected = lengths[whole[0]]
+        expected = true = lengths[whole[0]]
         if whole == doubted:  # no stem is known to be right
-            true = true_seconds()
+            true = true_seconds(expected)
             nearest = min(lengths.values(), key=lambda seconds: abs(seconds - true))
             expected = nearest if abs(nearest - true) <= _SLACK else true
         for name in doubted:
@@ -181,6 +192,7 @@ class StemFolder:
                     f"to {lengths[name]:.2f} s since it was written: move it elsewhere to keep "
                     "that edit, which --overwrite would replace, and run again."
                 )
+        return abs(expected - true) <= _ROUNDING
 
     def _obsolete(self) -> list[Path]:
         """The files of the work that is being replaced, lest they pass for part of the new."""

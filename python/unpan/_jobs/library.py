@@ -167,6 +167,8 @@ def _outcome(future: Future[TrackResult], track: Track) -> TrackResult:
         return future.result()
     except ImportError as error:  # see `task_for`
         return failure(track, str(error))
+    except CancelledError:
+        return failure(track, "Its cluster or pool shut down before it was done; run again.")
     except Exception as error:  # the executor's own, since `_attempt` lets none out
         if is_refused_thread(error):
             return failure(track, describe(error))

@@ -65,6 +65,10 @@ class Manifest:
         return self.table.get("input", {}).get("name")
 
     @property
+    def input_rate(self) -> object:
+        return self.table.get("input", {}).get("rate")
+
+    @property
     def fingerprint(self) -> object:
         """Of the work. The first releases stored it alone, with none of the files."""
         stored = self.table.get("output", {}).get("fingerprint")

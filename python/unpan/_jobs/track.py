@@ -52,8 +52,11 @@ def run_track(
         album_gain_db,
     )
 
-    def true_seconds() -> float:
-        return sum(map(len, recording.blocks())) / recording.rate / job.stretch.speed
+    def true_seconds(likely: float) -> float:
+        length, per_second = recording.expected_length, recording.rate * job.stretch.speed
+        if length != round(likely * per_second):  # what a file declares is only a guess
+            length = sum(map(len, recording.blocks()))
+        return length / per_second
 
     remarks: list[str] = []
     written = destination.finished(true_seconds, remarks.append)

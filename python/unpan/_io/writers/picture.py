@@ -34,6 +34,10 @@ class Picture:
         self._copies = {one.index: target.add_stream_from_template(one, True) for one in streams}
         for stream in streams:
             self._copies[stream.index].metadata.update(stream.metadata)
+            # FFmpeg would call it hev1, which Apple's players refuse.
+            if stream.codec_context.name == "hevc" and target.format.name in ("mp4", "mov"):
+                is_hev1 = stream.codec_context.codec_tag == "hev1"
+                self._copies[stream.index].codec_context.codec_tag = "hev1" if is_hev1 else "hvc1"
         self._packets, self._target = source.demux(streams), target
         self._start_time, self._reached = video.start_time, 0.0
 
