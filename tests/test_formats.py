@@ -5,6 +5,7 @@ import json
 import shutil
 import struct
 import subprocess
+import sys
 from importlib.util import find_spec
 
 import numpy as np
@@ -131,7 +132,10 @@ def test_a_float_wav_has_the_whole_of_its_header(tmp_path):
 @pytest.mark.parametrize(
     ("asked", "rate", "code"), [(None, CD, 13), (320, CD, 14), (None, 22_050, 14)]
 )
-def test_every_frame_of_an_mp3_has_one_bitrate(tmp_path, asked, rate, code):
+@pytest.mark.parametrize("has_extra", [True, False])
+def test_every_frame_of_an_mp3_has_one_bitrate(tmp_path, monkeypatch, asked, rate, code, has_extra):
+    if not has_extra:
+        monkeypatch.setitem(sys.modules, "av", None)
     unpan.write(
         tmp_path / "a.mp3",
         song(1, rate) * np.linspace(-1, 1, rate).clip(0)[:, None],
@@ -144,7 +148,14 @@ def test_every_frame_of_an_mp3_has_one_bitrate(tmp_path, asked, rate, code):
         at += (144 * (asked or 256) if rate == CD else 72 * 160) * 1000 // rate + (
             data[at + 2] >> 1 & 1
         )
-    assert (codes, at) == ({code}, len(data))
+    assert (codes, at, len(unpan.read(tmp_path / "a.mp3")[0])) == ({code}, len(data), rate)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("length", [1, 1152, 1153, 2047])
+def test_every_length_is_kept_to_the_sample(tmp_path, format, length):
+    unpan.write(tmp_path / f"a.{format}", song()[:length], 48_000)
+    assert len(unpan.read(tmp_path / f"a.{format}")[0]) == length
 
 
 def test_stems_at_320_keep_the_top_of_the_band(tmp_path):

@@ -10,6 +10,7 @@ from unpan._io.decoders.base import BLOCK
 from unpan._io.syncing import Syncer
 from unpan._io.writers.base import Contents, Writer
 from unpan._io.writers.ffmpeg import FfmpegWriter
+from unpan._io.writers.lame import LameWriter
 from unpan._io.writers.pcm import PcmWriter
 from unpan._io.writers.sndfile import SndfileWriter
 
@@ -17,6 +18,7 @@ _WRITERS: dict[str, type[Writer]] = {
     "pcm": PcmWriter,
     "sndfile": SndfileWriter,
     "ffmpeg": FfmpegWriter,
+    "lame": LameWriter,
 }
 
 

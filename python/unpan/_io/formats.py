@@ -26,7 +26,7 @@ class Codec(NamedTuple):
 
 
 class Format(NamedTuple):
-    writer: Literal["pcm", "sndfile", "ffmpeg"]
+    writer: Literal["pcm", "sndfile", "ffmpeg", "lame"]
     container: str  # in the writer's words
     codecs: dict[str | None, Codec]  # by bit depth, the default first; None is lossy
     # A stem file has all stems in one, and a video has the input's picture.
@@ -68,7 +68,7 @@ FORMATS = {
     "wav": Format("pcm", "WAV", {"float": _PCM, "16": _PCM, "24": _PCM}),
     "aiff": Format("pcm", "AIFF", {"24": _PCM, "16": _PCM}),
     "flac": Format("sndfile", "FLAC", {"24": _FLAC, "16": _FLAC}),
-    "mp3": Format("sndfile", "MP3", {None: _MP3}),
+    "mp3": Format("lame", "MP3", {None: _MP3}),
     "ogg": Format("sndfile", "OGG", {None: _VORBIS}),
     "opus": Format("sndfile", "OGG", {None: _OPUS}),
     "m4a": Format("ffmpeg", "mp4", _IN_MP4),

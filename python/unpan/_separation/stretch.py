@@ -16,7 +16,7 @@ from unpan._base.resampling import resampled
 from unpan._separation.framing import Framing
 
 # The library takes whole arrays only, so it gets pieces of at most so many samples, in or out.
-_PIECE = 2**20
+_PIECE = 2**19
 # In frames of about 90 ms: what is thrown away at either end of a piece, while the library starts
 # and stops, and the crossfade from one piece to the next.
 _MARGIN, _CROSSFADE = 3, 8

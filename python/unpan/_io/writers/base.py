@@ -1,8 +1,10 @@
 """What every writer is given, and what it offers."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import BinaryIO, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +45,15 @@ class Writer(Protocol):
 
     def abandon(self) -> None:
         """Let go of the file, in whatever state it is."""
+
+
+@contextmanager
+def rewritten(path: Path) -> Iterator[tuple[BinaryIO, BinaryIO]]:
+    """What the file holds now, to read, and the file itself, emptied."""
+    old = path.replace(path.with_name(f"old-{path.name}"))
+    with old.open("rb") as source, path.open("wb") as file:
+        yield source, file
+    old.unlink()
 
 
 def to_integers(block: Floats, bits: int) -> NDArray[np.int16 | np.int32]:

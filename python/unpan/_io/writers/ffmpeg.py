@@ -1,4 +1,4 @@
-"""M4A, stem files and videos, through PyAV."""
+"""M4A, MP3, stem files and videos, through PyAV."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -24,14 +24,16 @@ class FfmpegWriter:
         self._is_mp4 = contents.output.row.container in ("mp4", "mov")
         self._layout = "mono" if contents.channels == 1 else "stereo"
         self._format = {None: "fltp", 16: "s16p", 24: "s32p"}[contents.output.integer_bits]
+        container = contents.output.row.container.lower()
         # With the movie's clock at the sample rate, the edit list gives the length to the sample.
         options = {"movie_timescale": str(contents.rate)} if self._is_mp4 else {}
-        options |= {} if contents.video else {"brand": "M4A "}
+        options |= {"brand": "M4A "} if self._is_mp4 and not contents.video else {}
+        options |= {"id3v2_version": "0"} if container == "mp3" else {}
         with self._system_errors(), ExitStack() as stack:
             self._container = self._av.open(
                 f"file:{path.absolute()}",
                 "w",
-                contents.output.row.container,
+                container,
                 container_options=options,
             )
             stack.callback(self._container.close)
@@ -74,7 +76,8 @@ class FfmpegWriter:
 
     def _add_stream(self, is_default: bool) -> Any:
         output, rate = self._contents.output, self._contents.rate
-        stream = self._container.add_stream(output.codec.name, rate, layout=self._layout)
+        codec = "libmp3lame" if output.name == "mp3" else output.codec.name
+        stream = self._container.add_stream(codec, rate, layout=self._layout)
         # Of the sample formats that it takes, the one that is as wide as ours.
         offered = [one.name for one in stream.codec_context.codec.audio_formats]
         stream.format = self._format if self._format in offered else self._format[:-1]

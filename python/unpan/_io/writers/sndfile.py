@@ -1,7 +1,6 @@
 """FLAC, MP3, Vorbis and Opus through libsndfile, with our own tags in place of its few."""
 
 import os
-import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,9 +15,9 @@ from unpan._base.arrays import Floats
 from unpan._io import pages
 from unpan._io.decoders import flac
 from unpan._io.formats import most_mp3_bitrate
-from unpan._io.tags import id3, vorbis
+from unpan._io.tags import vorbis
 from unpan._io.tags.fields import COVER, Tags
-from unpan._io.writers.base import Contents, to_integers
+from unpan._io.writers.base import Contents, rewritten, to_integers
 
 # The Vorbis encoder keeps a whole write on the stack, and crashes on a large one.
 _OGG_WRITE = 8192
@@ -60,13 +59,9 @@ class SndfileWriter:
         self._check_room()  # libsndfile reports no failure of the writes that closing makes
         if self._flac_blocks:
             self._tag_flac()
-        elif self._container != "FLAC" and self._contents.tags:
-            untagged = self._path.replace(self._path.with_name(f"old-{self._path.name}"))
-            with untagged.open("rb") as source, self._path.open("wb") as file:
-                (_tag_mp3 if self._container == "MP3" else _tag_ogg)(
-                    source, file, self._contents.tags
-                )
-            untagged.unlink()
+        elif self._container == "OGG" and self._contents.tags:
+            with rewritten(self._path) as (untagged, file):
+                _tag_ogg(untagged, file, self._contents.tags)
 
     def abandon(self) -> None:
         with suppress(soundfile.LibsndfileError):
@@ -125,11 +120,6 @@ def _flac_blocks(tags: Tags) -> bytes:
 
 def _flac_block(kind: int, content: bytes) -> bytes:
     return bytes([kind]) + len(content).to_bytes(3, "big") + content
-
-
-def _tag_mp3(source: BinaryIO, file: BinaryIO, tags: Tags) -> None:
-    file.write(id3.encode(tags))
-    shutil.copyfileobj(source, file)
 
 
 def _tag_ogg(source: BinaryIO, file: BinaryIO, tags: Tags) -> None:
