@@ -140,6 +140,16 @@ def test_process_pools_after_the_parent_has_used_threads(library, tmp_path, star
     assert_array_equal(returned.stems, expected.stems)
 
 
+def test_a_remix_travels_to_another_process(library, tmp_path):
+    options = {"mute": "lead", "name": "{title}", "album_gain": True, "bits": 16}
+    with ProcessPoolExecutor(1) as pool:
+        results = unpan.remix_files(library / "a", tmp_path / "out", executor=pool, **options)
+    assert [result.files[0].name for result in results] == ["01.wav", "01-2.wav"]
+    assert_allclose(
+        load(results[0].files[0]), unpan.remix(song(0.25), RATE, mute="lead"), atol=1e-4
+    )
+
+
 def test_a_broken_executor_fails_its_tracks(library, tmp_path):
     def refuse():
         raise RuntimeError

@@ -9,6 +9,7 @@ from operator import attrgetter
 from pathlib import Path
 
 import click
+import numpy as np
 import pytest
 import soundfile
 
@@ -17,8 +18,11 @@ from manual import ROOT, code_blocks
 from unpan._cli.main import main
 from unpan._cli.main import unpan as command_group
 from unpan._demo import piece
+from unpan._separation.kinds import ALL_KINDS
 
 PAGES = ["README.md", "CONTRIBUTING.md", *sorted(f"docs/{p.name}" for p in ROOT.glob("docs/*.md"))]
+# The words of a command that need an optional module.
+EXTRAS = {"--plot": "matplotlib", "stem.mp4": "av", "--speed": "python_stretch"}
 MODULES = ["kernels", "masks", "nmf", "plot"]
 PUBLIC = [name for name in unpan.__all__ if name not in MODULES] + [
     f"{module}.{name}" for module in MODULES for name in getattr(unpan, module).__all__
@@ -43,6 +47,14 @@ def _beside_a_song(parts, tmp_path, monkeypatch):
         soundfile.write(name, unpan.mix(parts, piece.SOURCES), piece.RATE)
     soundfile.write("humming.wav", parts[3], piece.RATE)
     soundfile.write("duet.wav", (parts[2] + parts[3])[: piece.RATE], piece.RATE)
+    soundfile.write("album.flac", unpan.mix(parts, piece.SOURCES), piece.RATE)
+    tracks = (f"TRACK 0{n + 1} AUDIO\nINDEX 01 00:0{2 * n}:00\n" for n in range(2))
+    Path("album.cue").write_text('FILE "album.flac" WAVE\n' + "".join(tracks))
+    for track in map(Path, ("musdb18hq/test/One", "musdb18hq/test/Two")):
+        track.mkdir(parents=True)
+        stems = np.random.default_rng(0).normal(0, 0.05, (4, 800, 2))
+        for name, audio in zip((*ALL_KINDS, "mixture"), (*stems, sum(stems)), strict=True):
+            soundfile.write(track / f"{name}.wav", audio, 8000)
     for network in ("split", "learned"):
         weights = Path(unpan.__file__).parent / f"_weights/{network}.weights"
         shutil.copy(weights, f"my-{network}.weights")
@@ -66,17 +78,23 @@ def test_the_commands_run(page, tmp_path):
     for line in commands(page):
         name, *arguments = shlex.split(line.partition(" > ")[0], comments=True)
         needs_more = name == "listen" or "--scheduler" in arguments  # a person, or a cluster
-        if needs_more or ("--plot" in arguments and not find_spec("matplotlib")):
+        if needs_more or any(not find_spec(EXTRAS[one]) for one in EXTRAS.keys() & arguments):
             command = command_group.get_command(click.Context(command_group), name)
             command.make_context(name, arguments)  # raises on a wrong option
             continue
-        if name == "evaluate" and not (tmp_path / "unpan-demo").exists():
+        if "unpan-demo/truth" in arguments and not (tmp_path / "unpan-demo").exists():
             run(["demo"])
-        run([name, *arguments])
+        if "musdb18hq/test" in arguments:
+            arguments.append("--no-bss-eval")  # which takes a minute for four stems
+        run([name, *(str(one) for word in arguments for one in as_a_shell_would(word))])
     if page in ("README.md", "docs/guide.md"):
         assert (tmp_path / "karaoke/song/backing.wav").is_file()
     if page == "docs/guide.md":
         assert (tmp_path / "karaoke/song/outside.wav").is_file()
+
+
+def as_a_shell_would(word):
+    return sorted(Path().glob(word)) if "*" in word else [word]
 
 
 def run(arguments):

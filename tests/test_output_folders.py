@@ -132,6 +132,20 @@ def test_names_from_tags_stay_inside_and_apart(tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == {"music", "out", "song.flac"}
 
 
+def test_a_stem_cannot_name_the_folder_above(tmp_path):
+    ended = typed("separate song.flac --pan L60,C --names ..,a --name {stem}/{track} -o a/b")
+    assert (ended.status, tree(tmp_path)) == (2, ["song.flac"])
+
+
+def test_putting_a_stem_back_keeps_an_edit_to_the_manifest():
+    stem, *_, manifest = unpan.separate_file("song.flac", "out", PANS, format="ogg").files
+    manifest.write_text(manifest.read_text().replace('"name": null', '"name": "keys"', 1))
+    stem.unlink()
+    assert unpan.separate_file("song.flac", "out", PANS, format="ogg").status == "done"
+    assert unpan.Scene.load(manifest)[0].name == "keys"
+    assert unpan.separate_file("song.flac", "out", PANS, format="ogg").warnings == ()
+
+
 def test_no_input_is_replaced(tmp_path):
     own = save(tmp_path / "separated/song/part.wav", song()[:, :1])
     ended = typed(f"extract song.flac --guide {own} --overwrite")

@@ -11,7 +11,7 @@ from unpan._base.reports import Warn
 from unpan._base.source import Source
 from unpan._io.condition import condition_of
 from unpan._io.formats import OutputFormat
-from unpan._io.names import check_stem_name
+from unpan._io.names import check_stem_name, is_plain
 from unpan._io.paths import file_errors
 from unpan._io.staging import REPLACE, check_free, is_among, remove_abandoned, staged_files
 from unpan._io.writing import Rendering, tell_changes, write_together
@@ -112,9 +112,11 @@ class StemFolder:
                     else:
                         temporary.unlink()
                 output = self._describe(names, rendering.rate, gain_db, checksums)
-                manifest.write(
-                    staged[-1], plan, self.origin.details if self.origin else None, output
-                )
+                if earlier:
+                    manifest.renew(staged[-1], earlier, output)
+                else:
+                    details = self.origin.details if self.origin else None
+                    manifest.write(staged[-1], plan, details, output)
         is_of_album = gain_db == self.album_gain_db
         tell_changes(rendering.rate, 0 if is_of_album else gain_db, self.output, warn)
         if gain_db and is_of_album:
@@ -127,6 +129,8 @@ class StemFolder:
             f"{self.pattern.replace(STEM, check_stem_name(one))}.{self.output.name}"
             for one in stems
         ]
+        if not all(is_plain(part) for name in names for part in name.split("/")):
+            raise SettingsError(f"The stems {', '.join(stems)} cannot name folders: rename them.")
         if len(set(map(folded, names))) < len(names):
             raise SettingsError(
                 f"The stems {', '.join(stems)} would get one file: add {{stem}} to the name."

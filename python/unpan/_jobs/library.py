@@ -94,6 +94,8 @@ class _Queue:
         try:
             future = self._executor.submit(task_for(self._executor, work))
         except Exception as error:
+            if is_refused_thread(error):  # the work is queued all the same
+                raise
             future = Future()
             future.set_exception(error)
         self._running[future] = track
@@ -170,6 +172,4 @@ def _outcome(future: Future[TrackResult], track: Track) -> TrackResult:
     except CancelledError:
         return failure(track, "Its cluster or pool shut down before it was done; run again.")
     except Exception as error:  # the executor's own, since `_attempt` lets none out
-        if is_refused_thread(error):
-            return failure(track, describe(error))
         return failure(track, f"Its worker failed ({type(error).__name__}: {error}); run again.")

@@ -92,6 +92,12 @@ def write(path: Path, plan: StemPlan, input: dict[str, Any] | None, output: dict
     jsonfile.dump(described | {key: one for key, one in sections.items() if one is not None}, path)
 
 
+def renew(path: Path, earlier: Manifest, output: dict[str, Any]) -> None:
+    """For the same work with some files made again. Any edit to its sources is kept."""
+    changed = {key: output[key] for key in ("gain_db", "fingerprint")}
+    jsonfile.dump(earlier.table | {"output": earlier.table["output"] | changed}, path)
+
+
 def read(path: Path) -> Manifest:
     table = jsonfile.load(path)
     scene_file.check_version(table)

@@ -34,7 +34,7 @@ class Faders:
         """`known` has the names that parts may have."""
         gains: dict[Part, float] = {}
         for given, gain in (*gains_db, *((part, -math.inf) for part in _listed(mute))):
-            amplitude(gain)  # checks it
+            amplitude(math.nan if gain is None else gain)  # checks it
             if gains.setdefault(_as_part(given, known), float(gain)) != gain:
                 raise SettingsError(f"{given} is given two different levels: keep one.")
         alone = tuple(dict.fromkeys(_as_part(given, known) for given in _listed(solo)))
