@@ -40,6 +40,17 @@ def test_work_that_the_first_release_finished_is_recognised(tmp_path, capsys, mo
     assert json.loads(Path(stored).read_text())["version"] == 1
 
 
+def test_work_in_version_3_is_recognised(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    soundfile.write("song.wav", np.arange(-800, 800, dtype=np.int16).reshape(-1, 2), RATE)
+    options = {"bits": 16, "name": "{track} again", "album_gain": True}
+    (first,) = unpan.remix_files("song.wav", "out", **options)
+    assert first.files[-1].parent.name == "b9fac2bb"
+    shutil.copy(FIXTURES / "remix-v3.json", first.files[-1])
+    (again,) = unpan.remix_files("song.wav", "out", **options)
+    assert (again.status, again.warnings) == ("skipped", ())
+
+
 def test_version_2_of_sources_json_opens():
     scene = manifest.read(FIXTURES / "sources-v2.json").scene
     assert [source.label for source in scene.sources] == ["L70", "C"]

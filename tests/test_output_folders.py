@@ -156,6 +156,16 @@ def test_no_input_is_replaced(tmp_path):
     assert_array_equal(load(other), song(seed=1))
 
 
+@pytest.mark.parametrize(
+    ("name", "stem"), [("", "song/C.wav"), ("--name {stem}/{track}", "C/song.wav")]
+)
+def test_a_stem_that_is_another_input_is_not_replaced(name, stem):
+    line = f"separate --pan L60,C {name} song.flac"
+    assert typed(line).status == 0
+    ended = typed(f"{line} separated/{stem} --overwrite")
+    assert (ended.status, f"{Path(stem).name} is the input" in ended.err) == (1, True)
+
+
 def test_a_guide_has_the_limit_of_the_song(tmp_path, monkeypatch):
     monkeypatch.setattr(guide, "MAX_MINUTES", 1)
     long = np.tile(song(rate=8000)[:, :1], (61, 1))

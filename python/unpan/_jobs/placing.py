@@ -26,8 +26,10 @@ def find_tracks(paths: Sequence[Path], out: Path, job: Job | None = None) -> lis
         tracks = _with_number(tracks, job.excerpt.track)
     tracks = _under_own_parts(tracks)
     if job and (job.name or job.recipe.makes_mix):
-        return _by_template(tracks, out, job.name or NameTemplate("{track}"), job)
-    return _in_folders(tracks)
+        tracks = _by_template(tracks, out, job.name or NameTemplate("{track}"), job)
+    else:
+        tracks = _in_folders(tracks)
+    return _with_inputs_in_the_way(tracks)
 
 
 def _with_number(tracks: list[Track], number: int) -> list[Track]:
@@ -127,17 +129,12 @@ def _by_template(tracks: list[Track], out: Path, template: NameTemplate, job: Jo
         options = (pattern(track, number) for number in count(1))
         patterns[track] = next(one for one in options if folded(one) not in taken)
         taken.add(folded(patterns[track]))
-    inputs = _by_folder(workable)
-
-    def placed(track: Track) -> Track:
-        beside = inputs.get(
-            os.path.realpath(out / patterns[track].partition(STEM)[0].rpartition("/")[0]), []
-        )
-        return replace(
-            track, folder=out, pattern=patterns[track], records=records(track), inputs=tuple(beside)
-        )
-
-    return [track if track.problem else placed(track) for track in tracks]
+    return [
+        track
+        if track.problem
+        else replace(track, folder=out, pattern=patterns[track], records=records(track))
+        for track in tracks
+    ]
 
 
 def _matches(pattern: str, name: str, job: Job) -> bool:
@@ -145,11 +142,24 @@ def _matches(pattern: str, name: str, job: Job) -> bool:
     return bool(re.fullmatch(".+".join(map(re.escape, parts)), name))
 
 
-def _by_folder(tracks: list[Track]) -> dict[str, list[Path]]:
-    files: dict[str, list[Path]] = {}
+def _with_inputs_in_the_way(tracks: list[Track]) -> list[Track]:
+    """Each is told only of the inputs that lie where it writes, since it may travel to a worker."""
+    files: dict[Path, list[Path]] = {}
     for track in tracks:
-        files.setdefault(os.path.realpath(track.path.parent), []).append(track.path)
-    return files
+        for home in {_real(track.path.parent), _real(track.path).parent}:
+            files.setdefault(home, []).append(track.path)
+
+    def in_the_way(track: Track) -> tuple[Path, ...]:
+        before, _, after = (track.pattern or "").partition(STEM)
+        home = _real(track.folder / before.rpartition("/")[0])
+        homes = [one for one in files if one.is_relative_to(home)] if "/" in after else [home]
+        return tuple(path for one in homes for path in files.get(one, ()))
+
+    return [replace(track, inputs=in_the_way(track)) for track in tracks]
+
+
+def _real(path: Path) -> Path:
+    return Path(os.path.realpath(path))  # pathlib's raises at a loop of links
 
 
 def _tags(track: Track, job: Job) -> Tags:

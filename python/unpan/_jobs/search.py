@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from unpan._base.errors import FileError
@@ -30,7 +30,7 @@ class Track:
     # Its files' names under `folder`, if a template gives them, and then its manifest's folder.
     pattern: str | None = None
     records: str = ""
-    inputs: tuple[Path, ...] = ()  # other tracks that its files could land on
+    inputs: tuple[Path, ...] = field(default=(), compare=False)  # that its files could land on
 
     @classmethod
     def of(cls, path: Path, home: Path) -> "Track":
