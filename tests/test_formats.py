@@ -186,7 +186,7 @@ def test_a_stem_file_for_djs(tmp_path, tagged, bits):
     path, _ = unpan.split_file(tagged, tmp_path, format="stem.mp4", bits=bits).files
     assert path == tmp_path / "song/song.stem.mp4" and path.read_bytes()[4:12] == b"ftypM4A "
     with av.open(str(path)) as file:
-        assert [int(stream.disposition) & 1 for stream in file.streams.audio] == [1, 0, 0, 0, 0]
+        assert [stream.disposition.value & 1 for stream in file.streams.audio] == [1, 0, 0, 0, 0]
     with path.open("rb") as file:
         described = json.loads(boxes.find(boxes.read_movie(file)[1], b"udta", b"stem"))
     names = [stem["name"] for stem in described["stems"]]

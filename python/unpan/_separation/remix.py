@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from unpan._analysis.located import LocatedSource
 from unpan._analysis.request import SceneRequest
 from unpan._analysis.scene import Scene
 from unpan._base.arrays import Floats, Read
@@ -140,7 +141,9 @@ class RemixRecipe(Recipe):
 
 
 def _near_the_strongest(scene: Scene) -> list[bool]:
-    strongest = max(scene.sources, key=lambda source: getattr(source, "share", 0))
+    """Reverb at a side may have more energy than the voice, but does not stand out."""
+    located = [source for source in scene.sources if isinstance(source, LocatedSource)]
+    strongest = max(located, key=lambda source: source.share * source.confidence)
     return [abs(source.pan - strongest.pan) <= _NEAR for source in scene.sources]
 
 

@@ -219,7 +219,7 @@ def _seconds_after_picture(container: Any, stream: Any, first_frame: Any) -> flo
 
 
 def is_cover(video: Any) -> bool:
-    return bool(int(video.disposition) & _ATTACHED_PICTURE)
+    return bool(video.disposition.value & _ATTACHED_PICTURE)
 
 
 def _speakers(extent: Extent, stream: Any, frame: Any) -> Speakers:
