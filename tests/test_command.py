@@ -203,7 +203,11 @@ def test_adjust_does_not_clip(tmp_path):
         ("adjust . --pan C --gain 3 -o out.wav", 2, "only one track"),
         ("splt song.flac", 2, "Did you mean 'split'?"),
         ("extract song.flac --pan C --pan L60", 2, "give only one"),
-        ("extract song.flac --pan C --method sigmoid --set span=0.2 --span 0.3", 2, "one of them"),
+        (
+            "extract song.flac --pan C --method sigmoid --set span=0.2 --span 0.3",
+            2,
+            "one and the same",
+        ),
         ("split song.flac --only guitar", 2, "no stem 'guitar'"),
         ("split song.flac --name {track}", 2, "add {stem}"),
         ("split song.flac --name {stem.__class__}", 2, "only the fields"),
@@ -428,6 +432,10 @@ def test_a_span_that_is_set_counts_though_it_is_the_default():
     assert typed("extract song.flac --pan L20 --method sigmoid --set span=0.2").status == 0
     inside, _ = unpan.extract(song(), RATE, "L20", 0.2, method="sigmoid")
     assert_array_equal(load("separated/song/inside.wav"), inside)
+    assert_array_equal(unpan.extract(song(), RATE, "L20", method=unpan.Sigmoid(0.2))[0], inside)
+    assert typed("extract song.flac --pan L20 --method sigmoid --set slope=30 -o wide").status == 0
+    wide, _ = unpan.extract(song(), RATE, "L20", 0.7, method=unpan.Sigmoid(slope=30))
+    assert_array_equal(load("wide/song/inside.wav"), wide)
 
 
 def test_no_pan_is_a_negative_zero():

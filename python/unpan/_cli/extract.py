@@ -1,6 +1,5 @@
 """`unpan extract`."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -72,12 +71,7 @@ def extract(file: tuple[Path, ...], out: Path, **flags: Any) -> int:
     settings = choose_settings(
         **jobs.pick(flags, "method", "assignments"), **jobs.engine_flags(flags)
     )
-    span = flags["span"]
-    if any(re.match(r"\s*(method\.)?span\s*=", one) for one in flags["assignments"]):
-        own = settings.to_json()["method"]["span"]
-        if options.is_given("span") and own != span:
-            raise click.UsageError("--span and --set span are one and the same: give one of them.")
-        span = own
+    span = flags["span"] if options.is_given("span") else NEIGHBOUR_SPAN
     source, alignment = Source(flags["pan"], flags["delay"]), jobs.pick(flags, "offset", "inverted")
     recipe = ExtractRecipe(source, settings, flags["band"], span, **alignment)
     return jobs.exit_status(jobs.run(file, out, recipe, flags))

@@ -31,8 +31,13 @@ class ExtractRecipe(OnePositionRecipe):
             )
         vars(self).update(neighbour_span=check_option("span", self.neighbour_span))
         if isinstance(method, Sigmoid):  # it has no neighbours, and a span of its own
-            if method.span not in (Sigmoid.span, self.neighbour_span):
-                raise SettingsError("extract has a span of its own: give that, not the method's.")
+            # A default is known by its identity, so that the same number, if given, counts.
+            if method.span is not Sigmoid.span and self.neighbour_span is limits.NEIGHBOUR_SPAN:
+                vars(self).update(neighbour_span=method.span)
+            if method.span is not Sigmoid.span and method.span != self.neighbour_span:
+                raise SettingsError(
+                    "extract's span and the method's are one and the same: give one."
+                )
             window = replace(method, span=self.neighbour_span)
             vars(self).update(settings=replace(self.settings, method=window))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -13,7 +13,7 @@ from unpan._base.arrays import Floats
 from unpan._base.errors import AudioError, SettingsError
 from unpan._base.extras import require
 from unpan._io import boxes
-from unpan._io.decoders import gapless, matroska
+from unpan._io.decoders import gapless
 from unpan._io.decoders.base import (
     BLOCK,
     MORE,
@@ -23,19 +23,15 @@ from unpan._io.decoders.base import (
     Speakers,
     UndecodableError,
 )
+from unpan._io.decoders.container import is_cover, kind_of, labels_of, opened, tags_of
 from unpan._io.decoders.extent import Extent
 from unpan._io.decoders.pcm import to_unit_scale
 from unpan._io.decoders.speakers import of_aac
 from unpan._io.decoders.timing import TimedFrame, with_gaps
 from unpan._io.excerpt import clock, parse_time
-from unpan._io.tags import cover, fields, id3, itunes, tiny
+from unpan._io.tags import id3
 from unpan._io.tags.fields import Tags
 
-# FFmpeg also opens playlists and scripts, which lead to other files and to the network.
-_CONTAINERS = (
-    "aac,ac3,aiff,ape,asf,avi,caf,dsf,dts,eac3,flac,flv,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts,"
-    "mxf,ogg,shn,tak,truehd,tta,w64,wav,wv"
-)
 # These state a duration. For the others FFmpeg guesses one from the bit rate.
 _STATE_DURATION = {"ape", "flac", "matroska", "mov", "tak", "tta", "wv"}
 # These stamp their frames, and only the stamps show where some are missing.
@@ -50,7 +46,6 @@ _SLACK = 0.25
 # Seconds by which sound may follow the picture from rounding alone, and past which a time is
 # not believed.
 _ROUNDING, _LONGEST_GAP = 0.002, 600
-_ATTACHED_PICTURE = 0x400
 
 
 @dataclass(frozen=True)
@@ -72,7 +67,7 @@ def probe(extent: Extent, track: int | None, purpose: str) -> Decoder:
     """`track` counts from 1. `purpose` begins the sentence that asks for the extra, if need be."""
     require("av", "formats", purpose)
     with opened(extent) as container:
-        sounds, kind = list(container.streams.audio), _kind(container)
+        sounds, kind = list(container.streams.audio), kind_of(container)
         if not sounds:
             raise AudioError(f"{extent} has no sound track: choose a file that has one.")
         listed = ", ".join(_describe(number, sound) for number, sound in enumerate(sounds, 1))
@@ -91,7 +86,7 @@ def probe(extent: Extent, track: int | None, purpose: str) -> Decoder:
         lead = round(_seconds_after_picture(container, stream, frame) * rate)
         seconds = _stated_seconds(container, stream)
         length = lead + round((seconds or (container.duration or 0) / 1e6) * rate)
-        found_tags = _tags(extent, container, stream, index)
+        found_tags = tags_of(extent, container, stream, index)
         stated = _stated_length(extent, stream, found_tags, rate) if kind == "mov" else None
         start_time = 0.0 if frame.pts is None else float(frame.time)
     warnings = []
@@ -126,69 +121,14 @@ def probe(extent: Extent, track: int | None, purpose: str) -> Decoder:
     )
 
 
-@contextmanager
-def opened(extent: Extent) -> Iterator[Any]:
-    av = require("av", "formats", "Decoding")
-    url = f"file:{extent.path.absolute()}"
-    if not extent.is_whole_file:
-        url = f"subfile,,start,{extent.start},end,{extent.end or 0},,:{url}"
-    options = {"protocol_whitelist": "file,subfile", "format_whitelist": _CONTAINERS}
-    try:
-        with av.open(
-            url, container_options=options, metadata_errors="surrogateescape"
-        ) as container:
-            yield container
-    except av.FFmpegError as error:
-        raise UndecodableError from error
-
-
-def _kind(container: Any) -> str:
-    return str(container.format.name).partition(",")[0]
-
-
 def _without_tags(extent: Extent) -> Extent:
     with extent.open() as file:
         size = min(id3.trailing_tags(file), default=None)
     return extent if size is None else extent.first(size)
 
 
-def _labels(holder: Any) -> dict[str, str]:
-    """The metadata of a stream or a container, which FFmpeg passes on in any encoding."""
-    items = holder.metadata.items()
-    return {
-        key.lower(): fields.decode(text.encode(errors="surrogateescape")) for key, text in items
-    }
-
-
-def _tags(extent: Extent, container: Any, stream: Any, index: int) -> Tags:
-    """FFmpeg's, under those that we read more fully."""
-    labels = _labels(stream)
-    labels.pop("language", None)  # which is seldom more than the muxer's default
-    found = fields.from_labels((labels | _labels(container)).items())
-    with extent.path.open("rb") as file:
-        file.seek(extent.start)
-        if (kind := _kind(container)) == "matroska":
-            # FFmpeg may have taken the album's title for the song's.
-            found = matroska.read_tags(file, index + 1) or found
-        elif kind == "mov":
-            found |= itunes.read(boxes.read_movie(file)[1])
-        elif kind == "asf":
-            found |= tiny.read_asf(file)
-        elif extent.is_whole_file:
-            found |= id3.read_around(file)
-    has_picture = any(map(is_cover, container.streams.video))
-    return found | _cover(extent) if has_picture and fields.COVER not in found else found
-
-
-def _cover(extent: Extent) -> Tags:
-    with suppress(UndecodableError), opened(extent) as container:
-        for stream in filter(is_cover, container.streams.video):
-            return cover.as_tags(bytes(next(container.demux(stream), b"")))
-    return {}
-
-
 def _describe(number: int, stream: Any) -> str:
-    labels, codec = _labels(stream), stream.codec_context
+    labels, codec = labels_of(stream), stream.codec_context
     language = labels.get("language", "").replace("und", "")
     count = len(codec.layout.channels) if codec else 0
     form = {0: "", 1: "mono", 2: "stereo"}.get(count, f"{count} channels")
@@ -216,10 +156,6 @@ def _seconds_after_picture(container: Any, stream: Any, first_frame: Any) -> flo
     ]
     late = float(first_frame.time) - max(0, min(map(_start, pictures + others)))
     return late if late > _ROUNDING else 0.0
-
-
-def is_cover(video: Any) -> bool:
-    return bool(video.disposition.value & _ATTACHED_PICTURE)
 
 
 def _speakers(extent: Extent, stream: Any, frame: Any) -> Speakers:
@@ -250,10 +186,10 @@ def _stated_seconds(container: Any, stream: Any) -> float:
     if stream.duration:
         seconds = float(stream.duration * stream.time_base)
         # For MP4 in fragments, which counts no frames, FFmpeg gives the time of the end.
-        is_end = _kind(container) == "mov" and not stream.frames and seconds > start
+        is_end = kind_of(container) == "mov" and not stream.frames and seconds > start
         return seconds - start if is_end else seconds
     with suppress(KeyError, SettingsError):
-        return max(0, parse_time(_labels(stream)["duration"]) - start)  # Matroska's tag
+        return max(0, parse_time(labels_of(stream)["duration"]) - start)  # Matroska's tag
     alone = len(container.streams) == 1
     return max(0, container.duration / 1e6 - start) if alone and container.duration else 0
 
@@ -319,7 +255,7 @@ def _decoded(container: Any, stream: Any) -> Iterator[tuple[Any, float | None]]:
     av = require("av", "formats", "Decoding")
     if stream.codec_context is None:
         raise UndecodableError
-    fragments = _MOST_FRAGMENTS if _kind(container) in _STREAMS else 0
+    fragments = _MOST_FRAGMENTS if kind_of(container) in _STREAMS else 0
     for packet in container.demux(stream):
         try:
             frames = packet.decode()

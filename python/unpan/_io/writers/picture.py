@@ -4,8 +4,8 @@ from contextlib import ExitStack
 from typing import Any
 
 from unpan._base.errors import SettingsError
-from unpan._io.decoders import ffmpeg
 from unpan._io.decoders.base import UndecodableError
+from unpan._io.decoders.container import is_cover, opened
 from unpan._io.decoders.extent import Extent
 from unpan._io.writers.base import Video
 
@@ -15,8 +15,8 @@ class Picture:
 
     def __init__(self, video: Video, target: Any, stack: ExitStack) -> None:
         try:
-            source = stack.enter_context(ffmpeg.opened(Extent(video.path)))
-            pictures = [one for one in source.streams.video if not ffmpeg.is_cover(one)]
+            source = stack.enter_context(opened(Extent(video.path)))
+            pictures = [one for one in source.streams.video if not is_cover(one)]
         except UndecodableError:
             pictures = []
         if not pictures:
