@@ -4,6 +4,7 @@
     python bench/length.py --ten-hours        # and ten hours, which needs 32 GB of disk
     python bench/length.py --minutes 1 10 -- --method learned
     python bench/length.py --command split
+    python bench/length.py --command remix -- --mute lead --speed 0.85
 
 The input is the demo's piece, repeated, as 16-bit audio. Each length runs in a process of its own
 and writes 16-bit stems, so that ten hours fit a small disk. Everything is deleted afterwards.
@@ -51,11 +52,11 @@ def measure(arguments: list[str]) -> tuple[float, float, float]:
 
 
 def check_stems(folder: Path, samples: int) -> str:
-    """Stop unless every stem has the input's length, and say what they are."""
-    names = json.loads(next(folder.glob("*.json")).read_bytes())["output"]["files"]
-    stems = [soundfile.info(folder / name) for name in names]
-    if any(stem.frames != samples for stem in stems):
-        sys.exit("A stem does not have the input's length.")
+    """Stop unless every stem has the length that it should, and say what they are."""
+    speed = json.loads(next(folder.rglob("*.json")).read_bytes())["output"].get("speed", 1)
+    stems = [soundfile.info(path) for path in folder.rglob("*.wav")]
+    if any(stem.frames != round(samples / speed) for stem in stems):
+        sys.exit("A stem has the wrong length.")
     return f"{len(stems)} {stems[0].format}"
 
 
@@ -69,8 +70,8 @@ def run(minutes: float, scratch: Path, command: list[str]) -> tuple[float, float
         # In another process, since a child's peak starts from its parent's.
         with ProcessPoolExecutor(1) as pool:
             pool.submit(write_recording, path, samples).result()
-        costs = measure([*command, str(path), "-o", folder, "--bits", "16"])
-        return *costs, check_stems(path.with_suffix(""), samples)
+        costs = measure([*command, str(path), "-o", f"{folder}/out", "--bits", "16"])
+        return *costs, check_stems(Path(folder, "out"), samples)
 
 
 def main() -> None:
@@ -80,7 +81,7 @@ def main() -> None:
     parser.add_argument("--minutes", type=float, nargs="+", default=[0.6, 6, 60])
     parser.add_argument("--ten-hours", action="store_true")
     parser.add_argument("--scratch", type=Path, default=Path(tempfile.gettempdir()))
-    parser.add_argument("--command", choices=["separate", "split"], default="separate")
+    parser.add_argument("--command", choices=["separate", "split", "remix"], default="separate")
     parser.add_argument("flags", nargs="*", help="more flags for the command, after --")
     options = parser.parse_args()
 
