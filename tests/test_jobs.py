@@ -45,7 +45,8 @@ def test_work_in_version_3_is_recognised(tmp_path, monkeypatch):
     soundfile.write("song.wav", np.arange(-800, 800, dtype=np.int16).reshape(-1, 2), RATE)
     options = {"bits": 16, "name": "{track} again", "album_gain": True}
     (first,) = unpan.remix_files("song.wav", "out", **options)
-    assert first.files[-1].parent.name == "b9fac2bb"
+    assert first.files[-1].parts[-4:-1] == (".unpan", "eda5675b3fd2", "ef283b56faca")
+    assert list(Path("out").rglob("*.wav")) == [Path("out/song again.wav")]
     shutil.copy(FIXTURES / "remix-v3.json", first.files[-1])
     (again,) = unpan.remix_files("song.wav", "out", **options)
     assert (again.status, again.warnings) == ("skipped", ())

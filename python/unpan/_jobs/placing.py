@@ -1,9 +1,9 @@
 """Give each track output of its own, which it keeps from one run to the next."""
 
+import hashlib
 import json
 import os
 import re
-import zlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -103,7 +103,7 @@ def _earlier_folder(track: Track) -> Path | None:
 def _by_template(tracks: list[Track], out: Path, template: NameTemplate, job: Job) -> list[Track]:
     """A template with folders lays out all of `out`. Any other keeps the input's tree."""
     # Work under other names, or in another format, can share the folder.
-    variant = zlib.crc32(json.dumps([template.text, job.only, job.output.name]).encode())
+    variant = _digest(template.text, job.only, job.output.name)
     tags = {track: _tags(track, job) if template.has_tags else {} for track in tracks}
 
     def pattern(track: Track, number: int) -> str:
@@ -111,9 +111,9 @@ def _by_template(tracks: list[Track], out: Path, template: NameTemplate, job: Jo
         return (home / template.pattern(track.name, tags[track], number)).as_posix()
 
     def records(track: Track) -> str:
-        own = track.path.name if track.number is None else f"{track.name} ({track.path.name})"
-        home = track.folder.parent.relative_to(out)
-        return Path(manifest.RECORDS, home, own[-240:], f"{variant:08x}").as_posix()
+        """Not by the input's name, or a search for *.wav would find the folder."""
+        home = track.folder.parent.relative_to(out).as_posix()
+        return f"{manifest.RECORDS}/{_digest(home, track.path.name, track.number)}/{variant}"
 
     workable = [track for track in tracks if not track.problem]
     patterns: dict[Track, str] = {}
@@ -135,6 +135,10 @@ def _by_template(tracks: list[Track], out: Path, template: NameTemplate, job: Jo
         else replace(track, folder=out, pattern=patterns[track], records=records(track))
         for track in tracks
     ]
+
+
+def _digest(*values: object) -> str:
+    return hashlib.sha256(json.dumps(values).encode()).hexdigest()[:12]
 
 
 def _matches(pattern: str, name: str, job: Job) -> bool:
