@@ -18,7 +18,7 @@ import numpy as np
 import unpan
 from unpan._base.arrays import Floats
 from unpan._evaluation.metrics import sdr
-from unpan._weights.split_layout import KINDS
+from unpan._separation.kinds import ALL_KINDS as KINDS
 
 Tracks = dict[str, Floats]
 Song = tuple[Tracks, int]

@@ -187,7 +187,7 @@ def weights_seeds(path):
 def read_weights(path, data):
     path.write_bytes(data + struct.pack("<I", zlib.crc32(data)))
     audio = song(0.02, 8000)
-    if data.startswith(b"unpan-nn"):
+    if data.startswith(b"unpan-nn") or b"learned" in data[:64]:
         method = unpan.Learned(weights=path)
         result = unpan.separate(audio, 8000, [-0.5, 0.5], method=method, threads=1)
     else:

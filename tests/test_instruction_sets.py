@@ -22,7 +22,7 @@ def test_the_narrower_sets_equal_numpy_too(simd):
     here = Path(__file__).parent
     table = f"{here / 'test_redress.py'}::test_the_table_on_any_bin"
     split = f"{here / 'test_split.py'}::test_the_core_equals_numpy"
-    tests = here / "test_twins.py", table, split
+    tests = here / "test_twins.py", table, split, f"{split}_with_a_faulty_channel"
     run = python(simd, "-m", "pytest", "-q", "-pno:cacheprovider", *tests)
     assert run.returncode == 0, run.stdout
 
@@ -32,7 +32,10 @@ def test_the_widest_set_is_the_default():
     if not cpuinfo.exists():
         pytest.skip("the processor's flags are not listed")
     flags = set(cpuinfo.read_text().split())
-    avx2, avx512 = {"avx2", "fma"} <= flags, {"avx512f", "avx512dq", "avx512vl"} <= flags
+    avx2, avx512 = (
+        {"avx2", "fma"} <= flags,
+        {"avx512f", "avx512dq", "avx512vl", "avx512bw"} <= flags,
+    )
     chosen = python("", "-c", "import unpan; print(unpan.simd())").stdout.strip()
     assert chosen == NAMES[avx2 + (avx2 and avx512)]
 

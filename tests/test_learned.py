@@ -1,18 +1,13 @@
-"""The learned method and its weights file. It also joins test_properties.py and test_twins.py."""
-
-import struct
-import zlib
-from pathlib import Path
+"""The learned method. It also joins test_properties.py and test_twins.py."""
 
 import numpy as np
 import pytest
 
 import unpan
 from signals import RATE, agreement, noise, random_spectra, scene, three_sources, voices
-from unpan import _core
-from unpan._weights.learned import Layer, Stage, decode, encode, read_weights, shapes
+from unpan._weights.file import WeightsFile
+from unpan._weights.learned import Layer, Stage, encode, shapes
 
-FIXTURE = Path(__file__).parent / "fixtures" / "learned-v1.weights"
 # Every kind of layer, the widest dilation, and bands that end at three places.
 UNUSUAL = [
     Stage(3300, 12, (Layer(1, 1, 1, True), Layer(3, 3, 16, False))),
@@ -22,7 +17,8 @@ UNUSUAL = [
 
 
 def random_weights(stages, scale=0.1):
-    return encode(stages, [scale * noise(*s, seed=i) for i, s in enumerate(shapes(stages))])
+    sizes = shapes(stages).values()
+    return encode(stages, [scale * noise(*size, seed=i) for i, size in enumerate(sizes)])
 
 
 def saved(folder, data):
@@ -149,67 +145,8 @@ def test_wild_weights_still_share_out_the_mix(tmp_path, backend, scale):
 
 
 def test_the_built_in_weights_are_the_small_file_in_the_package(tmp_path):
-    data = read_weights(None)
+    data = WeightsFile("learned").data
     assert len(data) < 200_000
     audio, sources = noise(2000, 2), three_sources()
     from_file = stems(audio, sources, unpan.Learned(weights=saved(tmp_path, data)))
     assert np.array_equal(stems(audio, sources), from_file)
-
-
-def test_a_version_1_file_keeps_its_meaning():
-    data = read_weights(FIXTURE)
-    assert encode(*decode(data)) == data
-    method = unpan.Learned(weights=FIXTURE)
-    found = unpan.separate_spectra(
-        random_spectra(6, 33), three_sources("learned"), method=method, rate=RATE
-    )
-    recorded = [-0.35214 + 0.96047j, -0.00122 + 0.00864j, -0.11846 + 0.40884j]
-    assert found[:, 0, 3, 5] == pytest.approx(recorded, abs=1e-4)
-
-
-def sealed(body):
-    return body + struct.pack("<I", zlib.crc32(body))
-
-
-def with_word(data, index, value):
-    """The file with one word changed, and a checksum that fits."""
-    return sealed(data[: 4 * index] + struct.pack("<I", value) + data[4 * index + 4 : -4])
-
-
-GOOD = random_weights(UNUSUAL)
-BAD = {
-    "text": (b"these are no weights at all", "unpan's weights"),
-    "only the magic": (GOOD[:8], "unpan's weights"),
-    "too large": (sealed(GOOD + bytes(1 << 22)), "unpan's weights"),
-    "a later version": (with_word(GOOD, 2, 2), "format"),
-    "cut short": (GOOD[:-10], "damaged"),
-    "one bit changed": (GOOD[:500] + bytes([GOOD[500] ^ 1]) + GOOD[501:], "damaged"),
-    "no stages": (with_word(GOOD, 3, 0), "limits"),
-    "a band above the last": (with_word(GOOD, 4, 1000), "limits"),
-    "odd channels": (with_word(GOOD, 5, 13), "limits"),
-    "countless layers": (with_word(GOOD, 6, 2**32 - 1), "limits"),
-    "two taps": (with_word(GOOD, 7, 2), "limits"),
-    "a wide dilation": (with_word(GOOD, 9, 17), "limits"),
-    "too few weights": (sealed(GOOD[:-8]), "layers"),
-    "too many weights": (sealed(GOOD), "layers"),
-    "NaN": (with_word(GOOD, 200, 0x7FC00000), "finite"),
-}
-
-
-@pytest.mark.parametrize(("data", "cause"), BAD.values(), ids=BAD)
-def test_both_readers_refuse_a_bad_file(tmp_path, data, cause):
-    with pytest.raises(unpan.SettingsError, match=f"own.weights.*{cause}"):
-        unpan.Learned(weights=saved(tmp_path, data))
-    options = _core.Options()
-    options.method = "learned"
-    options.set_weights(data)
-    with pytest.raises(ValueError, match=cause):
-        _core.Separator(options, [(-1, 0), (1, 0)], RATE, 129)
-
-
-def test_weights_must_be_a_file_that_can_be_read(tmp_path):
-    for path in (tmp_path / "missing", tmp_path):
-        with pytest.raises(unpan.FileError, match="Cannot read the weights"):
-            unpan.Learned(weights=path)
-    with pytest.raises(unpan.SettingsError, match="path of a file"):
-        unpan.Learned(weights=GOOD)

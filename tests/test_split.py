@@ -1,9 +1,6 @@
 """`unpan.split` on arrays and as a stream. A small random network serves where any would."""
 
 import pickle
-import struct
-import zlib
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,11 +12,13 @@ from unpan._base.mixing import place
 from unpan._demo import piece
 from unpan._evaluation.metrics import sdr
 from unpan._separation.split import SplitRecipe
-from unpan._weights.split import Axis, Layer, Weights
-from unpan._weights.split_layout import KINDS
+from unpan.reference import split_alignment, split_grid, stft
 
 SMALL = Path(__file__).parent / "fixtures/split-v1.weights"
+FIVE_KINDS = SMALL.with_name("split-v2.weights")
+KINDS = ("vocals", "drums", "bass", "other")
 RATE = piece.RATE
+each_version = pytest.mark.parametrize("weights", [SMALL, FIVE_KINDS], ids=["v1", "v2"])
 
 
 def noise(length, seed=0):
@@ -55,8 +54,8 @@ def resample(x, rate):
 
 
 def test_it_parts_what_shares_the_centre(scores):
-    assert scores.min() > 3  # a quarter of the mix for each scores about 1
-    assert scores.mean() > 5
+    """New weights must be seen to change these. A quarter of the mix for each scores about 1."""
+    assert scores == pytest.approx([7.0, 6.1, 7.1, 4.9], abs=0.3)
 
 
 @pytest.mark.parametrize("rate", [22050, 32000, 43000, 48000, 96000])
@@ -81,7 +80,9 @@ def test_mono_is_split_as_if_at_the_centre(truth):
 
 
 @pytest.mark.parametrize(
-    ("rate", "weights"), [(8000, None), (11025, None), (44100, SMALL), (96000, SMALL)]
+    ("rate", "weights"),
+    [(8000, None), (11025, None), (44100, SMALL), (96000, SMALL)]
+    + [(rate, FIVE_KINDS) for rate in (8000, 11035, 22050, 44100, 96000)],
 )
 def test_the_core_equals_numpy(rate, weights):
     audio = noise(4 * rate if rate < 10000 else rate // 2)
@@ -92,26 +93,84 @@ def test_the_core_equals_numpy(rate, weights):
     assert_allclose(native, twin, atol=1e-4)
 
 
+def with_fault(audio, sign, lag):
+    return np.stack([audio[..., 0], sign * np.roll(audio[..., 1], lag, -1)], -1)
+
+
+@pytest.mark.parametrize(("rate", "sign", "lag"), [(44100, 1, 5), (48000, -1, -12), (8000, -1, 0)])
+def test_the_core_equals_numpy_with_a_faulty_channel(rate, sign, lag):
+    audio = with_fault(noise(rate), sign, lag)
+    native, twin = (
+        unpan.split(audio, rate, weights=FIVE_KINDS, backend=backend).stems
+        for backend in ("native", "numpy")
+    )
+    assert_allclose(native, twin, atol=1e-4)
+    assert_allclose(native.sum(0), audio, atol=1e-5)
+
+
+@pytest.mark.parametrize(("sign", "lag"), [(1, 0), (-1, 0), (1, 5), (-1, -20)])
+def test_a_faulty_channel_is_found_and_changes_little(truth, sign, lag):
+    sound = truth.sum(0)[: 2 * RATE]
+    audio = with_fault(sound, sign, lag)
+    spectra = split_grid.to_grid(stft.stft(audio.T, *split_grid.framing(RATE)), RATE)
+    signs, lags = split_alignment.alignment(*spectra)
+    assert (set(signs[2:]), set(lags[2:])) == ({sign}, {lag})
+    stems = unpan.split(audio, RATE, weights=FIVE_KINDS).stems
+    expected = with_fault(unpan.split(sound, RATE, weights=FIVE_KINDS).stems, sign, lag)
+    assert sdr(expected, stems).min() > 20
+
+
+def test_unrelated_channels_are_not_aligned():
+    audio = np.random.default_rng(0).normal(size=(2, 5 * RATE)).astype("f4")
+    spectra = split_grid.to_grid(stft.stft(audio, *split_grid.framing(RATE)), RATE)
+    signs, lags = split_alignment.alignment(*spectra)
+    assert (set(signs), set(lags)) == ({1}, {0})
+
+
+@pytest.mark.parametrize("pan", ["C", "L100", "R40"])
+def test_a_lone_position_keeps_its_stems_there(pan):
+    audio = place(noise(8000)[:, 0], unpan.Source(pan))
+    stems = unpan.split(audio, 8000, weights=FIVE_KINDS).stems
+    left, right = place(np.ones(1, "f4"), unpan.Source(pan))[0]
+    assert_allclose(stems[..., 0] * right, stems[..., 1] * left, atol=1e-4)
+
+
+@each_version
 @pytest.mark.parametrize("rate", [8000, 44100, 192000])
 @pytest.mark.parametrize("length", [0, 1, 5000])
-def test_the_stems_sum_to_the_input_over_the_whole_band(rate, length):
-    stems = unpan.split(noise(length), rate, weights=SMALL).stems
-    assert stems.shape == (4, length, 2)
+def test_the_stems_sum_to_the_input_over_the_whole_band(weights, rate, length):
+    stems = unpan.split(noise(length), rate, weights=weights).stems
+    assert stems.shape == (4 if weights == SMALL else 5, length, 2)
     assert_allclose(stems.sum(0), noise(length), atol=1e-5)
 
 
+@pytest.mark.parametrize("weights", [None, FIVE_KINDS])
 @pytest.mark.parametrize("level", [1e-7, 1e-2, 1e12])
-def test_the_level_changes_nothing(level):
+def test_the_level_changes_nothing(weights, level):
     audio = noise(20000) + np.float32(0.3)
-    stems = unpan.split(audio, 192000).stems
-    assert_allclose(unpan.split(audio * level, 192000).stems / level, stems, atol=1e-3)
+    stems = unpan.split(audio, 192000, weights=weights).stems
+    assert_allclose(
+        unpan.split(audio * level, 192000, weights=weights).stems / level, stems, atol=1e-3
+    )
 
 
-def test_silence_gives_silence_also_after_sound():
-    assert not unpan.split(np.zeros((4000, 2)), 8000, by_position=True).stems.any()
-    stems = unpan.split(np.pad(noise(4000), ((0, 20000), (0, 0))), 8000).stems
+@pytest.mark.parametrize("weights", [None, FIVE_KINDS])
+def test_silence_gives_silence_also_after_sound(weights):
+    assert not unpan.split(np.zeros((4000, 2)), 8000, by_position=True, weights=weights).stems.any()
+    stems = unpan.split(np.pad(noise(4000), ((0, 20000), (0, 0))), 8000, weights=weights).stems
     assert stems[:, :4000].any()
     assert not stems[:, 6000:].any()
+
+
+def test_the_kinds_are_those_that_the_weights_name():
+    every = unpan.split(noise(4000), 8000, weights=FIVE_KINDS)
+    some = unpan.split(noise(4000), 8000, "guitar", weights=FIVE_KINDS)
+    assert every.names == ("vocals", "drums", "bass", "guitar", "other")
+    assert every.names == unpan.Stream.split(8000, weights=FIVE_KINDS).names
+    assert_array_equal(some["guitar"], every["guitar"])
+    assert_allclose(some["backing"], noise(4000) - every["guitar"], atol=1e-5)
+    with pytest.raises(unpan.SettingsError, match="vocals, drums, bass, guitar, other"):
+        unpan.split(noise(100), 8000, "piano", weights=FIVE_KINDS)
 
 
 def test_what_is_not_asked_for_is_one_stem():
@@ -123,9 +182,10 @@ def test_what_is_not_asked_for_is_one_stem():
     assert_allclose(every.remix({"vocals": -np.inf}), noise(4000) - every["vocals"], atol=1e-6)
 
 
-@pytest.mark.parametrize("weights", [None, SMALL])
+@pytest.mark.parametrize("weights", [None, SMALL, FIVE_KINDS])
 def test_threads_and_streams_give_the_same_to_the_bit(weights):
-    audio = noise(50000)
+    audio = noise(150000)
+    audio[70000:, 1] *= -1
     whole = unpan.split(audio, 8000, weights=weights, threads=1).stems
     assert_array_equal(unpan.split(audio, 8000, weights=weights, threads=3).stems, whole)
     stream = unpan.Stream.split(8000, weights=weights)
@@ -189,51 +249,11 @@ def test_bad_settings_are_refused(options, message):
         unpan.split(noise(100), 8000, **options)
 
 
-def sealed(body):
-    return body + struct.pack("<I", zlib.crc32(body))
-
-
-def with_layers(data, *layers):
-    weights = Weights.decode(data)
-    shape = replace(weights.shape, layers=(*layers, *weights.shape.layers[len(layers) :]))
-    return replace(weights, shape=shape).encode()
-
-
-@pytest.mark.parametrize(
-    ("damage", "cause"),
-    [
-        (lambda data: b"", "does not hold weights for split"),
-        (lambda data: SMALL.with_name("learned-v1.weights").read_bytes(), "weights for split"),
-        (lambda data: data[:-100], "damaged or cut short"),
-        (lambda data: data[:999] + bytes([data[999] ^ 1]) + data[1000:], "damaged or cut short"),
-        (lambda data: data[:8] + b"\x02" + data[9:], "has format 2, not 1"),
-        (lambda data: data + bytes(1 << 23), "larger than the limit"),
-        (lambda data: sealed(data[:-6]), "wrong number of weights"),
-        (lambda data: sealed(data), "wrong number of weights"),
-        (lambda data: sealed(data[:-6] + b"\x00\x7e"), "not finite"),
-        (lambda data: with_layers(data, Layer(Axis.TIME, 5, 5)), "outside the limits"),
-        (lambda data: with_layers(data, Layer(Axis.FREQUENCY, 17)), "outside the limits"),
-    ],
-)
-def test_a_damaged_weights_file_is_refused_with_the_cause(tmp_path, damage, cause):
-    (path := tmp_path / "mine.weights").write_bytes(damage(SMALL.read_bytes()))
-    with pytest.raises(unpan.SettingsError, match=rf"mine\.weights .*{cause}"):
-        unpan.split(noise(100), 8000, weights=path)
-
-
 def test_a_recipe_carries_its_weights_to_a_worker(tmp_path):
     (path := tmp_path / "mine.weights").write_bytes(SMALL.read_bytes())
     recipe = SplitRecipe.of(KINDS, False, path, "native", 1)
     recipe.fit(lambda stage: [], 8000, print)
     path.unlink()
-    assert pickle.loads(pickle.dumps(recipe)).network.data == SMALL.read_bytes()
+    assert pickle.loads(pickle.dumps(recipe)).network.file.data == SMALL.read_bytes()
     with pytest.raises(unpan.FileError, match="Cannot read the weights"):
         unpan.split(noise(100), 8000, weights=path)
-
-
-def test_a_file_of_version_1_keeps_its_meaning():
-    time = np.arange(6000)[:, None] / 8000
-    audio = np.sin(2 * np.pi * time * (1 + time) * [440, 310]) + (time * 110 % 1 - 0.5)
-    stems = unpan.split(audio, 8000, weights=SMALL).stems
-    assert_allclose(stems.std(axis=(1, 2)), [0.7059, 1.0936, 0.6389, 0.567], atol=2e-4)
-    assert Weights.decode(SMALL.read_bytes()).encode() == SMALL.read_bytes()

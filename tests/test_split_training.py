@@ -1,4 +1,4 @@
-"""Training the network of `split`: the command, its data, and PyTorch against the shipped code."""
+"""Training the network of `split`: the command, and PyTorch against the shipped code."""
 
 import shutil
 from pathlib import Path
@@ -10,139 +10,146 @@ from click.testing import CliRunner
 from numpy.testing import assert_allclose
 
 import unpan
+from recordings import load, run, tree
 from signals import voices
 
 torch = pytest.importorskip("torch")
 
-from training.split import mixtures, model, patches, singer, trainer  # noqa: E402
+from training.split import mixtures, model, patches, trainer  # noqa: E402
 from training.split.__main__ import main  # noqa: E402
-from training.split.band import play_band  # noqa: E402
 from training.split.effects import LENGTH, RATE  # noqa: E402
-from training.split.library import read_libraries  # noqa: E402
-from training.split.sampler import Sampler  # noqa: E402
-from training.split.score import Score  # noqa: E402
-from training.split.soloist import play_solo  # noqa: E402
-from unpan._weights.split import Weights  # noqa: E402
-from unpan._weights.split_layout import CELL_WIDTHS, KINDS  # noqa: E402
-from unpan.reference.split import filters  # noqa: E402
+from unpan._weights.network import Network  # noqa: E402
+from unpan._weights.split_layout import FINE_CELLS  # noqa: E402
+from unpan.reference import split_grid, stft  # noqa: E402
+from unpan.reference.split import stem_spectra  # noqa: E402
 
-SMALL = Weights.decode((Path(__file__).parent / "fixtures/split-v1.weights").read_bytes())
-SOUNDFONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
+FIXTURES = Path(__file__).parent / "fixtures"
+SMALL = Network.read(FIXTURES / "split-v2.weights").weights
+KINDS = ("vocals", "drums", "bass", "other")
 
 
-def write(root, names, length=800):
-    for name, signal in zip(names, voices(len(names), length), strict=True):
-        (root / name).parent.mkdir(parents=True, exist_ok=True)
-        soundfile.write(root / name, np.stack([signal, np.roll(signal, 3)], 1), 16000)
-    return root
-
-
-def harmony_of(*pitches):
-    time = np.arange(LENGTH) / RATE
-    return singer.chromagram(sum(np.sin(2 * np.pi * hz * time) for hz in pitches).astype("f4"))
+def mixture(kinds, layout, seed=1, frames=40):
+    generator = torch.Generator().manual_seed(0)
+    take = {kind: (torch.randn(1, 2, LENGTH, generator=generator), [1.0]) for kind in kinds}
+    return mixtures.mix([take], kinds, layout, np.random.default_rng(seed), frames)
 
 
 @pytest.fixture
-def sampler():
-    pytest.importorskip("tinysoundfont")
-    if not SOUNDFONT.exists():
-        pytest.skip("no SoundFont")
-    return Sampler(SOUNDFONT)
+def train(tmp_path, monkeypatch):
+    """Runs the command on a tiny network. Returns the weights file, or else the message."""
+    quick = {"_PATCHES": 3, "FRAMES": 12, "_FIRST_TAKES": 1, "_WARM_UP": 1, "_COOL_DOWN": 1e-9}
+    for name, value in quick.items():
+        monkeypatch.setattr(trainer, name, value)
+    monkeypatch.setattr(model, "STAGES", SMALL.shape.stages)
+    monkeypatch.chdir(tmp_path)
+
+    def command(name, steps, *flags):
+        arguments = ["train", "-o", name, "--steps", str(steps), *flags]
+        ended = CliRunner().invoke(main, arguments, catch_exceptions=False)
+        return Path(name).read_bytes() if ended.exit_code == 0 else ended.output
+
+    return command
 
 
-def test_pytorch_equals_the_reference_and_its_gradients_are_right():
+def write_song(folder, tracks):
+    folder.mkdir(parents=True)
+    for name, signal in {**tracks, "mixture": sum(tracks.values())}.items():
+        soundfile.write(folder / f"{name}.wav", np.stack([signal, np.roll(signal, 3)], 1), 16000)
+
+
+@pytest.fixture
+def _musdb(tmp_path):
+    write_song(tmp_path / "train/A - B", dict(zip(KINDS, voices(4, 7 * 16000), strict=True)))
+
+
+@pytest.mark.parametrize("layout", [mixtures.Layout(wide=True), mixtures.Layout(mono=True, lag=6)])
+def test_pytorch_equals_the_reference(layout):
+    kinds = SMALL.shape.kinds
+    made = mixture(kinds, layout)
+    mix = np.pad(made.stems.sum(0).numpy(), ((0, 0), (0, 0), (0, 1)))
+    mix[..., 1::2] *= -1  # from phases at the centre of the frame
+    expected = np.stack([*stem_spectra(mix, RATE, SMALL, [[k] for k in range(len(kinds))])])
     network = model.Model(SMALL.shape)
     network.load(SMALL)
-    cues = torch.randn(1, 9, 384, 10, generator=torch.Generator().manual_seed(0))
-    expected = filters(SMALL, cues[0].numpy()).reshape(4, 4, 7, 384)
-    assert_allclose(network(cues)[:, :, 0].detach(), expected, atol=1e-4)
-    inputs = cues.double().requires_grad_()
-    assert torch.autograd.gradcheck(network.double(), inputs, eps=1e-8, fast_mode=True)
+    stems = network(patches.describe(made, np.random.default_rng(0))).last.detach()
+    magnitudes = stems.square().sum(1).sqrt()[..., :FINE_CELLS]
+    assert_allclose(magnitudes, abs(expected[..., :FINE_CELLS]), atol=1e-3 * magnitudes.std())
 
 
-def test_the_loss_sees_the_true_error_of_a_filter():
-    generator = torch.Generator().manual_seed(0)
-    take = {kind: (torch.randn(1, 2, LENGTH, generator=generator), [1.0]) for kind in KINDS}
-    spectra, _ = mixtures.mix([take], np.random.default_rng(1), 40)
-    gains = torch.rand(4, 4, 1, 40, len(CELL_WIDTHS), generator=generator)
-    error = patches.errors(gains, patches.describe([(spectra, True)]))[0][:, 0]
-    own, cross = gains[:, :, 0].repeat_interleave(torch.tensor(CELL_WIDTHS), -1).chunk(2)
-    whole = spectra.sum(0)[:, None]
-    true = (
-        (own * whole + cross * whole.flip(0) - spectra.transpose(0, 1)).abs().square().sum((0, 2))
-    )
-    assert_allclose(error[:, :256], true[:, :256], rtol=1e-3)
-    assert_allclose(error.sum(1), true.sum(1), rtol=0.1)  # wide cells are sampled
+def test_the_loss_sees_the_error_that_is_left_after_overlap_add():
+    window, hop = split_grid.framing(RATE)
+    parts = torch.randn(2, 2, 60, 384, generator=torch.Generator().manual_seed(0))
+    parts[..., FINE_CELLS - 8 :] = parts[..., :8] = parts[..., :2, :] = parts[..., -2:, :] = 0
+    spectra = np.pad(torch.complex(*parts).numpy(), ((0, 0), (0, 0), (0, 2049 - 384)))
+    spectra[..., 1::2] *= -1
+    left = stft.stft(stft.istft(spectra, window, hop, 59 * hop), window, hop)
+    assert patches.heard(parts) == pytest.approx(np.sum(abs(left) ** 2), rel=0.01)
+    assert patches.heard(parts) < 0.6 * parts.square().sum()
 
 
-def test_held_out_singers_and_songs_are_not_trained_on(tmp_path):
-    names = [f"singing/{who}-{take}.wav" for who in "abcdefgh" for take in (1, 2)]
-    names += [f"song{n}/{name}.wav" for n in range(8) for name in ("mixture", "lead_vox", "kick")]
-    training, validation = read_libraries([write(tmp_path, names)])
-    singers = [{one.path.name[0] for one in part.singing} for part in (training, validation)]
-    assert (len(singers[0]), len(singers[1]), singers[0] & singers[1]) == (7, 1, set())
-    assert validation.songs[0] not in training.songs
-    assert [kind for kind, _ in training.songs[0]] == ["drums", "vocals"]
+def test_a_drop_in_level_is_scored_as_if_there_were_none():
+    made = mixture(KINDS, mixtures.Layout(step_db=-30), frames=60)
+    heard = made.stems.abs().square().sum((0, 1, 3))
+    scored = patches.describe(made, np.random.default_rng(0)).stems.square().sum((0, 1, 2, 4))
+    assert heard[-8:].sum() / heard[2:10].sum() == pytest.approx(1e-3, rel=0.3)
+    assert scored[-8:].sum() / scored[2:10].sum() == pytest.approx(1, rel=0.5)
 
 
-def test_speech_is_sung_on_the_notes_that_the_band_plays(tmp_path):
-    pytest.importorskip("pyworld")
-    write(tmp_path, ["speech/a.wav", "backing/b.wav"])
-    time = np.arange(32000) / 16000
-    phase = 2 * np.pi * np.cumsum(130 + 20 * np.sin(3 * time)) / 16000
-    speech = sum(np.sin(k * phase) / k for k in range(1, 30)) * np.sin(2 * np.pi * 2 * time) ** 2
-    soundfile.write(tmp_path / "speech/a.wav", 0.3 * speech, 16000)
-    harmony = harmony_of(349.2, 440, 523.3)
-    lead = singer.sing(read_libraries([tmp_path])[0], harmony, 0.5, np.random.default_rng(0))[0]
-    assert np.corrcoef(singer.chromagram(lead.audio[0]).sum(0), harmony.sum(0))[0, 1] > 0.4
+def test_a_dc_offset_belongs_to_the_bass():
+    offsets = mixture(KINDS, mixtures.Layout(dc=3)).stems[..., 0].mean(-1).abs().sum(1)
+    assert offsets[KINDS.index("bass")] > 0.95 * offsets.sum()
 
 
-def test_the_band_repeats_from_a_seed_and_its_bass_is_low(sampler):
-    bands = []
-    for rng in (np.random.default_rng(3), np.random.default_rng(3)):
-        bands.append(play_band([sampler], Score.draw(rng), rng))
-    for first, second in zip(*bands, strict=True):
-        assert_allclose(first.audio, second.audio, atol=1e-3)
-    assert [track.kind for track in bands[0][:3]] == ["drums", "bass", "other"]
-    power = abs(np.fft.rfft(bands[0][1].audio[0])) ** 2
-    assert power[: 400 * LENGTH // RATE].sum() > 0.7 * power.sum()
-
-
-@pytest.mark.parametrize("key", [60, 62.67, 66.33])
-def test_a_soloist_keeps_to_the_key_and_tuning_of_the_band(sampler, key):
-    harmony = harmony_of(*440 * 2 ** ((key + np.array([0, 2, 4, 5, 7, 9, 11]) - 69) / 12))
-    rng = np.random.default_rng(0)
-    solos = [play_solo(sampler, Score.draw(rng), harmony, rng) for _ in range(6)]
-    assert {solo.kind for solo in solos} == {"other"}
-    played = sum(singer.chromagram(solo.audio[0]).sum(0) for solo in solos)
-    # From flat to sharp, in thirds of a semitone.
-    assert np.argmax([np.roll(played, shift) @ harmony.sum(0) for shift in range(-5, 6)]) == 5
-
-
-def test_the_command_trains_on_musdb_folders_and_carries_on(tmp_path, monkeypatch):
-    for name, value in (("_PATCHES", 3), ("_FRAMES", 12), ("_FIRST_TAKES", 1), ("_WARM_UP", 1)):
-        monkeypatch.setattr(trainer, name, value)
-    monkeypatch.setattr(model, "SHAPE", SMALL.shape)
-    songs = write(tmp_path / "train", [f"A - B/{n}.wav" for n in (*KINDS, "mixture")], 7 * 16000)
-
-    def train(name, steps, *flags):
-        arguments = [str(songs), "-o", str(tmp_path / name), "--steps", str(steps), *flags]
-        ended = CliRunner().invoke(main, arguments, catch_exceptions=False)
-        return (tmp_path / name).read_bytes() if ended.exit_code == 0 else ended.output
-
+@pytest.mark.usefixtures("_musdb")
+def test_the_command_trains_on_musdb_folders_and_carries_on(train):
     first = train("resumed", 1)
-    shutil.copy(tmp_path / "resumed", tmp_path / "copied")
+    shutil.copy("resumed", "copied")
     assert train("resumed", 2) == train("straight", 2, "--threads", "2")
-    before, after = Weights.decode(first), Weights.decode(train("copied", 2))
+    before = Network.read("copied").weights
+    train("copied", 2)
+    after = Network.read("copied").weights
     assert (before.steps, after.steps) == (1, 2)
-    assert 0 < abs(after.arrays["embed"] - before.arrays["embed"]).max() < 0.05
+    assert 0 < abs(after.arrays["unfold"] - before.arrays["unfold"]).max() < 0.05
     assert "has had 2 steps" in train("copied", 2)
+    assert "another seed" in train("copied", 3, "--seed", "1")
+    assert "give those as --kinds" in train("copied", 3, "--kinds", "vocals,other")
+    soundfile.write("train/A - B/piano.wav", voices(1, 800)[0], 16000)
+    assert "set of recordings" in train("copied", 3)
 
-    audio, rate = unpan.read(songs / "A - B/mixture.wav", duration=0.5)
-    own = unpan.split(audio, rate, weights=tmp_path / "copied").stems
-    assert_allclose(own.sum(0), audio, atol=1e-5)
-    assert not np.allclose(own, unpan.split(audio, rate).stems, atol=1e-3)
-
-    (tmp_path / "copied").write_bytes(first[:-9])
+    Path("copied").write_bytes(first[:-9])
     assert "damaged or cut short" in train("copied", 3)
-    assert (tmp_path / "copied").read_bytes() == first[:-9]
+    assert Path("copied").read_bytes() == first[:-9]
+    shutil.copy(FIXTURES / "split-v1.weights", "old")
+    assert "version 1 network" in train("old", 3)
+    assert "other than backing" in train("new", 3, "--kinds", "vocals,backing")
+
+
+@pytest.mark.usefixtures("_musdb")
+def test_the_weights_at_the_end_of_a_leg_are_enough_to_carry_on_exactly(train, monkeypatch):
+    monkeypatch.setattr(trainer, "LEG_STEPS", 2)
+    monkeypatch.setattr(trainer, "_SETTLING", 1)
+    Path("moved").write_bytes(train("stopped", 2))
+    assert train("moved", 3) == train("straight", 3)
+
+
+def test_someone_with_multitracks_can_train_guitar_and_piano_stems(train, monkeypatch):
+    monkeypatch.setattr(trainer, "_RATE", 1e-2)
+    time = np.arange(7 * 16000) / 16000
+    bands = {"vocals": 1100, "guitar": 2400, "piano": 150}
+    tracks = {
+        kind: 0.2 * np.sin(2 * np.pi * hz * time + np.sin(9 * time)) for kind, hz in bands.items()
+    }
+    write_song(Path("train/song"), tracks)
+    assert isinstance(train("mine.weights", 40, "--kinds", "vocals,guitar,piano"), bytes)
+
+    audio, rate = unpan.read("train/song/mixture.wav")
+    result = unpan.split(audio, rate, weights="mine.weights")
+    assert result.names == tuple(bands)
+    for kind in bands:
+        true = load(f"train/song/{kind}.wav")
+        assert np.sum((result[kind] - true) ** 2) < 0.25 * np.sum(true**2)
+
+    flags = "--weights", "mine.weights", "--kinds", "piano"
+    assert run("split", "train/song/mixture.wav", *flags).status == 0
+    assert tree(Path("separated/mixture")) == ["backing.wav", "piano.wav", "split.json"]
+    assert_allclose(load("separated/mixture/piano.wav"), result["piano"], atol=1e-6)

@@ -9,15 +9,16 @@ from click.testing import CliRunner
 
 import unpan
 from signals import RATE, agreement, noise, voices
+from unpan import _core
 
 torch = pytest.importorskip("torch")
 
-from training import layouts, takes, trainer  # noqa: E402
-from training.__main__ import main  # noqa: E402
-from training.library import read_library  # noqa: E402
-from training.loss import loss  # noqa: E402
-from training.mixtures import Batch, draw_batch  # noqa: E402
-from training.model import Model  # noqa: E402
+from training.learned import layouts, takes, trainer  # noqa: E402
+from training.learned.__main__ import main  # noqa: E402
+from training.learned.library import read_library  # noqa: E402
+from training.learned.loss import loss  # noqa: E402
+from training.learned.mixtures import Batch, draw_batch  # noqa: E402
+from training.learned.model import Model  # noqa: E402
 from unpan._weights.learned import Layer, Stage  # noqa: E402
 from unpan.reference.learned import learned  # noqa: E402
 from unpan.reference.learned_cues import own_basis  # noqa: E402
@@ -129,7 +130,9 @@ def test_the_reference_equals_the_pytorch_model(pool):
     images[..., 40:, :] = 0  # the silence that the look-ahead meets at the end
     batch = Batch(images, steering[:, :, None], hertz[None, None])
     expected = torch.stack(model(batch, 2)[-1]).detach().numpy()[:, :, 0, :40]
-    stems = learned(images.sum(axis=0)[:, 0, :40], mixing, model.export())
+    stems = learned(
+        images.sum(axis=0)[:, 0, :40], mixing, _core.read_weights(model.export(), "learned")
+    )
     assert agreement(expected, np.stack(own_basis(stems, steering))) > 80
 
 

@@ -42,4 +42,5 @@ PYBIND11_MODULE(_core, module) {
   bind_scene(module);
   bind_separator(module);
   bind_stream(module);
+  bind_weights(module);
 }

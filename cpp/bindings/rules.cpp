@@ -4,7 +4,6 @@
 #include "limits.hpp"
 #include "methods/methods.hpp"
 #include "methods/sources.hpp"
-#include "methods/weights.hpp"
 
 namespace unpan::bindings {
 namespace {
@@ -23,7 +22,6 @@ void bind_limits(py::module_& module) {
   module.attr("MAX_BIN") = kMaxBin;
   module.attr("MAX_PLANE") = kMaxPlane;
   module.attr("MAX_PATH") = kMaxPath;
-  module.attr("MAX_WEIGHTS_BYTES") = kMaxWeightsBytes;
   module.attr("EXPONENT_RANGE") = std::pair{kMinExponent, kMaxExponent};
   module.attr("FRAME_PER_DELAY") = kFramePerDelay;
   module.attr("NEIGHBOUR_SPAN") = kDefaultNeighbourSpan;
@@ -67,9 +65,6 @@ void bind_rules(py::module_& module) {
   module.def("modelled_sources", &with_neighbours);
   module.def("find_shared_position", [](const PansAndDelays& sources) {
     return find_shared_position(as_sources(sources));
-  });
-  module.def("check_weights", [](std::string_view bytes) {
-    parse_weights(reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size());
   });
 }
 

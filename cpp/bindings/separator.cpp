@@ -5,17 +5,10 @@
 #include "arrays.hpp"
 #include "bindings.hpp"
 #include "engine/render.hpp"
-#include "engine/stream.hpp"
 #include "limits.hpp"
-#include "split/splitter.hpp"
 
 namespace unpan::bindings {
 namespace {
-
-struct SplitWeights {
-  std::shared_ptr<const split::Weights> shared;
-};
-using Stems = std::vector<split::KindSet>;
 
 std::unique_ptr<Separator> prepare_separator(const Options& options, const PansAndDelays& sources,
                                              int rate, size_t bins) {
@@ -62,23 +55,6 @@ void bind_separator(py::module_& module) {
              return std::pair{context.before, context.after};
            })
       .def("separate_spectra", &separate_spectra);
-  py::class_<SplitWeights>(module, "SplitWeights")
-      .def(py::init([] { return SplitWeights{split::builtin_weights()}; }))
-      .def(py::init([](std::string_view bytes) {
-        const auto* data = reinterpret_cast<const unsigned char*>(bytes.data());
-        return SplitWeights{split::parse_weights(data, bytes.size())};
-      }))
-      .def("separator", [](const SplitWeights& weights, const Stems& stems,
-                           int rate) { return split::make_separator(weights.shared, stems, rate); })
-      .def(
-          "stream",
-          [](const SplitWeights& weights, const Stems& stems, int rate, bool even_load) {
-            return std::make_unique<Stream>(split::framing_at(rate),
-                                            split::make_separator(weights.shared, stems, rate),
-                                            load_of(even_load));
-          },
-          "stems"_a, "rate"_a, "even_load"_a = false);
-  module.def("split_framing", &split::framing_at);
 }
 
 }  // namespace unpan::bindings

@@ -1,4 +1,5 @@
 find_package(Threads REQUIRED)
+add_compile_definitions(FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures")
 
 # Each test runs on every instruction set, and skips those that the processor lacks.
 set(instruction_sets baseline)
@@ -23,7 +24,6 @@ add_unpan_test(c_api)
 add_unpan_test(scene)
 add_unpan_test(refusals)
 add_unpan_test(split)
-target_compile_definitions(test_split PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures")
 add_unpan_test(mixer)
 # A program's operator new does not reach into a DLL.
 add_unpan_test(allocation "$<$<BOOL:${WIN32}>:${UNPAN_LIBRARY_OBJECTS}>")
@@ -42,5 +42,4 @@ if(UNPAN_FUZZ)
   add_executable(fuzz fuzz.cpp)
   target_link_libraries(fuzz PRIVATE unpan::unpan)
   target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
-  target_compile_definitions(fuzz PRIVATE FIXTURES="${PROJECT_SOURCE_DIR}/tests/fixtures")
 endif()

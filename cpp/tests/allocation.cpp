@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <new>
 
+#include "fixtures.hpp"
 #include "harness.hpp"
 #include "unpan/unpan.hpp"
 #ifdef UNPAN_LV2
@@ -101,10 +102,10 @@ void no_option_allocates() {
   check_stream(config, true);
 }
 
-void splitting_does_not_allocate() {
+void check_splitting(const unpan_config& config) {
   for (const int rate : {8000, 11025}) {  // off the network's grid, and on it
     const size_t at_first = heap_calls;
-    auto stream = unpan::Stream::split(rate, {UNPAN_VOCALS, UNPAN_DRUMS | UNPAN_BASS});
+    auto stream = unpan::Stream::split(rate, {UNPAN_VOCALS, UNPAN_DRUMS | UNPAN_BASS}, config);
     CHECK(heap_calls > at_first);
     const size_t length = stream.latency();
     const Samples audio = noise(2 * length);
@@ -116,6 +117,17 @@ void splitting_does_not_allocate() {
     CHECK(stream.flush_interleaved(starts.data()) == UNPAN_OK);
     CHECK(stream.reset() == UNPAN_OK);
     CHECK(heap_calls == before);
+  }
+}
+
+void splitting_does_not_allocate() {
+  unpan_config config = unpan::default_config();
+  check_splitting(config);
+  for (const char* name : {"split-v1.weights", "split-v2.weights"}) {
+    const Bytes file = fixture(name);
+    config.weights = file.data();
+    config.weights_size = file.size();
+    check_splitting(config);
   }
 }
 

@@ -3,18 +3,15 @@
 #include <fuzzer/FuzzedDataProvider.h>
 
 #include <cstdlib>
-#include <fstream>
-#include <iterator>
 
+#include "fixtures.hpp"
 #include "harness.hpp"
 
 using namespace harness;
 
 namespace {
 
-using Bytes = std::vector<uint8_t>;
-
-constexpr size_t kHeaderBytes = 96;
+constexpr size_t kHeaderBytes = 320;
 
 // Mostly a value near the valid range, so that the work behind the checks is reached.
 double real(FuzzedDataProvider& data, double low, double high) {
@@ -37,12 +34,6 @@ void mend_checksum(Bytes& bytes) {
     for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ (crc & 1 ? 0xedb88320 : 0);
   }
   for (size_t i = 0; i < sizeof crc; ++i) bytes[body + i] = static_cast<uint8_t>(~crc >> (8 * i));
-}
-
-Bytes contents(const char* path) {
-  std::ifstream file(path, std::ios::binary);
-  if (!file) std::abort();
-  return Bytes(std::istreambuf_iterator<char>(file), {});
 }
 
 // A real weights file with bytes changed and its end cut, or else just bytes.
@@ -129,7 +120,8 @@ void drive(unpan_stream* stream, size_t count, FuzzedDataProvider& data) {
 }
 
 void by_position(FuzzedDataProvider& data) {
-  static const Bytes valid = contents(FIXTURES "/learned-v1.weights");
+  static const Bytes versions[] = {fixture("learned-v1.weights"), fixture("learned-v2.weights")};
+  const Bytes& valid = versions[data.ConsumeBool()];
   unpan_config config = configuration(data);
   const Bytes file = std::strcmp(config.method, "learned") == 0 ? weights(data, valid) : Bytes();
   config.weights = file.empty() ? nullptr : file.data();
@@ -145,7 +137,8 @@ void by_position(FuzzedDataProvider& data) {
 }
 
 void by_kind(FuzzedDataProvider& data) {
-  static const Bytes valid = contents(FIXTURES "/split-v1.weights");
+  static const Bytes versions[] = {fixture("split-v1.weights"), fixture("split-v2.weights")};
+  const Bytes& valid = versions[data.ConsumeBool()];
   const Bytes file = weights(data, valid);
   if (file.empty()) return;  // the built-in network is too slow here
   unpan_config config = small_config("pairwise");

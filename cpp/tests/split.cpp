@@ -1,9 +1,9 @@
 // Splitting by kind, through the C interface.
-#include <fstream>
-#include <iterator>
+#include <cstring>
 #include <string>
 
-#include "../src/methods/checksum.hpp"
+#include "../src/weights/checksum.hpp"
+#include "fixtures.hpp"
 #include "harness.hpp"
 #include "unpan/unpan.hpp"
 
@@ -11,14 +11,7 @@ using namespace harness;
 
 namespace {
 
-using Bytes = std::vector<unsigned char>;
-
-const std::vector<unsigned> kKaraoke = {UNPAN_VOCALS, UNPAN_DRUMS | UNPAN_BASS | UNPAN_OTHER};
-
-Bytes small_network() {
-  std::ifstream file(FIXTURES "/split-v1.weights", std::ios::binary);
-  return {std::istreambuf_iterator<char>(file), {}};
-}
+const char* const kNetworks[] = {"split-v1.weights", "split-v2.weights"};
 
 unpan_config with_weights(const Bytes& bytes) {
   unpan_config config = unpan::default_config();
@@ -27,14 +20,21 @@ unpan_config with_weights(const Bytes& bytes) {
   return config;
 }
 
+// The sample of version 2 has a fifth kind.
+std::vector<unsigned> karaoke(const unpan_config* config) {
+  const bool five = config && std::memcmp(config->weights, "UNPANNET", 8) == 0;
+  return {UNPAN_VOCALS, UNPAN_DRUMS | UNPAN_BASS | UNPAN_OTHER | (five ? 1U << 4 : 0)};
+}
+
 unpan_status split(const unpan_config* config, int rate, const Samples& audio, Samples& stems) {
   stems.assign(2 * audio.size(), NAN);
-  return unpan_split(config, rate, kKaraoke.data(), 2, audio.data(), audio.size() / 2,
+  return unpan_split(config, rate, karaoke(config).data(), 2, audio.data(), audio.size() / 2,
                      stems.data());
 }
 
+template <size_t kNetwork>
 void stems_sum_to_the_input_at_every_rate() {
-  const Bytes bytes = small_network();
+  const Bytes bytes = fixture(kNetworks[kNetwork]);
   const unpan_config config = with_weights(bytes);
   // 44111 Hz has the most padding, and so the longest latency.
   for (const int rate : {8000, 22050, 44099, 44111, 48000, 192000}) {
@@ -43,7 +43,7 @@ void stems_sum_to_the_input_at_every_rate() {
     CHECK(split(&config, rate, audio, stems) == UNPAN_OK);
     for (size_t n = 0; n < audio.size(); ++n) stems[n] += stems[audio.size() + n];
     CHECK(largest_difference(stems.data(), audio.data(), audio.size()) < 1e-5);
-    CHECK(static_cast<double>(unpan::Stream::split(rate, kKaraoke, config).latency()) < 0.4 * rate);
+    CHECK(static_cast<double>(unpan::Stream::split(rate, {1}, config).latency()) < 0.4 * rate);
   }
 }
 
@@ -52,7 +52,7 @@ void a_stream_equals_the_whole() {
   const Samples audio = noise(2 * kLength);
   Samples whole;
   CHECK(split(nullptr, 8000, audio, whole) == UNPAN_OK);
-  auto stream = unpan::Stream::split(8000, kKaraoke);
+  auto stream = unpan::Stream::split(8000, karaoke(nullptr));
   Samples late(4 * (kLength + stream.latency()));
   for (size_t at = 0; at < kLength; at += kBlock) {
     CHECK(stream.process_interleaved(&audio[2 * at], kBlock, parts(late, 2, 2 * at).data()) ==
@@ -85,11 +85,12 @@ void bad_arguments_are_refused() {
 }
 
 // With the checksum mended, so that the checks behind it are reached.
+template <size_t kNetwork>
 void any_weights_are_refused_or_give_finite_stems() {
-  const Bytes good = small_network();
+  const Bytes good = fixture(kNetworks[kNetwork]);
   const Samples audio = noise(600), silence(2 * audio.size());
   int refused = 0, accepted = 0;
-  for (size_t at = 8; at < 120; ++at) {
+  for (size_t at = 8; at < (kNetwork ? 400 : 120); ++at) {
     Bytes bytes = good;
     bytes[at] = at % 2 ? 0x7b : 0x03;  // in a weight's high byte, nearly the largest value
     const uint32_t crc = unpan::crc32(bytes.data(), bytes.size() - 4);
@@ -110,6 +111,8 @@ void any_weights_are_refused_or_give_finite_stems() {
 }  // namespace
 
 int main() {
-  return run({stems_sum_to_the_input_at_every_rate, a_stream_equals_the_whole,
-              bad_arguments_are_refused, any_weights_are_refused_or_give_finite_stems});
+  return run({stems_sum_to_the_input_at_every_rate<0>, stems_sum_to_the_input_at_every_rate<1>,
+              a_stream_equals_the_whole, bad_arguments_are_refused,
+              any_weights_are_refused_or_give_finite_stems<0>,
+              any_weights_are_refused_or_give_finite_stems<1>});
 }

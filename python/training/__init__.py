@@ -1,1 +1,1 @@
-"""Trains the network of `method="learned"`: run `python -m training --help`."""
+"""Trains unpan's two networks: see `training.split` and `training.learned`."""

@@ -63,7 +63,8 @@ typedef struct unpan_source {
 } unpan_source;
 
 /* The kinds of sound. A stem holds one, or several joined with |. Stems that hold each kind once
- * between them sum to the input. For mono, give the same signal in both channels. */
+ * between them sum to the input. For mono, give the same signal in both channels. With weights
+ * that name other kinds, up to eight, 1U << k stands for kind k of the file. */
 #define UNPAN_VOCALS 1U
 #define UNPAN_DRUMS 2U
 #define UNPAN_BASS 4U
@@ -175,7 +176,7 @@ UNPAN_API unpan_status unpan_stream_create(const unpan_config* config, int rate,
 UNPAN_API unpan_status unpan_stream_create_scene(const unpan_config* config,
                                                  const unpan_scene* scene, unpan_stream** stream);
 
-/* The same for one to four stems by kind, where stem j holds kinds[j]. Of the config, only the
+/* The same for up to one stem a kind, where stem j holds kinds[j]. Of the config, only the
  * weights and even_load are read. The latency is under 0.4 s at any rate. */
 UNPAN_API unpan_status unpan_stream_create_split(const unpan_config* config, int rate,
                                                  const unsigned* kinds, size_t count,
@@ -225,7 +226,7 @@ UNPAN_API unpan_status unpan_mixer_create(const unpan_config* config, int rate,
                                           unpan_mixer** mixer);
 
 /* The same for stems 0 to 3: vocals, drums, bass and other. Of the config, only the weights are
- * read. */
+ * read. If they name other kinds, stems 0 to 2 are their first three, and stem 3 is the rest. */
 UNPAN_API unpan_status unpan_mixer_create_split(const unpan_config* config, int rate,
                                                 unpan_mixer** mixer);
 
@@ -265,7 +266,7 @@ UNPAN_API unpan_status unpan_separate(const unpan_config* config, int rate,
 UNPAN_API unpan_status unpan_separate_scene(const unpan_config* config, const unpan_scene* scene,
                                             const float* input, size_t length, float* stems);
 
-/* The same for one to four stems by kind, where stem j holds kinds[j]. Of the config, only the
+/* The same for up to one stem a kind, where stem j holds kinds[j]. Of the config, only the
  * weights are read. */
 UNPAN_API unpan_status unpan_split(const unpan_config* config, int rate, const unsigned* kinds,
                                    size_t count, const float* input, size_t length, float* stems);

@@ -7,8 +7,9 @@
 #include <string>
 
 #include "c_api/status.hpp"
+#include "kernels/split_layout.hpp"
 #include "limits.hpp"
-#include "split/splitter.hpp"
+#include "split/by_kind.hpp"
 
 namespace unpan::c_api {
 namespace {
@@ -138,7 +139,7 @@ std::shared_ptr<const split::Weights> read_split_weights(const unpan_config* giv
 
 std::unique_ptr<Separator> read_split(const unpan_config* config, int rate, const unsigned* kinds,
                                       size_t count) {
-  require_range("The number of stems", static_cast<double>(count), 1, split::kKinds);
+  require_range("The number of stems", static_cast<double>(count), 1, split::kMaxKinds);
   require_array(kinds, count, "kinds");
   return split::make_separator(read_split_weights(config), {kinds, kinds + count}, rate);
 }

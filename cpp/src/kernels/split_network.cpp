@@ -1,15 +1,12 @@
-#include "kernels/split.hpp"
+#include "kernels/split_network.hpp"
+
+#include "kernels/split_layout.hpp"
 #include "simd/vec.hpp"
 
 namespace unpan::kernels {
-namespace {
 
 using namespace simd;
 using split::kBands;
-
-constexpr float kNormFloor = 1e-4F;
-
-}  // namespace
 
 template <>
 void normalise_bands(Target, Rows in, size_t channels, Rows out) {
@@ -57,7 +54,7 @@ void multiply_packed(Target, const PackedMatrix& matrix, const float* in, bool r
     }
     for (size_t v = 0; v < kVectors; ++v) {
       const size_t at = first + v * kLanes;
-      const Vec value = sums[v] * load(matrix.scale + at) + load(matrix.bias + at);
+      const Vec value = sums[v] * (0x1p-16F * load(matrix.scale + at)) + load(matrix.bias + at);
       store(out + at, rectify ? max(value, Vec{}) : value);
     }
   }

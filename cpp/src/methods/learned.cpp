@@ -7,9 +7,9 @@
 
 #include "kernels/pairwise.hpp"
 #include "kernels/spectral.hpp"
-#include "methods/builtin_weights.hpp"
 #include "methods/learned_stage.hpp"
 #include "methods/methods.hpp"
+#include "weights/builtin.hpp"
 
 namespace unpan {
 namespace {
@@ -136,9 +136,9 @@ class Learned : public SteppedEstimator {
 
 std::unique_ptr<Estimator> make_learned(const MixingModel& mixing, const Options& options) {
   const std::vector<unsigned char>& own = options.weights;
-  auto weights = own.empty() ? parse_weights(kBuiltinWeights, kBuiltinWeightsSize)
-                             : parse_weights(own.data(), own.size());
-  return std::make_unique<Learned>(allocate(std::move(weights), mixing, options),
+  auto file = own.empty() ? weights::Container(kBuiltinWeights, kBuiltinWeightsSize, "learned")
+                          : weights::Container(own.data(), own.size(), "learned");
+  return std::make_unique<Learned>(allocate(read_stages(file), mixing, options),
                                    options.number("diffuse"));
 }
 

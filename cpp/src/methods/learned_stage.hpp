@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "methods/weights.hpp"
+#include "methods/learned_weights.hpp"
 #include "methods/workspace.hpp"
 #include "simd/spectrum.hpp"
 

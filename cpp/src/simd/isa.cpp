@@ -32,11 +32,18 @@ size_t widest_lanes() {
   __asm__ volatile("xgetbv" : "=a"(saved), "=d"(edx) : "c"(0));
   const bool listed = __get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx);
   if (!listed || !all(ebx, bit_AVX2) || !all(saved, kYmmState)) return Baseline::kLanes;
-  const bool avx512 = all(ebx, bit_AVX512F | bit_AVX512DQ | bit_AVX512VL) && all(saved, kZmmState);
+  const bool avx512 =
+      all(ebx, bit_AVX512F | bit_AVX512DQ | bit_AVX512VL | bit_AVX512BW) && all(saved, kZmmState);
   return avx512 ? Avx512::kLanes : Avx2::kLanes;
+}
+
+bool lists_vnni() {
+  unsigned eax = 0, ebx = 0, ecx = 0, edx = 0;
+  return __get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) && all(ecx, bit_AVX512VNNI);
 }
 #else
 size_t widest_lanes() { return Baseline::kLanes; }
+bool lists_vnni() { return false; }
 #endif
 
 std::vector<Choice> supported() {
@@ -69,5 +76,10 @@ const Choice& active() {
 
 size_t active_lanes() { return active().lanes; }
 const char* active_name() { return active().name; }
+
+bool has_vnni() {
+  static const bool listed = lists_vnni();
+  return listed;
+}
 
 }  // namespace unpan::simd

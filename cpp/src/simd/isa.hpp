@@ -26,6 +26,9 @@ constexpr size_t kMaxLanes = Avx512::kLanes;
 size_t active_lanes();
 const char* active_name();
 
+// Whether AVX-512 comes with its fused integer dot products. They change no result.
+bool has_vnni();
+
 template <class Call>
 auto dispatch_lanes([[maybe_unused]] size_t lanes, Call&& call) {
 #ifdef __x86_64__

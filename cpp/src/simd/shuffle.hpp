@@ -69,6 +69,21 @@ UNPAN_INLINE Vec load_beside(const float* at) {
   }
 }
 
+// from[places[lane]] in each lane. The places rise, and the last is within kLanes of the first.
+UNPAN_INLINE Vec load_spread(const float* from, const uint32_t* places) {
+  Ints lanes;
+  __builtin_memcpy(&lanes, places, sizeof lanes);
+  lanes -= static_cast<int32_t>(places[0]);
+  from += places[0];
+#if UNPAN_LANES == 16
+  return _mm512_maskz_permutexvar_ps(0xffff, reinterpret_cast<__m512i>(lanes), load(from));
+#elif UNPAN_LANES == 8
+  return _mm256_permutevar8x32_ps(load(from), reinterpret_cast<__m256i>(lanes));
+#else
+  return Vec{from[0], from[lanes[1]], from[lanes[2]], from[lanes[3]]};
+#endif
+}
+
 struct VecPair {
   Vec first, second;
 };

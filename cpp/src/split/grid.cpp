@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dsp/buffer.hpp"
 #include "dsp/constants.hpp"
 #include "limits.hpp"
 
@@ -36,7 +37,7 @@ Framing framing_at(int rate) { return {size_at(rate), hop_at(rate), "sine", 2 * 
 // smooth enough to interpolate.
 Grid::Grid(int rate) {
   const size_t size = size_at(rate), bins = size / 2 + 1;
-  const double step = kGridRate * static_cast<double>(size) / (rate * double{kGridFrame});
+  const double step = step_ = kGridRate * static_cast<double>(size) / (rate * double{kGridFrame});
   taps_ = step == 1 ? 1 : 2 * kLobes;
   for (size_t at = 0; at < kGridBins; ++at) {
     const double place = static_cast<double>(at) * step;
@@ -57,6 +58,8 @@ Grid::Grid(int rate) {
     }
   }
   edges_.push_back(static_cast<uint32_t>(bins));
+  for (uint32_t cell = 0; cell < kCells; ++cell) cells_.resize(edges_[cell + 1], cell);
+  cells_.resize(padded(bins), cells_.back());
 }
 
 }  // namespace unpan::split

@@ -1,37 +1,63 @@
 """The command that trains the network of `unpan.split`."""
 
-import contextlib
-import ctypes
-import hashlib
-import shutil
-import time
+import re
 from pathlib import Path
-from statistics import fmean
 
 import click
 
-from unpan._base.errors import UnpanError
-from unpan._base.extras import require
-from unpan._io.staging import staged_file
-from unpan._weights.network import Network
+from training.common.command import (
+    EXISTING_FILE,
+    FOLDER,
+    folders_argument,
+    out_option,
+    seed_option,
+    training,
+)
+from unpan._base import limits
+from unpan._base.names import RESIDUAL
+from unpan._separation.kinds import ALL_KINDS, BACKING
+from unpan._weights.file import WeightsFile
+from unpan._weights.split import Weights
 
-_SAVE_SECONDS = 240
-_VALIDATION_TAKES = 32
-_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
-_EXISTING = click.Path(exists=True, dir_okay=False, path_type=Path)
-_FILE = click.Path(dir_okay=False, path_type=Path)
+_SAVE_STEPS = 250
+_VALIDATION_MIXTURES = 40
+
+
+def _kinds(_: click.Context, __: click.Parameter, given: str) -> tuple[str, ...]:
+    kinds = tuple(dict.fromkeys(given.lower().replace(",", " ").split()))
+    unfit = [k for k in kinds if not re.fullmatch("[a-z]{1,24}", k) or k in (BACKING, RESIDUAL)]
+    if unfit or not 2 <= len(kinds) <= limits.MAX_KINDS:
+        raise click.BadParameter(
+            f"give 2 to {limits.MAX_KINDS} names of up to 24 letters from a to z, "
+            f"other than {BACKING} and {RESIDUAL}."
+        )
+    return kinds
 
 
 @click.command()
-@click.argument("folders", nargs=-1, required=True, type=_FOLDER)
-@click.option("-o", "--out", required=True, type=_FILE, help="The weights file to write.")
+@folders_argument
+@out_option
+@click.option(
+    "--kinds",
+    default=",".join(ALL_KINDS),
+    show_default=True,
+    callback=_kinds,
+    help="The stems that the network is to make.",
+)
 @click.option(
     "--soundfont",
     "soundfonts",
     multiple=True,
-    type=_EXISTING,
+    type=EXISTING_FILE,
     help="A General MIDI SoundFont, for a synthetic band. May be repeated.",
 )
+@click.option(
+    "--midi",
+    multiple=True,
+    type=EXISTING_FILE,
+    help="Music for the band: a MIDI file, a tar archive of them or a Doom WAD. May be repeated.",
+)
+@click.option("--hits", multiple=True, type=FOLDER, help="A folder of drum hits for the band.")
 @click.option(
     "--steps",
     type=click.IntRange(1),
@@ -39,7 +65,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
     show_default=True,
     help="The length of the whole run, counting the steps that OUT has had.",
 )
-@click.option("--seed", type=click.IntRange(0, 2**63), default=0, show_default=True)
+@seed_option
 @click.option(
     "--threads",
     type=click.IntRange(1, 6),
@@ -50,86 +76,71 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 def main(
     folders: tuple[Path, ...],
     out: Path,
+    kinds: tuple[str, ...],
     soundfonts: tuple[Path, ...],
+    midi: tuple[Path, ...],
+    hits: tuple[Path, ...],
     steps: int,
     seed: int,
     threads: int,
 ) -> None:
     """Train the network of unpan.split on the recordings under FOLDERS.
 
-    Each song is a folder with vocals, drums, bass and other, as in MUSDB18. Folders named
-    singing, speech and backing may add voices and instrumentals.
+    Each song is a folder with a file for each kind, as in MUSDB18. Folders named singing, speech,
+    backing and parts may add voices and instruments.
 
-    OUT is saved every few minutes, and the folder OUT.run holds a checkpoint and a cache. Repeat
-    the command to carry on: from the checkpoint if there is one, and otherwise from OUT. Use the
-    result with unpan.split(..., weights=OUT).
+    OUT and a checkpoint (OUT.checkpoint) are saved every few minutes. Repeat the command to carry
+    on: from the checkpoint if there is one, and otherwise from OUT. Use the result with
+    unpan.split(..., weights=OUT).
     """
-    try:
-        _train(list(folders), out, soundfonts, steps, seed, threads)
-    except (UnpanError, OSError) as error:
-        raise click.ClickException(str(error)) from error
-    click.echo(out)
+    with training(out):
+        from training.common.runner import Runner
+        from training.split.gear import Gear
+        from training.split.library import read_libraries
+        from training.split.model import STAGES
+        from training.split.sampler import Sampler
+        from training.split.takes import Studio
+        from training.split.trainer import FRAMES, Trainer
+        from training.split.validation import Validation
+        from unpan._weights.split import Shape
 
-
-def _train(
-    folders: list[Path],
-    out: Path,
-    soundfonts: tuple[Path, ...],
-    steps: int,
-    seed: int,
-    threads: int,
-) -> None:
-    torch = require("torch", "train", "Training")
-    from training.split.library import read_libraries
-    from training.split.model import SHAPE
-    from training.split.sampler import Sampler
-    from training.split.takes import Studio
-    from training.split.trainer import Trainer, validate, validation_set
-
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    _keep_freed_memory()
-    earlier = Network.read(out).weights if out.exists() else None
-    library, held_out = read_libraries(folders)
-    samplers = [Sampler(path) for path in soundfonts]
-    run = out.with_name(out.name + ".run")
-    checkpoint = run / "checkpoint"
-    cache = run / hashlib.sha256(repr((library, soundfonts, seed)).encode()).hexdigest()[:16]
-    run.mkdir(exist_ok=True)
-
-    studio = Studio(library, samplers, (seed, 1), cache / "training")
-    trainer = Trainer(studio, earlier.shape if earlier else SHAPE, seed, threads)
-    if checkpoint.exists():
-        trainer.resume(checkpoint)
-    if earlier and earlier.steps > trainer.steps:
-        trainer.start_from(earlier)
-    if trainer.steps >= steps:
-        raise click.UsageError(f"{out} has had {trainer.steps} steps: ask for more with --steps.")
-    examiner = Studio(held_out, samplers, (0, 2), cache / "validation")
-    mixtures = validation_set(examiner, min(_VALIDATION_TAKES, steps))
-
-    while trainer.steps < steps:
-        losses, due = [trainer.step(steps)], time.monotonic() + _SAVE_SECONDS
-        while trainer.steps < steps and time.monotonic() < due:
-            losses.append(trainer.step(steps))
-        trainer.save(checkpoint)
-        with staged_file(out, overwrite=True) as temporary:
-            temporary.write_bytes(trainer.average.export(trainer.steps).encode())
-        scores = (f"{kind} {sdr:.2f}" for kind, sdr in validate(trainer.average, mixtures).items())
-        report = f"step {trainer.steps} of {steps}  {time.process_time() / 60:.0f} min"
-        click.echo(
-            f"{report}  loss {fmean(losses):.2f}  held-out SDR: {', '.join(scores)}", err=True
+        earlier = _earlier(out, kinds)
+        library, held_out = read_libraries(folders, kinds, midi, hits)
+        samplers = [Sampler(path) for path in soundfonts]
+        examiner = Studio(Gear(held_out, samplers), kinds, (0, 2))
+        trainer = Trainer(
+            Studio(Gear(library, samplers), kinds, (seed, 1)),
+            Validation(examiner, min(_VALIDATION_MIXTURES, steps), FRAMES),
+            earlier.shape if earlier else Shape(kinds, STAGES),
+            steps,
+            threads,
         )
-    shutil.rmtree(cache)
+        runner = Runner(trainer, out)
+        if earlier and earlier.steps > trainer.steps:
+            trainer.start_from(earlier)
+        if trainer.steps >= steps:
+            raise click.UsageError(
+                f"{out} has had {trainer.steps} steps: ask for more with --steps."
+            )
+        runner.run(_SAVE_STEPS, steps)
 
 
-def _keep_freed_memory() -> None:
-    """Left alone, glibc returns each large array to the system, and a step pays to get it back."""
-    trim_threshold, mmap_threshold = -1, -3
-    with contextlib.suppress(OSError, AttributeError, TypeError):
-        mallopt = ctypes.CDLL(None).mallopt
-        mallopt(trim_threshold, 1 << 30)
-        mallopt(mmap_threshold, 1 << 25)
+def _earlier(out: Path, kinds: tuple[str, ...]) -> Weights | None:
+    """The weights to carry on from."""
+    if not out.exists():
+        return None
+    weights = Weights.decode(WeightsFile.read("split", out).arrays)
+    if weights.version == 1:
+        raise click.UsageError(
+            f"{out} holds a version 1 network, which can be used but not trained further: "
+            "choose another output, to train a new one."
+        )
+    if weights.shape.kinds != kinds:
+        raise click.UsageError(
+            f"{out} has the kinds {','.join(weights.shape.kinds)}: give those as --kinds, "
+            "or choose another output."
+        )
+    return weights
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from unpan._weights.split_layout import GRID_RATE
 
 Signal = NDArray[np.float32]  # (samples,), or (2, samples) for mid and side
+Response = NDArray[np.complex64]  # a filter, at `frequencies()`
 Rng = np.random.Generator
 
 RATE = GRID_RATE
@@ -19,7 +20,6 @@ _HZ = np.fft.rfftfreq(LENGTH, 1 / RATE).astype(np.float32)
 _KNOTS = np.geomspace(15, RATE / 2, 160)  # where an equaliser's curve is worked out
 _OCTAVES = np.log2(_KNOTS / 1000)
 _BLOCK = 128  # samples that share a compressor's gain
-_ROOMS = 96
 
 
 def log_uniform(rng: Rng, low: float, high: float) -> float:
@@ -98,19 +98,18 @@ def saturate(x: Signal, rng: Rng, drive: float) -> Signal:
     return np.asarray(np.tanh(drive * unit(x) + bias) - float(np.tanh(bias)), np.float32)
 
 
-def amplify(x: Signal, rng: Rng, drive: float) -> Signal:
-    """A guitar amplifier and its loudspeaker."""
+def amplify(x: Signal, rng: Rng, drive: float, cabinet: Response | None) -> Signal:
+    """A guitar amplifier and its loudspeaker, for which an equaliser may stand in."""
     x = saturate(equalise(x, rng, 2, rng.uniform(0, 3), low=90), rng, drive)
+    if cabinet is not None:
+        return _signal(_spectrum(x) * cabinet * curve(rng, _HZ, 2.5, rng.normal(0, 1), 60))
     return equalise(x, rng, 4, rng.uniform(-1, 1.5), rng.uniform(70, 160), rng.uniform(3e3, 6e3))
 
 
 def waver(x: Signal, rng: Rng, delay: float, depth: float) -> Signal:
     """A copy that is `delay` seconds late, give or take `depth`: a chorus, or a second take."""
     at = np.arange(LENGTH) - RATE * (delay + depth * wobble(rng, LENGTH, RATE * 0.3))
-    whole = np.floor(at).astype(np.intp)
-    before, after = x.take(whole, mode="wrap"), x.take(whole + 1, mode="wrap")
-    result: Signal = before + (after - before) * (at - whole).astype(np.float32)
-    return result
+    return read_at(x, at)
 
 
 def pan(x: Signal, position: float) -> Signal:
@@ -120,7 +119,14 @@ def pan(x: Signal, position: float) -> Signal:
 
 
 def finish(
-    x: Signal, rng: Rng, tone: Signal, *, width: float, wet_db: float, echo: float = 0
+    x: Signal,
+    rng: Rng,
+    tone: Signal,
+    room: Response,
+    *,
+    width: float,
+    wet_db: float,
+    echo: float = 0,
 ) -> Signal:
     """Mid and side at unit level, after an equaliser, a wider image, echoes and a room.
 
@@ -131,7 +137,7 @@ def finish(
         hz = np.arange(0, RATE / 2, log_uniform(rng, 30, 400))
         parts = (np.interp(_HZ, hz, rng.standard_normal(len(hz))) for _ in range(2))
         dry[1] += dry[0] * (next(parts) + 1j * next(parts)).astype(np.complex64) * (0.8 * width)
-    wet = dry[0] * _room(int(rng.integers(_ROOMS)))
+    wet = dry[0] * room
     wet *= gain(wet_db) * float(np.linalg.norm(dry) / (np.linalg.norm(wet) + 1e-12))
     result = _signal(dry + wet)
     if echo:
@@ -147,8 +153,21 @@ def frequencies() -> Signal:
     return _HZ
 
 
+def response(impulse: Signal) -> Response:
+    return _spectrum(impulse, LENGTH)
+
+
+def read_at(x: Signal, places: NDArray[np.floating]) -> Signal:
+    """`x` between its samples, and silent outside them."""
+    whole = np.floor(places).astype(np.intp)
+    before, after = x.take(whole, mode="clip"), x.take(whole + 1, mode="clip")
+    between = before + (after - before) * (places - whole).astype(np.float32)
+    result: Signal = between * ((whole >= 0) & (whole < len(x)))
+    return result
+
+
 @cache
-def _room(number: int) -> NDArray[np.complex64]:
+def synthetic_room(number: int) -> Response:
     """The frequency response of a room to mid and side. Its treble dies away first."""
     rng = np.random.default_rng(number)
     size = 1 << 17

@@ -1,90 +1,182 @@
-"""Mixing: takes become a few seconds of four stems' spectra, at a record's balance and width."""
+"""Mixing: takes become a few seconds of stems' spectra, laid out as on some record."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor
 
-from training.split.effects import LENGTH, RATE, Rng, curve, gain
+from training.split.effects import LENGTH, RATE, Rng, curve, gain, log_uniform
+from training.split.gear import pick
 from training.split.library import BACKING
-from training.split.takes import Take
+from training.split.takes import SOLO, Take
 from unpan._base.arrays import Doubles
-from unpan._weights.split_layout import GRID_BINS, GRID_FRAME, KINDS
+from unpan._weights.split_layout import GRID_BINS, GRID_FRAME
 
 _HZ = (np.arange(GRID_BINS) * RATE / GRID_FRAME).astype(np.float32)
 # Analysing with another frame length is as good as playing the take faster or slower.
 _FRAME_SIZES = (3584, 3840, 3840, 4000, 4096, 4096, 4320, 4480, 4608)
-_ABSENT = {"vocals": 0.12, "drums": 0.08, "bass": 0.08, "other": 0.03, BACKING: 0.01}
-_BORROWED = {"vocals": 0.3, "drums": 0.3, "bass": 0.15, "other": 0.15, BACKING: 0}
 _BANDWIDTHS = (4000, 8000, 11025, 11025, 16000, 16000, 16000, 19000, *[RATE] * 10)
-_MONO = 0.09
+_TO_CHANNELS = np.array([[1, 1], [1, -1]])  # from mid and side
 
 
-def mix(takes: Sequence[Take], rng: Rng, frames: int) -> tuple[Tensor, bool]:
-    """Spectra (kinds, mid and side, frames, bins), and whether the instruments are told apart.
+class _Role(NamedTuple):
+    level_db: float
+    spread_db: float
+    absent: float  # its chance of being left out
+    borrowed: float  # and of coming from another take
 
-    If not, "other" holds them all. Spectra have their phases at the centre of the frame.
-    """
-    take = takes[int(rng.integers(len(takes)))]
-    sorted_out = BACKING not in take
-    size = int(rng.choice(_FRAME_SIZES))
+
+_ROLES = {
+    "vocals": _Role(1.5, 4, 0.15, 0.3),
+    "drums": _Role(-1, 3.5, 0.08, 0.3),
+    "bass": _Role(-1, 3.5, 0.08, 0.15),
+    BACKING: _Role(5, 1, 0.01, 0),
+}
+_INSTRUMENT = _Role(0.5, 3.5, 0.04, 0.15)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a mixture departs from a modern record's."""
+
+    wide: bool = False  # any kind may be anywhere, as on early stereo records
+    mono: bool = False  # which may be in one channel, or off centre
+    voice_moves: bool = False
+    solo: bool = False  # an instrument takes the singer's place
+    step_db: float = 0  # a sudden change of level
+    inverted: bool = False  # the right channel is
+    lag: float = 0  # of the right channel, in samples
+    dc: float = 0  # an offset, against a stem's usual level
+
+    @classmethod
+    def draw(cls, rng: Rng) -> "Layout":
+        def chance(share: float) -> bool:
+            return rng.random() < share
+
+        return cls(
+            wide=chance(0.3),
+            mono=chance(0.09),
+            voice_moves=chance(0.05),
+            solo=chance(0.07),
+            step_db=chance(0.1) * rng.uniform(-40, 15),
+            inverted=chance(0.02),
+            lag=chance(0.06) * rng.normal(0, log_uniform(rng, 0.5, 15)),
+            dc=chance(0.04) * rng.normal(0, log_uniform(rng, 0.05, 3)),
+        )
+
+
+class Mixture(NamedTuple):
+    stems: Tensor  # (kinds, left and right, frames, bins), with phases at the frame's centre
+    known: Tensor  # (kinds,): if only the vocals are, another stem holds all the instruments
+    evenness: Tensor  # (frames,): gains that undo a change of level, for scoring
+
+
+def mix(
+    takes: Sequence[Take], kinds: Sequence[str], layout: Layout, rng: Rng, frames: int
+) -> Mixture:
+    take, size = pick(takes, rng), pick(_FRAME_SIZES, rng)
     length = (frames + 1) * size // 2
     start = int(rng.integers(max(LENGTH - length, 0) + 1))
-    image = _image(rng)
+    image = _TO_CHANNELS @ _image(layout.mono, rng)
+    rest = next(n for n in reversed(range(len(kinds))) if kinds[n] != "vocals")
 
-    stems = torch.zeros(len(KINDS), 2, length)
-    for kind in KINDS if sorted_out else dict.fromkeys(["vocals", *take]):
-        source = take
-        if kind not in take or rng.random() < _BORROWED[kind]:
-            having = [other for other in takes if kind in other] or [take]
-            source = having[rng.integers(len(having))]
-        if kind in source and rng.random() > _ABSENT[kind]:
-            tracks, spreads = source[kind]
-            matrix = image @ np.hstack([_place(spread, rng) for spread in spreads])
-            matrix *= gain(_level_db(kind, rng))
-            audio = tracks[..., start : start + length].flatten(0, 1).float()
-            stem = stems[KINDS.index(kind) if kind in KINDS else -1, :, : audio.shape[1]]
-            stem.addmm_(torch.from_numpy(matrix).float(), audio)
+    stems = torch.zeros(len(kinds), 2, length)
+    for name, level_db, (tracks, spreads) in _cast(take, takes, kinds, layout, rng):
+        audio = tracks[..., start : start + length].flatten(0, 1).float()
+        kind = name.removeprefix(SOLO)
+        stem = stems[kinds.index(kind) if kind in kinds else rest, :, : audio.shape[1]]
+        moves = layout.voice_moves and name == "vocals"
+        # Doubles and reverb make some voices as wide as the band, and a soloist may be as wide.
+        width = log_uniform(rng, 0.7, 2.5) if name == "vocals" or name != kind else 1
+        edges = [0, *[int(length * rng.uniform(0.2, 0.7))] * moves, None]
+        for first, last in pairwise(edges):
+            matrix = image @ _placing(spreads, width, layout.wide or moves, rng) * gain(level_db)
+            stem[:, first:last].addmm_(torch.from_numpy(matrix).float(), audio[:, first:last])
+    if layout.dc:
+        offsets = layout.dc * torch.tensor([[1], [rng.choice([1, rng.uniform(-1, 1)])]])
+        stems[kinds.index("bass") if "bass" in kinds else rest] += offsets
+    evenness = torch.ones(frames)
+    if layout.step_db:
+        at = int(length * rng.uniform(0.25, 0.65))
+        stems[..., at:] *= gain(layout.step_db)
+        evenness[2 * at // size + (1 if layout.step_db < 0 else -1) :] /= gain(layout.step_db)
     if rng.random() < 0.5:  # as at the start of a file
         stems[..., : size // 2] = 0
+    known = torch.tensor([BACKING not in take or kind == "vocals" for kind in kinds])
+    return Mixture(_spectra(stems, size, layout, rng), known, evenness)
 
+
+def _cast(
+    take: Take, takes: Sequence[Take], kinds: Sequence[str], layout: Layout, rng: Rng
+) -> list[tuple[str, float, tuple[Tensor, list[float]]]]:
+    """Who plays, and how loud. Most come from `take`, and some from others."""
+    cast = []
+    for name in ("vocals", BACKING) if BACKING in take else kinds:
+        role, source = _ROLES.get(name, _INSTRUMENT), take
+        if name not in take or rng.random() < role.borrowed:
+            source = pick([other for other in takes if name in other] or [take], rng)
+        silent = rng.random() < role.absent or (layout.solo and name == "vocals")
+        if name in source and not silent:
+            cast.append((name, rng.normal(role.level_db, role.spread_db), source[name]))
+    sources = takes if layout.solo else [take] * (rng.random() < 0.45)
+    if solos := [(name, one[name]) for one in sources for name in one if name.startswith(SOLO)]:
+        name, tracks = pick([solo for solo in solos if solo[1] is take.get(solo[0])] or solos, rng)
+        cast.append((name, rng.normal(2 if layout.solo else -2, 4), tracks))
+    return cast
+
+
+def _spectra(stems: Tensor, size: int, layout: Layout, rng: Rng) -> Tensor:
+    """Through an equaliser for each stem and one for the mix, and with the channels' faults."""
     window = torch.sin(torch.pi * (torch.arange(size) + 0.5) / size)
     spectra = torch.fft.rfft(stems.unfold(-1, size, size // 2) * window)[..., :GRID_BINS]
-    master = curve(rng, _HZ, 1.5, rng.normal(0, 0.5)) * (rng.choice(_BANDWIDTHS) > _HZ)
-    master[1::2] *= -1
-    tones = torch.from_numpy(np.stack([master * curve(rng, _HZ, 1.5) for _ in KINDS]))
     bins = spectra.shape[-1]
-    torch.view_as_real(spectra).flatten(-2).mul_(
-        tones.repeat_interleave(2, 1)[:, None, None, : 2 * bins]
-    )
-    if bins < GRID_BINS:
-        spectra = torch.nn.functional.pad(spectra, (0, GRID_BINS - bins))
-    return spectra, sorted_out
+    master = curve(rng, _HZ, 1.5, rng.normal(0, 0.5)) * (rng.choice(_BANDWIDTHS) > _HZ)
+    master[:8] = master[8]  # an equaliser would remove a DC offset
+    master[1::2] *= -1
+    tones = np.stack([master * curve(rng, _HZ.clip(_HZ[8]), 1.5) for _ in stems])
+    fault = np.exp(-2j * np.pi * layout.lag * _HZ / RATE) * (-1 if layout.inverted else 1)
+    gains = (tones[:, None] * np.stack([_HZ**0, fault])).astype(np.complex64)
+    spectra *= torch.from_numpy(gains)[:, :, None, :bins]
+    return torch.nn.functional.pad(spectra, (0, GRID_BINS - bins)) if bins < GRID_BINS else spectra
 
 
-def _level_db(kind: str, rng: Rng) -> float:
-    mean, spread = {"vocals": (1.5, 4), "other": (0.5, 3.5), BACKING: (5, 1)}.get(kind, (-1, 3.5))
-    return rng.normal(mean, spread)
+def _image(mono: bool, rng: Rng) -> Doubles:
+    """A matrix on mid and side for the whole mix."""
+    if not mono:
+        return np.diag([1, min(rng.uniform(0.35, 2.2), 1)])
+    return _turn(np.clip(rng.uniform(-1.5, 1.5), -1, 1) * (rng.random() < 0.35), 0)
 
 
-def _image(rng: Rng) -> Doubles:
-    """A matrix for the whole mix: its width, or mono, which may be in one channel or off centre."""
-    if rng.random() > _MONO:
-        return np.diag([1, min(rng.uniform(0.35, 1.8), 1.1)])
-    angle = np.clip(rng.uniform(-1.5, 1.5), -1, 1) * (rng.random() < 0.35) * np.pi / 4
-    return np.array([[np.cos(angle), 0], [np.sin(angle), 0]])
-
-
-def _place(spread: float, rng: Rng) -> Doubles:
-    """A matrix that turns mid and side to a position, at about the same level."""
-    if spread < 0.2:  # nearly always in the centre
-        position = rng.choice(
-            [0, rng.normal(0, spread), rng.uniform(-0.8, 0.8)], p=[0.6, 0.35, 0.05]
-        )
+def _placing(spreads: list[float], width: float, wide: bool, rng: Rng) -> Doubles:
+    """A matrix from the mid and side of each of a stem's tracks to those of the stem."""
+    if not wide:
+        matrices = [_turn(_usual_pan(spread, rng), width * _width(rng)) for spread in spreads]
     else:
-        position = spread * np.clip(rng.uniform(-1.15, 1.15), -1, 1) * (rng.random() < 0.8)
-    cos, sin = np.cos(position * np.pi / 4), np.sin(position * np.pi / 4)
-    side = rng.choice([-1, 1]) * rng.uniform(0.6, 1.25)
-    matrix: Doubles = np.array([[cos, sin * side], [-sin, cos * side]])
-    return matrix * gain(rng.normal(0, 1.5))
+        together, narrowing = _any_pan(rng), pick((0, 0, rng.random(), 1), rng)
+        pans = [together if rng.random() < 0.7 else _any_pan(rng) for _ in spreads]
+        matrices = [_turn(pan, narrowing * _width(rng)) for pan in pans]
+    return np.hstack([matrix * gain(rng.normal(0, 1.5)) for matrix in matrices])
+
+
+def _usual_pan(spread: float, rng: Rng) -> float:
+    if spread < 0.2:  # nearly always in the centre
+        return rng.normal(0, spread) * (rng.random() < 0.4)
+    return float(spread * np.clip(rng.uniform(-1.15, 1.15), -1, 1) * (rng.random() < 0.8))
+
+
+def _any_pan(rng: Rng) -> float:
+    return float(np.clip(rng.uniform(-1.3, 1.3), -1, 1) * (rng.random() < 0.85))
+
+
+def _width(rng: Rng) -> float:
+    return pick((-1, 1), rng) * rng.uniform(0.6, 1.3)
+
+
+def _turn(pan: float, width: float) -> Doubles:
+    """A matrix that turns mid and side to a position, at about the same level."""
+    cos, sin = np.cos(pan * np.pi / 4), np.sin(pan * np.pi / 4)
+    return np.array([[cos, sin * width], [-sin, cos * width]])

@@ -1,173 +1,149 @@
 """The network in PyTorch. `unpan.reference.split` explains it, and tests hold the two equal."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from unpan._weights.split import Axis, Layer, Shape, Weights
+from training.split.patches import Estimate, Patch
+from training.split.stage import run_stage
+from unpan._weights.split import Axis, Layer, Shape, Stage, Weights
 from unpan._weights.split_layout import (
-    BALANCE_CUE,
     BAND_CELLS,
     BANDS,
-    CELL_CHANNELS,
     CELLS,
-    CUES,
-    FILTER_TERMS,
+    CONTROLS,
     FINE_CELLS,
     GRID_FRAME,
     GRID_RATE,
-    KINDS,
-    NORM_FLOOR,
+)
+from unpan.reference import split_positions
+from unpan.reference.split_filter import LEAST_SHARE, LONGEST, MOST_FOCUS
+
+_BANDS, _SPECTRUM = Layer(Axis.FREQUENCY), Layer(Axis.SPECTRUM)
+_NEXT, _NEXT_BUT_ONE = Layer(Axis.TIME, 1, 1), Layer(Axis.TIME, 2, 2)
+_RECENT, _PAST = Layer(Axis.TIME, 4), Layer(Axis.TIME, 9)
+STAGES = (
+    Stage(48, 256, (_NEXT, _BANDS, _SPECTRUM, _NEXT, _RECENT)),
+    Stage(64, 256, (_NEXT_BUT_ONE, _SPECTRUM, _BANDS, _RECENT, _PAST, _SPECTRUM, _BANDS)),
 )
 
-SHAPE = Shape(
-    channels=64,
-    hidden=256,
-    layers=(
-        Layer(Axis.TIME, 1, 1),
-        Layer(Axis.FREQUENCY),
-        Layer(Axis.SPECTRUM),
-        Layer(Axis.TIME, 1, 1),
-        Layer(Axis.TIME, 4),
-        Layer(Axis.SPECTRUM),
-        Layer(Axis.TIME, 2, 2),
-        Layer(Axis.TIME, 9),
-        Layer(Axis.SPECTRUM),
-        Layer(Axis.FREQUENCY),
-    ),
-)
+
+def quickest_type() -> torch.dtype:
+    """For the layers. Bfloat16 is several times as fast where the processor has it, else slower."""
+    return torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32
 
 
 class Model(nn.Module):
-    """Cues in, a filter for each kind out."""
+    """A patch in, and each kind's spectra out."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: Shape, dtype: torch.dtype = torch.float32) -> None:
         super().__init__()
-        self.shape = shape
+        self.shape, self.dtype = shape, dtype
         self.arrays = nn.ParameterDict(
-            {name: _initial(name, size) for name, size in shape.arrays().items()}
+            {_key(name): _initial(name, size) for name, size in shape.arrays().items()}
         )
 
-    def forward(self, cues: Tensor) -> Tensor:
-        """(patches, frames, cells, cues) to (terms, kinds, patches, frames - look-ahead, cells)."""
-        x = self._affine("embed", cues.view(*cues.shape[:2], BANDS, -1)) + self.arrays["position"].T
-        for index, layer in enumerate(self.shape.layers):
-            across = self._across_spectrum if layer.axis == Axis.SPECTRUM else self._convolve
-            change = self._affine(f"project{index}", across(index, _normalise(x)))
-            x = change.add(_delay(x, layer.lookahead))
-        frames = cues.shape[1] - self.shape.lookahead
-        return self._filters(_normalise(x[:, -frames:]), cues[:, :frames])
+    def forward(self, patch: Patch) -> Estimate:
+        kinds = len(self.shape.kinds)
+        heard = self._stage(0, patch.channels.view(*patch.channels.shape[:2], BANDS, -1))
+        frames = heard.shape[1]
+        direction = patch.direction[:, :frames]
+        logits = self._affine("shares", heard).view(2, frames, CELLS, kinds)
+        masks = logits.movedim(-1, 0).float().contiguous().softmax(0)
+        shares = torch.lerp(masks[:, 1], masks[:, 0], (1 + direction[0]) / 2)
 
-    def _affine(self, name: str, x: Tensor) -> Tensor:
-        return functional.linear(x, self.arrays[name], self.arrays[f"{name}_bias"])
+        by_band = _positions(shares, direction, patch.loudness[:frames])
+        by_cell = by_band.repeat_interleave(BAND_CELLS, -1)
+        kind_cues = self._cues(3 * shares - 0.75, _as_cue(_distance(by_cell, direction[:, None])))
+        cell_cues = torch.cat([patch.both[:frames], kind_cues], -1)
+        band_cues = self._cues(*by_band, _as_cue(_distance(by_band, by_band)))
+        joint = self._stage(
+            1, torch.cat([cell_cues.view(frames, BANDS, -1), *heard, band_cues], -1)
+        )
 
-    def _convolve(self, index: int, x: Tensor) -> Tensor:
-        axis, step, _ = self.shape.layers[index]
-        along, delays = (1, (2 * step, step, 0)) if axis == Axis.TIME else (2, (step, 0, -step))
-        return _gate(self._affine(f"convolve{index}", _taps(x, along, delays)))
-
-    def _across_spectrum(self, index: int, x: Tensor) -> Tensor:
-        cells = self._affine(f"squeeze{index}", x).flatten(2)
-        hidden = self._affine(f"gather{index}", cells).relu()
-        return self._affine(f"scatter{index}", hidden).view(*x.shape[:3], BAND_CELLS)
-
-    def _filters(self, x: Tensor, cues: Tensor) -> Tensor:
-        bias = self.arrays["unfold_bias"] + self.arrays["skip_bias"].repeat(BAND_CELLS)
-        hidden = functional.linear(x, self.arrays["unfold"], bias).view(-1, CELL_CHANNELS)
-        hidden = hidden.addmm(cues.reshape(-1, CUES), self.arrays["skip"].T).relu_()
-        terms = self.arrays["filter_bias"][:, None].addmm(self.arrays["filter"], hidden.T)
-        direct, cross = terms.view(2, FILTER_TERMS // 2, len(KINDS), *cues.shape[:3])
-        cross = (cross - cross.mean(1, keepdim=True)) * cues[..., BALANCE_CUE].contiguous()
-        return torch.cat([direct.softmax(1), cross])
+        frames = len(joint)
+        hidden = self._affine("unfold", joint).view(frames, CELLS, -1)
+        hidden = (hidden + self._affine("skip", cell_cues[:frames])).relu()
+        controls = self._affine("filter", hidden).movedim(-1, 0).float().contiguous()
+        known = (part[..., :frames, :] for part in (shares, by_cell, direction))
+        refined = _refine(controls.view(CONTROLS, kinds, frames, CELLS), *known)
+        mix = patch.mix[..., :frames, :]
+        return Estimate(masks[:, None, :, :frames] * mix, _wiener(mix, *refined))
 
     def export(self, steps: int) -> Weights:
-        """The weights as they stand."""
-        arrays = {name: array.detach().numpy() for name, array in self.arrays.items()}
-        return Weights(self.shape, arrays, steps)
+        """The weights as a file holds them."""
+        arrays = {name: self.arrays[_key(name)].detach() for name in self.shape.arrays()}
+        return Weights(self.shape, {k: v.half().float().numpy() for k, v in arrays.items()}, steps)
 
     def load(self, weights: Weights) -> None:
         """Take over the weights of a network of the same shape."""
-        self.arrays.load_state_dict({k: torch.from_numpy(v) for k, v in weights.arrays.items()})
+        names = self.shape.arrays()
+        self.arrays.load_state_dict({_key(n): torch.tensor(weights.arrays[n]) for n in names})
+
+    def _affine(self, name: str, x: Tensor) -> Tensor:
+        matrix, bias = self.arrays[_key(name)], self.arrays[_key(f"{name}_bias")]
+        return functional.linear(x, matrix.to(self.dtype), bias.to(self.dtype))
+
+    def _stage(self, index: int, inputs: Tensor) -> Tensor:
+        def affine(name: str, x: Tensor) -> Tensor:
+            return self._affine(f"stage{index}.{name}", x)
+
+        position = self.arrays[_key(f"stage{index}.position")]
+        return run_stage(self.shape.stages[index], affine, position, inputs)
+
+    def _cues(self, *groups: Tensor) -> Tensor:
+        return torch.cat(groups).movedim(0, -1).to(self.dtype)
 
 
-class _Normalise(torch.autograd.Function):
-    """Scales each band's channels to unit mean square, in half the passes that autograd takes."""
-
-    @staticmethod
-    def forward(ctx: Any, x: Tensor) -> Tensor:
-        norm = torch.linalg.vector_norm(x, dim=-1, keepdim=True)
-        scale = (norm.square_() / x.shape[-1] + NORM_FLOOR).rsqrt_()
-        y: Tensor = x * scale
-        ctx.save_for_backward(y, scale)
-        return y
-
-    @staticmethod
-    def backward(ctx: Any, gradient: Tensor) -> Tensor:
-        y, scale = ctx.saved_tensors
-        along = (gradient * y).mean(-1, keepdim=True)
-        return gradient.addcmul(y, along, value=-1).mul_(scale)
+def _positions(shares: Tensor, direction: Tensor, loudness: Tensor) -> Tensor:
+    weight = shares.square().square() * loudness
+    sums = torch.stack([weight, weight * direction[0], weight * direction[1]])
+    sums = sums.view(*sums.shape[:-1], BANDS, BAND_CELLS).sum(-1)
+    bands, frames = torch.arange(BANDS), torch.arange(len(loudness))
+    across = (1 - (bands[:, None] - bands).abs() / split_positions.BAND_REACH).clamp(min=0)
+    along = (1 - (frames[:, None] - frames) / split_positions.FRAMES).clamp(min=0).tril()
+    sums = along @ (sums @ across)
+    return sums[1:] / (sums[0] + split_positions.PRIOR)
 
 
-class _Taps(torch.autograd.Function):
-    """Delayed copies side by side, which makes a convolution one matrix product."""
-
-    @staticmethod
-    def forward(ctx: Any, x: Tensor, axis: int, delays: tuple[int, ...]) -> Tensor:
-        ctx.axis, ctx.delays = axis, delays
-        taps = x.new_empty(*x.shape[:-1], len(delays), x.shape[-1])
-        for tap, delay in zip(taps.unbind(-2), delays, strict=True):
-            _overlap(tap, axis, delay).copy_(_overlap(x, axis, -delay))
-            tap.narrow(axis, min(delay, 0), min(abs(delay), x.shape[axis])).zero_()
-        return taps.flatten(-2)
-
-    @staticmethod
-    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, None, None]:
-        taps = dict(zip(ctx.delays, gradient.chunk(len(ctx.delays), -1), strict=True))
-        total = taps.pop(0).contiguous()
-        for delay, tap in taps.items():
-            _overlap(total, ctx.axis, -delay).add_(_overlap(tap, ctx.axis, delay))
-        return total, None, None
+def _distance(first: Tensor, second: Tensor) -> Tensor:
+    return 1 + split_positions.CLOSEST - (first * second).sum(0)
 
 
-class _Gate(torch.autograd.Function):
-    """The first half of the channels times the rectified second half."""
-
-    @staticmethod
-    def forward(ctx: Any, x: Tensor) -> Tensor:
-        value, gate = x.chunk(2, -1)
-        ctx.save_for_backward(value, gate := gate.relu())
-        return value * gate
-
-    @staticmethod
-    def backward(ctx: Any, gradient: Tensor) -> Tensor:
-        value, gate = ctx.saved_tensors
-        both = gradient.new_empty(*gradient.shape[:-1], 2 * gradient.shape[-1])
-        to_value, to_gate = both.chunk(2, -1)
-        torch.mul(gradient, gate, out=to_value)
-        torch.mul(gradient, gate.sign().mul_(value), out=to_gate)
-        return both
+def _as_cue(distances: Tensor) -> Tensor:
+    return 0.4 * distances.log() + 0.8
 
 
-_normalise: Callable[[Tensor], Tensor] = _Normalise.apply
-_taps: Callable[[Tensor, int, tuple[int, ...]], Tensor] = _Taps.apply
-_gate: Callable[[Tensor], Tensor] = _Gate.apply
+def _refine(
+    controls: Tensor, shares: Tensor, positions: Tensor, direction: Tensor
+) -> tuple[Tensor, Tensor]:
+    level, focus, pull = controls
+    shares = (level + (shares + LEAST_SHARE).log()).softmax(0)
+    unexplained = direction - (shares * positions).sum(1)
+    scale = focus.clamp(-MOST_FOCUS, MOST_FOCUS).exp() * _distance(positions, positions).rsqrt()
+    q = scale * (positions + 0.5 * pull * unexplained[:, None])
+    return shares, LONGEST * q * (1 + q.square().sum(0)).rsqrt()
 
 
-def _overlap(x: Tensor, axis: int, delay: int) -> Tensor:
-    """The part of `x` that a copy with this delay covers."""
-    size = x.shape[axis]
-    return x.narrow(axis, min(max(delay, 0), size), max(size - abs(delay), 0))
+def _wiener(mix: Tensor, shares: Tensor, positions: Tensor) -> Tensor:
+    mean = (shares * positions).sum(1)
+    (left, right), (m0, m1) = mix.unbind(1), mean
+    d0, d1 = (positions - mean[:, None])[:, :, None]
+    determinant = 1 - m0.square() - m1.square()
+    z0 = ((1 - m0) * left - m1 * right) / determinant
+    z1 = ((1 + m0) * right - m1 * left) / determinant
+    stems = torch.stack([left + d0 * z0 + d1 * z1, right + d1 * z0 - d0 * z1], 2)
+    return shares[:, None, None] * stems
 
 
-def _delay(x: Tensor, frames: int) -> Tensor:
-    return functional.pad(x, (0, 0, 0, 0, frames, -frames)) if frames else x
+def _key(name: str) -> str:
+    """PyTorch keeps dots for itself."""
+    return name.replace(".", "_")
 
 
 def _initial(name: str, size: tuple[int, ...]) -> nn.Parameter:
+    name = name.split(".")[-1]
     if name.endswith("_bias"):
         return nn.Parameter(torch.zeros(size))
     if name == "position":  # smooth, on a logarithmic scale, so that neighbours start alike
@@ -178,7 +154,7 @@ def _initial(name: str, size: tuple[int, ...]) -> nn.Parameter:
         matrix = 0.5 * matrix + _combs(size[0])
     elif name.startswith("scatter"):
         matrix = 0.5 * matrix + _combs(size[1]).T
-    return nn.Parameter(matrix * (0.3 if name.startswith(("project", "filter")) else 1))
+    return nn.Parameter(matrix * (0.3 if name.startswith(("project", "shares", "filter")) else 1))
 
 
 def _combs(units: int) -> Tensor:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from training.split.effects import LENGTH, RATE, Signal
+from training.split.midi import Note
 from unpan._base.errors import FileError
 from unpan._base.extras import require
 
@@ -17,17 +17,11 @@ _DRUM_BANK = 128
 _BEND_RANGE = 12  # semitones
 
 
-class Note(NamedTuple):
-    start: float  # in seconds; it may have begun before the take
-    duration: float
-    key: int
-    velocity: float  # from 0 to 1
-
-
 class Sampler:
     """A General MIDI SoundFont."""
 
     def __init__(self, path: Path) -> None:
+        self.name = path.name
         engine = require("tinysoundfont", "synthesis", "Playing a SoundFont")._tinysoundfont
         try:
             self._font = engine.SoundFont(str(path))

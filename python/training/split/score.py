@@ -6,11 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from training.split.effects import SECONDS, Rng, log_uniform, wobble
-from training.split.sampler import BEND_RATE, Note
+from training.split.midi import Note
+from training.split.sampler import BEND_RATE
 
 _MODES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 10), (0, 2, 4, 5, 7, 9, 10))
 _STEPS = 16  # in a bar
-_BARS = 8  # enough for a take at any tempo
+_BARS = 10  # enough for a take at any tempo
+
+_KICKS = np.array([1, 0.03, 0.2, 0.15, 0.15, 0.03, 0.35, 0.15, 0.7, 0.05, 0.45, 0.15] + [0.12] * 4)
+_PERCUSSION = (39, 54, 54, 54, 56, 60, 61, 62, 63, 64, 69, 70, 70, 75, 82)
 
 Hit = tuple[int, int]  # the step on which a note starts, and how many it lasts
 
@@ -27,8 +31,9 @@ class Score:
     degrees: tuple[int, ...]  # the chord's root in each half bar
 
     @classmethod
-    def draw(cls, rng: Rng) -> "Score":
-        step, tonic = 15 / log_uniform(rng, 68, 175), int(rng.integers(12))
+    def draw(cls, rng: Rng, beat: float | None = None) -> "Score":
+        """At any tempo, unless the seconds in a `beat` are given."""
+        step, tonic = (beat or 60 / log_uniform(rng, 68, 175)) / 4, int(rng.integers(12))
         scale = tuple((tonic + n) % 12 for n in _MODES[rng.integers(len(_MODES))])
         chords = rng.choice([0, 0, 0, 1, 2, 3, 3, 4, 4, 5, 5, 6], 2 * _BARS)
         degrees = tuple(np.repeat(chords, rng.choice([1, 2, 2, 4])).tolist())
@@ -127,3 +132,23 @@ def expression(notes: list[Note], rng: Rng, depth: float) -> NDArray[np.float64]
         sounding = (time >= note.start) & (age < note.duration)
         bend += sounding * (slide + vibrato * (3 * age - 0.4).clip(0, 1))
     return np.asarray(depth * bend.clip(-4, 4))
+
+
+def drum_pattern(score: Score, rng: Rng) -> list[Note]:
+    """A programmed beat, on General MIDI's keys."""
+    steps = np.arange(_STEPS)
+    notes: list[Note] = []
+
+    def play(hits: list[Hit], *keys: int, force: float = 1) -> None:
+        key, weak = int(rng.choice(keys)), rng.uniform(0.35, 1)
+        notes.extend(score.note(rng, hit, key, force * (weak if hit[0] % 4 else 1)) for hit in hits)
+
+    play(score.repeat(rng, steps, 1.0 * (steps % 4 == 0) if rng.random() < 0.3 else _KICKS), 36)
+    play(score.repeat(rng, steps, np.where(steps % 8 == 4, 0.95, 0.04)), 38, 38, 38, 38, 37, 39)
+    if rng.random() < 0.9:
+        play(score.rhythm(rng, rng.choice([1, 2, 2, 2, 4]), rng.uniform(0.8, 1.6)), 42, 42, 46, 51)
+    if rng.random() < 0.5:
+        play(score.rhythm(rng, 8, 0.05)[:: rng.integers(1, 3)], 49)
+    if rng.random() < 0.4:
+        play(score.rhythm(rng, rng.choice([1, 2]), 0.6), *_PERCUSSION)
+    return notes

@@ -1,222 +1,82 @@
-"""Singers who keep to a song's harmony: real ones transposed, and voices sung anew by a vocoder.
-
-The vocoder is WORLD (Morise, Yokomori and Ozawa 2016). It holds the vowels of speech or song and
-puts them on a new melody, which turns a hundred readers into a hundred singers with words.
-"""
-
-import warnings
-from functools import lru_cache
-from itertools import pairwise
-from typing import Any, NamedTuple
+"""Singers who keep to a song's harmony: real ones transposed or tuned, and vocoded ones."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from training.split import effects
-from training.split.band import Track
-from training.split.effects import LENGTH, RATE, SECONDS, Rng, Signal, log_uniform, wobble
-from training.split.library import Library, Recording, quick_length
-from unpan._base.extras import require
+from training.split import effects, vocoder
+from training.split.effects import LENGTH, RATE, Rng, Signal, log_uniform, wobble
+from training.split.gear import Gear, pick
+from training.split.harmony import Curve, in_key
+from training.split.library import Library
+from training.split.production import Track, produce_voice
+from training.split.recording import Recording
 
-Curve = NDArray[np.float64]
-
-_CLASSES = 36  # of pitch in a chromagram: thirds of a semitone
-_CHROMA_FRAME = 8192
-_HEARD_RATE, _HEARD_FFT = 16000, 1024  # of the vocoder's analysis
-_SUNG_RATE, _SUNG_FFT = 29400, 1024  # and of its synthesis
-_FRAME_SECONDS = 0.01
-_FRAMES = int(SECONDS / _FRAME_SECONDS) + 2
-_LONGEST = 20  # seconds of a recording that the vocoder hears
-
-
-class _Voice(NamedTuple):
-    """A recording as the vocoder sees it, frame by frame."""
-
-    hz: Curve  # 0 where unvoiced
-    envelope: NDArray[np.float16]  # the logarithm of power
-    aperiodicity: NDArray[np.float16]
+# How a lead voice is made, with its odds and the sort of recording that it needs.
+_WAYS = {
+    "real": (0.40, "singing"),
+    "tuned": (0.07, "singing"),
+    "recast": (0.16, "singing"),
+    "resung": (0.05, "singing"),
+    "sung speech": (0.24, "speech"),
+    "rap": (0.04, "speech"),
+    "shouted": (0.04, "shouts"),
+}
+_SONG_SECONDS = 20
 
 
-def chromagram(x: Signal) -> Curve:
-    """The strength of each pitch class in each frame of a mono signal."""
-    frames = x.reshape(-1, _CHROMA_FRAME) * np.hanning(_CHROMA_FRAME).astype(np.float32)
-    bins = np.arange(30, 380)  # 160 Hz to 2 kHz
-    keys = 69 + 12 * np.log2(bins * RATE / _CHROMA_FRAME / 440)
-    nearness = np.cos(2 * np.pi * (keys[:, None] / 12 - np.arange(_CLASSES) / _CLASSES))
-    weights = np.exp(60 * (nearness - 1)) / bins[:, None] ** 0.5
-    chroma: Curve = np.abs(np.fft.rfft(frames))[:, bins] @ (weights / weights.sum(0))
-    return chroma / float(chroma.max() + 1e-12)
-
-
-def sing(library: Library, harmony: Curve, beat: float, rng: Rng) -> list[Track]:
+def sing(gear: Gear, harmony: Curve, beat: float, rng: Rng) -> list[Track]:
     """A lead singer, and perhaps others behind, over the chromagram `harmony`."""
-    choice = rng.random()
-    if library.singing and (choice < 0.42 or not library.speech):
-        recording = _choose(library.singing, rng)
-        lead = _transposed(recording, harmony, rng)
-        behind = [_transposed(recording, harmony, rng)] if rng.random() < 0.2 else []
-    elif choice > 0.94:  # rap
-        lead, behind = _choose(library.speech, rng).excerpt(rng, rng.random(), 1)[0], []
-    else:
-        sung = bool(library.singing) and choice < 0.55
-        voice = _analyse(_choose(library.singing if sung else library.speech, rng))
-        frames, starts = _phrase(voice, beat, sung, rng)
-        spoken = voice.hz[voice.hz > 0] if voice.hz.any() else np.array([200])
-        centre = 69 + 12 * np.log2(np.median(spoken) / 440)
-        centre = np.clip(centre + (rng.normal(0, 3) if sung else rng.uniform(2, 14)), 48, 74)
-        lead, *behind = (
-            _synthesise(voice, frames, _melody(starts, harmony, centre + interval, rng), rng)
-            for interval in [0, rng.choice([-5, -3, 3, 4, 7])][: 1 + (rng.random() < 0.25)]
-        )
-    tracks = [produce_voice(lead, beat, rng)]
+    library = gear.library
+    lead, *behind = _voices(library, harmony, beat, rng)
+    if rng.random() < 0.15:
+        lead = _roughened(lead, rng)
+    if library.vowels and rng.random() < 0.08:
+        behind.append(in_key(pick(library.vowels, rng), harmony, rng))
+    tracks = [produce_voice(lead, beat, gear, rng)]
     for x in behind:
-        audio = produce_voice(x, beat, rng, doubling=0.6).audio
-        tracks.append(Track("vocals", audio * effects.gain(rng.uniform(-12, -3)), 0.6))
+        voice = produce_voice(x, beat, gear, rng, doubling=0.6)
+        tracks.append(voice.louder(rng.uniform(-12, -2))._replace(spread=0.7))
     return tracks
 
 
-def produce_voice(x: Signal, beat: float, rng: Rng, doubling: float = 0.2) -> Track:
-    """A mono voice as on a record: levelled, bright, perhaps doubled, with echo and reverb."""
-    x = effects.equalise(x, rng, 2, rng.normal(0.7, 1), log_uniform(rng, 70, 220))
-    if rng.random() < 0.85:
-        x = effects.compress(x, rng, rng.uniform(5, 20))
-    if rng.random() < 0.2:
-        x = effects.saturate(x, rng, log_uniform(rng, 0.2, 1.5))
-    stereo = effects.pan(x, 0)
-    if rng.random() < doubling:
-        level, apart = effects.gain(rng.uniform(-12, 0)), rng.choice([0, 0.5, 1, 1])
-        for side in (-apart, apart)[: 1 + (apart > 0)]:
-            double = effects.waver(x, rng, rng.uniform(0.01, 0.03), log_uniform(rng, 0.001, 0.005))
-            stereo += effects.pan(double, side) * level
-    tone = effects.curve(rng, effects.frequencies(), 2)
-    width, wet_db = rng.choice([0, 0, 0, rng.uniform(0, 0.3)]), rng.uniform(-26, -5)
-    echo = rng.choice([0.11, beat / 2, 0.75 * beat, beat]) * (rng.random() < 0.3)
-    audio = effects.finish(stereo, rng, tone, width=width, wet_db=wet_db, echo=echo)
-    return Track("vocals", audio, 0.05)
+def _voices(library: Library, harmony: Curve, beat: float, rng: Rng) -> list[Signal]:
+    odds = np.array([odd * bool(getattr(library, sort)) for odd, sort in _WAYS.values()])
+    way = str(rng.choice(list(_WAYS), p=odds / odds.sum()))
+    recording = _choose(getattr(library, _WAYS[way][1]), rng)
+    parts = int(rng.choice([1, 2, 3], p=[0.75, 0.17, 0.08]))
+    if way in ("resung", "sung speech"):
+        return vocoder.sing_anew(recording, way == "resung", parts, harmony, beat, rng)
+    if way in ("rap", "shouted"):
+        return [recording.excerpt(rng, rng.random(), 2 ** rng.uniform(-0.3, 0.15))[0]]
+    if way == "recast":
+        voices = [vocoder.recast(recording, harmony, rng) for _ in range(min(parts, 2))]
+    else:
+        voices = [in_key(recording, harmony, rng, lowest=-5.5) for _ in range(min(parts, 2))]
+    if way == "tuned":
+        voices = [vocoder.hard_tune(x, harmony, rng) for x in voices]
+    return [_with_rests(x, rng) for x in voices]
 
 
 def _choose(recordings: list[Recording], rng: Rng) -> Recording:
     """Long recordings are songs with words, and short ones exercises, so length counts twice."""
-    odds = np.array([min(recording.seconds, _LONGEST) ** 2 for recording in recordings])
+    odds = np.array([min(recording.seconds, _SONG_SECONDS) ** 2 for recording in recordings])
     return recordings[rng.choice(len(recordings), p=odds / odds.sum())]
 
 
-def _transposed(recording: Recording, harmony: Curve, rng: Rng) -> Signal:
-    """At a speed that puts the singer in the song's key."""
-    where = rng.random()
-    own = chromagram(recording.excerpt(rng, where, 1)[0]).sum(0)
-    shifts = np.arange(-11, 13)
-    fit = np.array([np.roll(own, shift) @ harmony.sum(0) for shift in shifts])
-    shift = shifts[np.argmax(fit + 0.6 * fit.std() * rng.standard_normal(len(fit)))]
-    x: Signal = recording.excerpt(rng, where, 2 ** (shift / _CLASSES))[0]
-    return np.roll(x, rng.integers(LENGTH) * (recording.seconds < SECONDS))
+def _with_rests(x: Signal, rng: Rng) -> Signal:
+    """Recordings have their silences cut out. This puts some back, at quiet moments."""
+    block = 1024
+    for _ in range(rng.integers(3)):
+        first = int(rng.integers(LENGTH // block - 40))
+        levels = x[first * block :][: 40 * block].reshape(-1, block).std(1)
+        at = (first + int(levels.argmin())) * block + block // 2
+        dipped = x * (abs(np.arange(LENGTH, dtype=np.float32) - at) / block).clip(0, 1)
+        x = np.insert(dipped, at, np.zeros(int(RATE * log_uniform(rng, 0.15, 1.5))))[:LENGTH]
+    return x
 
 
-def _world() -> Any:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about how it finds its own version
-        return require("pyworld", "synthesis", "Turning speech into song")
-
-
-@lru_cache(maxsize=512)
-def _analyse(recording: Recording) -> _Voice:
-    world = _world()
-    x = recording.read(0, _LONGEST * recording.rate)[0].astype(np.float64)
-    size = quick_length(len(x))
-    x = np.fft.irfft(np.fft.rfft(x, size), round(size * _HEARD_RATE / recording.rate))
-    x /= np.abs(x).max() + 1e-12
-    hz, times = world.dio(x, _HEARD_RATE, frame_period=1000 * _FRAME_SECONDS, speed=4)
-    hz = world.stonemask(x, hz, times, _HEARD_RATE)
-    envelope = world.cheaptrick(x, hz, times, _HEARD_RATE, fft_size=_HEARD_FFT)
-    # Aperiodicity is the slowest to find, and changes little within a few frames.
-    coarse = world.d4c(x, hz[::4].copy(), times[::4].copy(), _HEARD_RATE, fft_size=_HEARD_FFT)
-    usual = np.median(coarse[coarse[:, 1] < 0.5], 0) if (coarse[:, 1] < 0.5).any() else coarse[0]
-    aperiodicity = np.where(coarse[:, 1:2] < 0.5, coarse, usual).repeat(4, 0)[: len(hz)]
-    return _Voice(hz, np.log(envelope + 1e-14).astype("f2"), aperiodicity.astype("f2"))
-
-
-def _phrase(voice: _Voice, beat: float, sung: bool, rng: Rng) -> tuple[Curve, list[int]]:
-    """For each frame of the take, the voice's frame (NaN in a rest); and where notes start."""
-    power = np.exp(voice.envelope[:, 10:200].astype(np.float32)).sum(1)
-    loudness = np.convolve(power**0.3, np.hanning(9), "same")
-    dips = np.flatnonzero((loudness[1:-1] < loudness[:-2]) & (loudness[1:-1] <= loudness[2:])) + 1
-    edges = [0]
-    for dip in [*dips.tolist(), len(power) - 1]:
-        if dip - edges[-1] >= 12:
-            edges.append(dip)
-    syllables = list(pairwise(edges)) or [(0, len(power) - 1)]
-    frames: list[float] = []
-    starts, at = [], int(rng.integers(len(syllables)))
-    pulse = beat / _FRAME_SECONDS / (2 if beat < 0.7 else 4)
-    pace, breath = rng.uniform(0.15, 0.7), rng.uniform(0.03, 0.16)
-    while len(frames) < _FRAMES:
-        first, last = syllables[(at := at + 1) % len(syllables)]
-        vowel = (voice.hz[first : last + 1] > 0) * loudness[first : last + 1]
-        pulses = max(round((last - first) / pulse), 1) + rng.geometric(1 - pace) - 1
-        rest = rng.random() < breath
-        count = int(pulse * (pulses + rest * rng.integers(0, 6)))
-        if vowel.max() < 0.3 * np.percentile(loudness, 90) or (sung and rng.random() < 0.5):
-            count = last - first
-        hold = (vowel / (vowel.max() + 1e-12)) ** 6 + 1e-6
-        dwell = np.cumsum(1 + hold / hold.sum() * max(count - len(hold), 0))
-        starts.append(len(frames))
-        frames += (
-            first + np.interp(np.linspace(1, dwell[-1], count + 1), dwell, np.arange(len(dwell)))
-        ).tolist()
-        frames += [np.nan] * int(rest * pulse * rng.integers(1, 7))
-    return np.array(frames[:_FRAMES]), [start for start in starts if start < _FRAMES]
-
-
-def _melody(starts: list[int], harmony: Curve, centre: float, rng: Rng) -> Curve:
-    """A key for each frame: notes that the band is playing, with a singer's ways between them."""
-    tuning = harmony.sum(0).reshape(12, 3).sum(0).argmax()
-    keys = np.arange(round(centre) - 7, round(centre) + 8)
-    steadiness = log_uniform(rng, 0.25, 1.6)  # the least is as if corrected by machine
-    line, swell, key = np.zeros(_FRAMES), np.zeros(_FRAMES), centre
-    turns = rng.integers(0, _FRAMES, rng.integers(0, 10)).tolist()  # notes within a syllable
-    for start, end in pairwise(sorted({*starts, *turns, _FRAMES})):
-        now = start * len(harmony) // _FRAMES
-        strength = harmony[now : now + 3].mean(0) + harmony.mean(0) + 1e-6
-        odds = strength[(3 * keys + tuning) % _CLASSES] ** 4 * np.exp(-np.abs(keys - key) / 2.5)
-        key = rng.choice(keys, p=odds / odds.sum())
-        age = np.arange(end - start) * _FRAME_SECONDS
-        scoop = rng.normal(-0.7, 1) * np.exp(-age / rng.uniform(0.03, 0.1))
-        fall = rng.choice([0, 0, 0, -1, -3]) * np.exp(-age[::-1] / 0.05)
-        line[start:end] = key + tuning / 3 + steadiness * (rng.normal(0, 0.13) + scoop + fall)
-        swell[start:end] = (4 * age - rng.uniform(0.3, 1)).clip(0, 1)
-    glide = np.hanning(2 * rng.integers(2, 8) + 1)
-    line = np.convolve(np.pad(line, len(glide) // 2, "edge"), glide / glide.sum(), "valid")
-    cycles = np.cumsum(rng.uniform(4.8, 6.6) + 0.4 * wobble(rng, _FRAMES, 30)) * _FRAME_SECONDS
-    vibrato = swell * np.sin(2 * np.pi * cycles) * log_uniform(rng, 0.05, 0.8)
-    drift = 0.14 * wobble(rng, _FRAMES, 18) + 0.08 * wobble(rng, _FRAMES, 4)
-    result: Curve = line + vibrato + steadiness * drift + 0.03 * wobble(rng, _FRAMES, 1)
-    return result
-
-
-def _synthesise(voice: _Voice, frames: Curve, keys: Curve, rng: Rng) -> Signal:
-    resting = np.isnan(frames)
-    frames = np.interp(np.arange(_FRAMES), np.flatnonzero(~resting), frames[~resting])
-    before = np.minimum(frames.astype(int), len(voice.hz) - 2)
-    share, nearest = (frames - before)[:, None], np.round(frames).astype(int)
-
-    hz = np.fft.rfftfreq(_SUNG_FFT, 1 / _SUNG_RATE)
-    heard = hz / log_uniform(rng, 0.9, 1.2)  # a longer or shorter vocal tract
-    beyond = (heard - 7400).clip(0)  # is filled with the mirror image of what lies below
-    bins = np.round((heard - 1.4 * beyond) * _HEARD_FFT / _HEARD_RATE).astype(int)
-    envelope = (1 - share) * voice.envelope[before][:, bins]
-    envelope += share * voice.envelope[before + 1][:, bins] - beyond / rng.uniform(1200, 4000)
-
-    voiced = voice.hz[nearest] > 0
-    # Singing loudly weakens the lowest harmonics against the formants.
-    envelope -= voiced[:, None] * rng.uniform(0, 2.5) / (1 + (hz / 450) ** 4)
-    level = np.log(np.exp(envelope).sum(1))
-    even = voiced * (np.percentile(level, 90) - level).clip(0, 4) * rng.uniform(0.2, 0.7)
-    even += 0.25 * wobble(rng, _FRAMES, 8) - 22.0 * resting
-    envelope += np.convolve(even, np.hanning(7) / 3, "same")[:, None]
-
-    breath = voice.aperiodicity[nearest][:, bins].astype(np.float64) ** log_uniform(rng, 0.7, 2)
-    breath = np.maximum(breath, (hz / rng.uniform(8e3, 14e3)).clip(0, 1) ** 2)
-    pitch = voiced * 440 * 2 ** ((keys - 69) / 12)
-    tracks = map(np.ascontiguousarray, (pitch, np.exp(envelope), breath))
-    x = _world().synthesize(*tracks, _SUNG_RATE, 1000 * _FRAME_SECONDS)
-    return effects.resample(x[: LENGTH * _SUNG_RATE // RATE].astype(np.float32), rng)
+def _roughened(x: Signal, rng: Rng) -> Signal:
+    """A rock singer's rasp, which comes and goes: each harmonic gets noisy sidebands."""
+    depth = (wobble(rng, LENGTH, RATE * 0.4) + 0.5).clip(0, 1) * rng.uniform(0.2, 0.6)
+    rasp = depth * wobble(rng, LENGTH, RATE / log_uniform(rng, 100, 400))
+    rough: Signal = x + effects.equalise(x, rng, 2, low=600) * rasp.astype(np.float32)
+    return rough

@@ -9,40 +9,51 @@ import numpy as np
 
 from training.split import effects
 from training.split import score as parts
-from training.split.band import Track, produce, string_partials
 from training.split.effects import LENGTH, RATE, SECONDS, Rng, Signal, log_uniform, wobble
-from training.split.sampler import BEND_RATE, Note, Sampler
+from training.split.gear import Gear, pick
+from training.split.harmony import Curve, in_key, tuning_and_scale
+from training.split.midi import Note
+from training.split.players import string_partials
+from training.split.production import Track, produce, produce_voice
+from training.split.sampler import BEND_RATE
 from training.split.score import Score
-from training.split.singer import Curve, produce_voice
 
-# General MIDI programs, counted from 0.
-_GUITARS = (26, 27, 27, 28, 29, 30)
-_OTHERS = (22, 40, 41, 42, 56, 57, 59, 64, 65, 65, 66, 66, 68, 71, 73, 80, 81, 110)
+# General MIDI programs, counted from 0, with the middle of each one's range.
+_GUITARS = dict.fromkeys((26, 27, 28, 29, 30), 66)
+_STRINGS = {40: 71, 41: 64, 42: 53, 110: 71}
+_BRASS = {56: 68, 57: 54, 59: 68, 60: 59, 61: 63}
+_REEDS = {21: 66, 22: 70, 64: 71, 65: 65, 66: 59, 67: 53, 68: 72, 69: 65, 70: 53, 71: 66}
+_PIPES = {72: 82, 73: 75, 74: 76, 75: 72, 77: 72, 79: 74}
+_SYNTHESISERS = {18: 70, 80: 68, 81: 66, 82: 70, 84: 66}
+_FAMILIES = (*[_GUITARS, _STRINGS] * 2, _BRASS, _REEDS, _PIPES, _SYNTHESISERS)
 _TIME = np.arange(int(SECONDS * BEND_RATE)) / BEND_RATE
 _CYCLE = 2048  # samples in a wavetable
 
 
-def play_solo(sampler: Sampler, score: Score, harmony: Curve, rng: Rng) -> Track:
+def play_solo(gear: Gear, harmony: Curve, beat: float, rng: Rng) -> Track:
     """A lead line on the strongest notes of the chromagram `harmony`."""
-    strengths = np.roll(harmony.sum(0), 1).reshape(12, 3)
-    third = int(strengths.sum(0).argmax())
-    scale = np.argsort(strengths[:, third])[-rng.integers(5, 8) :]
-    score = replace(score, scale=tuple(scale.tolist()), tuning=(third - 1) / 3)
-    notes, bend = _perform(parts.melody(score, rng, int(rng.integers(54, 79))), rng)
+    tuning, scale = tuning_and_scale(harmony, int(rng.integers(5, 8)))
+    score = replace(Score.draw(rng, beat * pick((1, 1, 2), rng)), scale=scale, tuning=tuning)
+    family = pick(_FAMILIES, rng)
+    program = pick(list(family), rng)
+    line = parts.melody(score, rng, family[program] + int(rng.integers(-7, 8)))
+    notes, bend = _perform(line, rng) if rng.random() < 0.7 else (line, None)
 
-    instrument = rng.choice(["string", "guitar", "other"], p=[0.3, 0.3, 0.4])
-    if instrument == "string":
-        x = _string(notes, bend + score.tuning, rng)
+    guitar, way = family is _GUITARS, rng.random()
+    if guitar and gear.library.guitar and way < 0.25:
+        x = in_key(pick(gear.library.guitar, rng), harmony, rng, lowest=0)
+    elif guitar and bend is not None and way < 0.65:
+        x = _string(notes, bend + tuning, rng)
     else:
-        program = int(rng.choice(_GUITARS if instrument == "guitar" else _OTHERS))
-        x = sampler.play(program, notes, score.tuning, bend)[0]
-    if rng.random() < 0.5:
-        x = _sweep(x, rng)
-    if instrument != "other":
-        x = effects.amplify(x, rng, log_uniform(rng, 0.5, 30))
+        x = pick(gear.samplers, rng).play(program, notes, tuning, bend)[0]
     if rng.random() < 0.4:
-        return produce("other", x, rng)
-    return produce_voice(x, 4 * score.step_seconds, rng)._replace(kind="other")
+        x = _sweep(x, rng)
+    if guitar:
+        x = gear.amplify(x, log_uniform(rng, 0.5, 30), rng)
+    kind = "guitar" if guitar else "other"
+    if rng.random() < 0.5:
+        return produce(kind, x, gear, rng)
+    return produce_voice(x, beat, gear, rng)._replace(kind=kind)
 
 
 def _perform(line: list[Note], rng: Rng) -> tuple[list[Note], Curve]:

@@ -7,6 +7,7 @@ from unpan._core import (  # noqa: F401
     MAX_FFT_SIZE,
     MAX_GAIN_DB,
     MAX_ITERATIONS,
+    MAX_KINDS,
     MAX_OVERLAP,
     MAX_PATH,
     MAX_PLANE,

@@ -7,7 +7,7 @@ from typing import ClassVar, Literal
 from unpan import _core
 from unpan._base.arrays import Complexes
 from unpan._base.checks import check_choice, check_option, default_of
-from unpan._weights.learned import read_weights
+from unpan._weights.file import WeightsFile
 from unpan.reference import adress, duet, learned, pairwise, redress, sigmoid
 from unpan.reference.steering import MixingModel
 
@@ -35,6 +35,10 @@ class Method:
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
         """(2, frames, bins) -> mono (sources, frames, bins) or (sources, 2, frames, bins)."""
         raise NotImplementedError
+
+    def _file_digests(self) -> dict[str, str]:
+        """What stands for the contents of each file that it reads."""
+        return {}
 
 
 @dataclass(frozen=True)
@@ -213,16 +217,22 @@ class Learned(Method):
 
     def __post_init__(self) -> None:
         if self.weights is not None:
-            read_weights(self.weights)
+            self._file()
             # Absolute, so that it holds in a worker process and in sources.json.
             vars(self).update(weights=os.path.abspath(self.weights))  # noqa: PTH100
 
     def _configure(self, options: _core.Options) -> None:
         if self.weights is not None:
-            options.set_weights(read_weights(self.weights))
+            options.set_weights(self._file().data)
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
-        return learned.learned(spectra, mixing, read_weights(self.weights))
+        return learned.learned(spectra, mixing, self._file().arrays)
+
+    def _file_digests(self) -> dict[str, str]:
+        return {} if self.weights is None else {"weights": self._file().digest}
+
+    def _file(self) -> WeightsFile:
+        return WeightsFile.read("learned", self.weights)
 
 
 METHODS: dict[str, type[Method]] = {

@@ -42,7 +42,7 @@ class OnePositionRecipe(Recipe):
 
     def request(self, rate: int) -> dict[str, Any]:
         request = {"sources": astuple(self.source), "settings": self._described(rate)}
-        return request | self._scene.findings()
+        return request | self._scene.findings() | self.settings.file_digests()
 
     def watch(self, blocks: Iterable[Floats], plan: StemPlan, warn: Warn) -> Iterable[Floats]:
         return watch_position(

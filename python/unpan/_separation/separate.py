@@ -32,7 +32,8 @@ class SeparateRecipe(Recipe):
         self.settings.check_length(length, rate)
 
     def request(self, rate: int) -> dict[str, Any]:
-        return self.scene.describe() | {"settings": self.settings.to_json()}
+        request = self.scene.describe() | {"settings": self.settings.to_json()}
+        return request | self.settings.file_digests()
 
     def fit(self, read: Read, rate: int, warn: Warn) -> Renderer:
         scene = self.scene.fit(read, rate, self.settings.backend, warn)

@@ -102,6 +102,10 @@ class Settings:
             "window": self.window,
         }
 
+    def file_digests(self) -> dict[str, str]:
+        """For a job's fingerprint, as a file may change while its name stays."""
+        return self.method._file_digests()
+
     @classmethod
     def from_json(cls, stored: object) -> Settings:
         """The inverse of `to_json`. Keys may be missing, and a name may stand for an object."""

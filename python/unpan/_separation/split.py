@@ -59,7 +59,7 @@ class SplitRecipe(Recipe):
         return {
             "kinds": {name: list(kinds) for name, kinds in self.groups.items()},
             "by_position": list(self.by_position),
-            "weights": self.network.digest,
+            "weights": self.network.file.digest,
         }
 
     def fit(self, read: Read, rate: int, warn: Warn) -> Renderer:

@@ -1,26 +1,14 @@
-"""The weights file. docs/learned.md gives its layout; the core checks it."""
+"""The sizes and the arrays of the learned method's network."""
 
-import os
-import struct
-import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
-from importlib import resources
-from itertools import islice
-from pathlib import Path
 
-import numpy as np
-
-from unpan import _core
-from unpan._base import limits
 from unpan._base.arrays import Floats
-from unpan._base.errors import FileError, SettingsError
+from unpan._weights import container
+from unpan._weights.container import Arrays
 
 CUES = 24  # inputs of a stage, for each source and bin
 CONTROLS = 2  # its outputs: level and width
-
-_MAGIC = b"unpan-nn"
-_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -46,59 +34,39 @@ class Stage:
         return sum(layer.frames // 2 for layer in self.layers)
 
 
-def shapes(stages: Sequence[Stage]) -> Iterator[tuple[int, ...]]:
-    """The shape of each array in the file, in order: a matrix (outputs, ...), then its bias."""
+def shapes(stages: Sequence[Stage]) -> dict[str, tuple[int, ...]]:
+    """The name and shape of each array, in the order of use. A matrix is (outputs, ...)."""
+    named: dict[str, tuple[int, ...]] = {}
+
+    def affine(name: str, *shape: int) -> None:
+        named.update({name: shape, f"{name}_bias": shape[:1]})
+
     inherited = 0
-    for stage in stages:
-        size = stage.channels
-        yield from [(size, CUES + inherited), (size,)]
-        for layer in stage.layers:
-            yield from [(size, layer.frames, layer.bins, size), (size,)]
-            yield from [(size, size)] * layer.shared
-        yield from [(CONTROLS, size), (CONTROLS,)]
+    for index, stage in enumerate(stages):
+        size, prefix = stage.channels, f"stage{index}."
+        affine(f"{prefix}entry", size, CUES + inherited)
+        for n, layer in enumerate(stage.layers):
+            affine(f"{prefix}convolve{n}", size, layer.frames, layer.bins, size)
+            if layer.shared:
+                named[f"{prefix}shared{n}"] = size, size
+        affine(f"{prefix}head", CONTROLS, size)
         inherited = size
+    return named
 
 
-def encode(stages: Sequence[Stage], arrays: Sequence[Floats]) -> bytes:
-    """The bytes of a file that holds `arrays`, which have the shapes of `shapes(stages)`."""
-    header = [_VERSION, len(stages)]
-    for stage in stages:
-        header += [stage.top_hz, stage.channels, len(stage.layers)]
-        header += [number for layer in stage.layers for number in astuple(layer)]
-    body = _MAGIC + struct.pack(f"<{len(header)}I", *header)
-    body += b"".join(array.astype("<f4").tobytes() for array in arrays)
-    return body + struct.pack("<I", zlib.crc32(body))
+def encode(stages: Sequence[Stage], weights: Sequence[Floats]) -> bytes:
+    """The contents of a file that holds `weights`, which are in the order of `shapes`."""
+    header = {"network": "learned", "stages": [(one.top_hz, one.channels) for one in stages]}
+    for index, stage in enumerate(stages):
+        header[f"stage{index}.layers"] = [astuple(layer) for layer in stage.layers]
+    return container.encode(header | dict(zip(shapes(stages), weights, strict=True)))
 
 
-def decode(data: bytes) -> tuple[list[Stage], list[Floats]]:
-    """The inverse of `encode`, for bytes that `read_weights` gave."""
-    words = iter(np.frombuffer(data[len(_MAGIC) + 4 : -4], "<u4").tolist())
+def decode(arrays: Arrays) -> tuple[list[Stage], list[Floats]]:
+    """What `encode` was given, from a file's arrays."""
     stages = []
-    for _ in range(next(words)):
-        top_hz, channels, count = islice(words, 3)
-        rows = [islice(words, 4) for _ in range(count)]
+    for index, (top_hz, channels) in enumerate(arrays["stages"].tolist()):
+        rows = arrays[f"stage{index}.layers"].tolist()
         layers = tuple(Layer(t, f, dilation, bool(shared)) for t, f, dilation, shared in rows)
         stages.append(Stage(top_hz, channels, layers))
-    values = np.array(list(words), np.uint32).view(np.float32)
-    ends = np.cumsum([np.prod(shape) for shape in shapes(stages)])
-    parts = zip(np.split(values, ends[:-1]), shapes(stages), strict=True)
-    return stages, [part.reshape(shape) for part, shape in parts]
-
-
-def read_weights(path: str | os.PathLike[str] | None) -> bytes:
-    """The checked bytes of a weights file, or of the built-in one for None."""
-    if path is None:
-        return resources.files(__package__).joinpath("learned.weights").read_bytes()
-    if not isinstance(path, str | os.PathLike):
-        raise SettingsError(f"weights must be the path of a file, not {type(path).__name__}.")
-    try:
-        with Path(path).open("rb") as file:
-            data = file.read(limits.MAX_WEIGHTS_BYTES + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise FileError(f"Cannot read the weights {path} ({reason}): check the path.") from error
-    try:
-        _core.check_weights(data)
-    except SettingsError as error:
-        raise SettingsError(str(error).replace("The weights file", os.fspath(path), 1)) from None
-    return data
+    return stages, [arrays[name] for name in shapes(stages)]

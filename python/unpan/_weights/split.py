@@ -1,39 +1,28 @@
-"""The weights file of `split`, as training writes it and the NumPy reference reads it.
+"""The sizes and the arrays of the network of `split`."""
 
-Only the core judges whether a file is valid. The layout, all little-endian:
-
-    "UNPANSPL", then as uint32: version, training steps done, channels, hidden units, layers
-    for each layer, as uint32: axis, dilation, look-ahead
-    the arrays of `Shape.arrays`, in that order, as float16
-    the CRC-32 of all the above
-"""
-
-import struct
-import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
-from math import prod
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from unpan._base.arrays import Floats
+from unpan._weights import container
+from unpan._weights.container import Arrays
 from unpan._weights.split_layout import (
     BAND_CELLS,
+    BAND_CUES,
     BANDS,
     CELL_CHANNELS,
     CELLS,
+    CONTROLS,
     CUES,
-    FILTER_TERMS,
-    KINDS,
+    KIND_CUES,
     TAPS,
 )
 
-_MAGIC = b"UNPANSPL"
-_VERSION = 1
-_HEADER = struct.Struct("<8s5I")
-_LAYER = struct.Struct("<3I")
+_Named = Iterator[tuple[str, tuple[int, ...]]]
 
 
 class Axis(IntEnum):
@@ -52,40 +41,43 @@ class Layer(NamedTuple):
     lookahead: int = 0
 
 
-@dataclass(frozen=True)
-class Shape:
-    """The sizes of a network."""
-
+class Stage(NamedTuple):
     channels: int  # for each band
-    hidden: int  # units in a layer across the spectrum
+    units: int  # in a layer across the spectrum
     layers: tuple[Layer, ...]
 
     @property
     def lookahead(self) -> int:
-        """Frames by which the filters come out late."""
+        """Frames by which its results come out late."""
         return sum(layer.lookahead for layer in self.layers)
 
+
+@dataclass(frozen=True)
+class Shape:
+    """What a network tells apart, and its sizes. It has two stages, or in version 1, one."""
+
+    kinds: tuple[str, ...]
+    stages: tuple[Stage, ...]
+
+    @property
+    def lookahead(self) -> int:
+        return sum(stage.lookahead for stage in self.stages)
+
     def arrays(self) -> dict[str, tuple[int, ...]]:
-        """Each array's name and shape. A matrix is (outputs, inputs), and its bias follows it."""
-        shapes: dict[str, tuple[int, ...]] = {"position": (self.channels, BANDS)}
-
-        def affine(name: str, outputs: int, inputs: int) -> None:
-            shapes.update({name: (outputs, inputs), f"{name}_bias": (outputs,)})
-
-        affine("embed", self.channels, BAND_CELLS * CUES)
-        for index, layer in enumerate(self.layers):
-            if layer.axis == Axis.SPECTRUM:
-                affine(f"squeeze{index}", BAND_CELLS, self.channels)
-                affine(f"gather{index}", self.hidden, CELLS)
-                affine(f"scatter{index}", CELLS, self.hidden)
-                affine(f"project{index}", self.channels, BAND_CELLS)
-            else:
-                affine(f"convolve{index}", 2 * self.channels, TAPS * self.channels)
-                affine(f"project{index}", self.channels, self.channels)
-        affine("unfold", BAND_CELLS * CELL_CHANNELS, self.channels)
-        affine("skip", CELL_CHANNELS, CUES)
-        affine("filter", FILTER_TERMS * len(KINDS), CELL_CHANNELS)
-        return shapes
+        """Each array's name and shape, for two stages. A matrix is (outputs, inputs)."""
+        (first, second), kinds = self.stages, len(self.kinds)
+        cues = CUES + KIND_CUES * kinds
+        inputs = BAND_CELLS * cues + 2 * first.channels + BAND_CUES * kinds
+        return dict(
+            [
+                *_stage_arrays("stage0.", first, BAND_CELLS * CUES),
+                *_affine("shares", BAND_CELLS * kinds, first.channels),
+                *_stage_arrays("stage1.", second, inputs),
+                *_affine("unfold", BAND_CELLS * CELL_CHANNELS, second.channels),
+                *_affine("skip", CELL_CHANNELS, cues),
+                *_affine("filter", CONTROLS * kinds, CELL_CHANNELS),
+            ]
+        )
 
 
 @dataclass(frozen=True)
@@ -93,27 +85,49 @@ class Weights:
     """A network, and how many steps of training it has had."""
 
     shape: Shape
-    arrays: Mapping[str, NDArray[np.float32]]
+    arrays: Mapping[str, Floats]
     steps: int
+    version: int = 2
 
     def encode(self) -> bytes:
         """The contents of a weights file."""
-        shape = self.shape
-        sizes = shape.channels, shape.hidden, len(shape.layers)
-        data = _HEADER.pack(_MAGIC, _VERSION, self.steps, *sizes)
-        data += b"".join(_LAYER.pack(*layer) for layer in shape.layers)
-        data += b"".join(self.arrays[name].astype("<f2").tobytes() for name in shape.arrays())
-        return data + struct.pack("<I", zlib.crc32(data))
+        stages = self.shape.stages
+        header = {
+            "network": "split",
+            "kinds": " ".join(self.shape.kinds),
+            "steps": [[self.steps]],
+            "stages": [stage[:2] for stage in stages],
+            **{f"stage{n}.layers": stage.layers for n, stage in enumerate(stages)},
+        }
+        halves = {name: self.arrays[name].astype(np.float16) for name in self.shape.arrays()}
+        return container.encode(header | halves)
 
     @classmethod
-    def decode(cls, data: bytes) -> "Weights":
-        """Read a file that the core has accepted."""
-        _, _, steps, channels, hidden, count = _HEADER.unpack_from(data)
-        at = _HEADER.size + count * _LAYER.size
-        rows = _LAYER.iter_unpack(data[_HEADER.size : at])
-        shape = Shape(channels, hidden, tuple(Layer(Axis(axis), *rest) for axis, *rest in rows))
-        arrays = {}
-        for name, size in shape.arrays().items():
-            arrays[name] = np.frombuffer(data, "<f2", prod(size), at).astype("f4").reshape(size)
-            at += 2 * prod(size)
-        return cls(shape, arrays, steps)
+    def decode(cls, arrays: Arrays) -> "Weights":
+        """From a file's arrays."""
+        stages = []
+        for n, (channels, units) in enumerate(arrays["stages"].tolist()):
+            rows = arrays[f"stage{n}.layers"].tolist()
+            stages.append(Stage(channels, units, tuple(Layer(Axis(a), *rest) for a, *rest in rows)))
+        shape = Shape(tuple(arrays["kinds"].split()), tuple(stages))
+        return cls(shape, arrays, arrays["steps"].item(), arrays["version"])
+
+
+def _stage_arrays(prefix: str, stage: Stage, inputs: int) -> _Named:
+    size = stage.channels
+    yield f"{prefix}position", (size, BANDS)
+    yield from _affine(f"{prefix}embed", size, inputs)
+    for n, layer in enumerate(stage.layers):
+        if layer.axis == Axis.SPECTRUM:
+            yield from _affine(f"{prefix}squeeze{n}", BAND_CELLS, size)
+            yield from _affine(f"{prefix}gather{n}", stage.units, CELLS)
+            yield from _affine(f"{prefix}scatter{n}", CELLS, stage.units)
+            yield from _affine(f"{prefix}project{n}", size, BAND_CELLS)
+        else:
+            yield from _affine(f"{prefix}convolve{n}", 2 * size, TAPS * size)
+            yield from _affine(f"{prefix}project{n}", size, size)
+
+
+def _affine(name: str, outputs: int, inputs: int) -> _Named:
+    yield name, (outputs, inputs)
+    yield f"{name}_bias", (outputs,)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from unpan._base.arrays import Complexes, Floats
+from unpan._weights.container import Arrays
 from unpan._weights.learned import Layer, Stage, decode
 from unpan.reference.learned_cues import Cues, own_basis
 from unpan.reference.learned_wiener import wiener
@@ -19,7 +20,7 @@ _MASK_SHARE = 0.5  # that pairwise's soft mask keeps of the stems of a wholly di
 _BAND_STEP = 16  # a stage's band is a whole number of the widest vectors
 
 
-def learned(spectra: Complexes, mixing: MixingModel, weights: bytes) -> Complexes:
+def learned(spectra: Complexes, mixing: MixingModel, weights: Arrays) -> Complexes:
     """(2, frames, bins) -> (sources, 2, frames, bins)."""
     stages, arrays = decode(weights)
     frames, bins = spectra.shape[1:]

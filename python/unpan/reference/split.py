@@ -1,76 +1,77 @@
-"""Splitting by kind: a network hears a few seconds of the mix, and gives each kind a filter.
+"""Splitting by kind, in which timbre and position help each other.
 
-A filter is a real 2 × 2 matrix on mid and side, for each cell of each frame. The four sum to the
-identity, so the stems sum to the mix.
+The first stage of a network hears each channel alone, and says which kind each cell holds. That
+shows where each kind sits. The second stage is told so, and drives a Wiener filter.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from unpan._base.arrays import Complexes, Floats
-from unpan._weights.split import Axis, Weights
-from unpan._weights.split_layout import BALANCE_CUE, BANDS, CELLS, KINDS, NORM_FLOOR, TAPS
-from unpan.reference import split_grid, stft
-from unpan.reference.split_cues import cues as find_cues
+from unpan._weights.split import Weights
+from unpan._weights.split_layout import BAND_CELLS, BANDS, CELLS, GRID_BINS
+from unpan.reference import split_grid, split_v1, stft
+from unpan.reference.split_alignment import alignment, correction
+from unpan.reference.split_cues import Cues, cues
+from unpan.reference.split_filter import apply_filter, filter_terms, refine
+from unpan.reference.split_positions import distance, positions
+from unpan.reference.split_stage import affine, cell_outputs, run_stage, softmax
 
 
 def split(audio: Floats, rate: int, weights: Weights, stems: Sequence[Sequence[str]]) -> Floats:
     """(samples, 2) -> (stems, samples, 2), where each stem is the sum of some kinds."""
     window, hop = split_grid.framing(rate)
-    left, right = stft.stft(audio.T, window, hop)
-    mix = np.stack([left + right, left - right]) / 2
-    ahead = np.pad(mix, ((0, 0), (0, weights.shape.lookahead), (0, 0)))
-    by_kind = filters(weights, find_cues(*split_grid.to_grid(ahead, rate)))
-    cells, signals = split_grid.cell_of_each_bin(rate), []
+    spectra = np.pad(
+        stft.stft(audio.T, window, hop), ((0, 0), (0, weights.shape.lookahead), (0, 0))
+    )
+    numbers = [[weights.shape.kinds.index(kind) for kind in kinds] for kinds in stems]
+    separate = split_v1.stem_spectra if weights.version == 1 else stem_spectra
+    made = separate(spectra, rate, weights, numbers)
+    return np.stack([stft.istft(stem, window, hop, len(audio)).T for stem in made])
+
+
+def stem_spectra(
+    spectra: Complexes, rate: int, weights: Weights, stems: Sequence[Sequence[int]]
+) -> Iterator[Complexes]:
+    """(2, frames, bins) -> each stem's (2, frames - look-ahead, bins)."""
+    on_grid = split_grid.to_grid(spectra, rate)
+    sign, lag = alignment(*on_grid)
+    on_grid[1] *= correction(sign, lag, np.arange(GRID_BINS, dtype=np.float32))
+    mean, terms = filters(weights, cues(on_grid))
+    frames, cells = mean.shape[1], split_grid.cell_of_each_bin(rate)
+    turns = correction(sign[:frames], lag[:frames], split_grid.places_of_bins(rate))
+    mix = np.stack([spectra[0, :frames], spectra[1, :frames] * turns])
     for kinds in stems:
-        own, cross = by_kind[:, :, [KINDS.index(kind) for kind in kinds]].sum(2)[..., cells]
-        mid, side = own * mix + cross * mix[::-1]
-        spectra: Complexes = np.stack([mid + side, mid - side])
-        signals.append(stft.istft(spectra, window, hop, len(audio)).T)
-    return np.stack(signals)
+        stem = apply_filter(mix, mean[..., cells], terms[:, kinds].sum(1)[..., cells])
+        stem[1] *= turns.conj()
+        yield stem
 
 
-def filters(weights: Weights, cues: Floats) -> Floats:
-    """(frames, cells, cues) -> (own and cross, mid and side, kinds, frames - look-ahead, cells).
+def filters(weights: Weights, cues: Cues) -> tuple[Floats, Floats]:
+    """The `filter_terms` of each cell, for all frames but the look-ahead's."""
+    heard = [run_stage(weights, 0, _by_band(np.moveaxis(side, 0, -1))) for side in cues.channels]
+    frames = len(heard[0])
+    both, direction, loudness = (part[..., :frames, :] for part in cues[1:])
+    logits = (affine(weights, "shares", side).reshape(frames, CELLS, -1) for side in heard)
+    left, right = (softmax(np.moveaxis(side, -1, 0)) for side in logits)
+    shares = right + (left - right) * (1 + direction[0]) / 2
 
-    Every layer is causal. One that looks ahead adds its result to an earlier frame's channels.
-    """
-
-    def affine(name: str, x: Floats) -> Floats:
-        return x @ weights.arrays[name].T + weights.arrays[f"{name}_bias"]
-
-    x = affine("embed", cues.reshape(len(cues), BANDS, -1)) + weights.arrays["position"].T
-    for n, (axis, dilation, lookahead) in enumerate(weights.shape.layers):
-        normalised = _normalise(x)
-        if axis == Axis.SPECTRUM:
-            spectrum = affine(f"squeeze{n}", normalised).reshape(len(x), CELLS)
-            units = np.maximum(affine(f"gather{n}", spectrum), 0)
-            hidden = affine(f"scatter{n}", units).reshape(len(x), BANDS, -1)
-        else:
-            longest = (TAPS - 1 if axis == Axis.TIME else TAPS // 2) * dilation
-            taps = [_delay(normalised, longest - tap * dilation, axis) for tap in range(TAPS)]
-            value, gate = np.split(affine(f"convolve{n}", np.concatenate(taps, -1)), 2, -1)
-            hidden = value * np.maximum(gate, 0)
-        x = _delay(x, lookahead, Axis.TIME) + affine(f"project{n}", hidden)
-
-    x = x[weights.shape.lookahead :]
-    cues = cues[: len(x)]
-    hidden = affine("unfold", _normalise(x)).reshape(len(x), CELLS, -1) + affine("skip", cues)
-    terms = np.moveaxis(affine("filter", np.maximum(hidden, 0)), -1, 0)
-    own, cross = terms.reshape(2, 2, len(KINDS), len(x), CELLS)
-    own = np.exp(own - own.max(1, keepdims=True))
-    # Scaled by the balance, the cross terms vanish for mono and turn over with the channels.
-    cross = (cross - cross.mean(1, keepdims=True)) * cues[..., BALANCE_CUE]
-    return np.stack([own / own.sum(1, keepdims=True), cross])
+    by_band = positions(shares, direction, loudness)
+    by_cell = by_band.repeat(BAND_CELLS, -1)
+    cell_cues = [*both, *(3 * shares - 0.75), *_as_cue(distance(by_cell, direction[:, None]))]
+    band_cues = [*by_band[0], *by_band[1], *_as_cue(distance(by_band, by_band))]
+    inputs = [_by_band(np.stack(cell_cues, -1)), *heard, np.stack(band_cues, -1)]
+    channels = run_stage(weights, 1, np.concatenate(inputs, -1))
+    controls = cell_outputs(weights, channels, np.stack(cell_cues, -1))
+    known = (part[..., : len(channels), :] for part in (shares, by_cell, direction))
+    return filter_terms(*refine(controls, *known))
 
 
-def _normalise(x: Floats) -> Floats:
-    normalised: Floats = x / np.sqrt((x**2).mean(-1, keepdims=True) + NORM_FLOOR)
-    return normalised
+def _by_band(cell_cues: Floats) -> Floats:
+    """(frames, cells, cues) -> (frames, bands, the cues of each cell in turn)."""
+    return cell_cues.reshape(len(cell_cues), BANDS, -1)
 
 
-def _delay(x: Floats, steps: int, axis: int) -> Floats:
-    """Along frames or bands, with zeros coming in."""
-    padded = np.pad(x, [(abs(steps),) * 2 if n == axis else (0, 0) for n in range(x.ndim)])
-    return padded.take(np.arange(x.shape[axis]) + abs(steps) - steps, axis)
+def _as_cue(distances: Floats) -> Floats:
+    return np.asarray(0.4 * np.log(distances) + 0.8, np.float32)

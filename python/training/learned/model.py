@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from training.mixtures import Batch
+from training.learned.mixtures import Batch
 from unpan._weights.learned import CONTROLS, CUES, Layer, Stage, encode
 from unpan.reference.learned import CONTROL_GAINS, FIRST_WIDTH
 from unpan.reference.learned_cues import Cues, own_basis

@@ -4,8 +4,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from training.mixtures import Batch
-from training.takes import sine_window
+from training.learned.mixtures import Batch
+from training.learned.takes import sine_window
 from unpan.reference.learned_cues import own_basis
 from unpan.reference.smoothing import smooth, smooth_wide
 from unpan.reference.steering import power

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from training import layouts
-from training.layouts import Layout
-from training.takes import Take
+from training.learned import layouts
+from training.learned.layouts import Layout
+from training.learned.takes import Take
 from unpan._base.arrays import Complexes, Doubles, Floats
 from unpan.reference.smoothing import smooth
 from unpan.reference.steering import power

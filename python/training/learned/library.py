@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from training.band import RATE, Signal
+from training.learned.band import RATE, Signal
 from unpan._base.errors import FileError
 
 TAKE_LENGTH = 81920  # samples: about five seconds. Shorter recordings are padded to it

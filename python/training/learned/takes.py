@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from training import band
-from training.band import RATE, Signal
-from training.library import TAKE_LENGTH, Library
+from training.learned import band
+from training.learned.band import RATE, Signal
+from training.learned.library import TAKE_LENGTH, Library
 from unpan.reference.steering import power
 
 TOP_HZ = 5000  # a take keeps no bins above this

@@ -1,22 +1,18 @@
 """The training loop. Each step's data depends on the seed and the step's number alone."""
 
-import hashlib
-import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
 
-from training.library import Library
-from training.loss import loss
-from training.mixtures import draw_batch
-from training.model import Model
-from training.soap import Soap
-from training.takes import Take, record
-from unpan._base.errors import FileError
-from unpan._io.staging import staged_file
+from training.common.soap import Soap
+from training.learned.library import Library
+from training.learned.loss import loss
+from training.learned.mixtures import draw_batch
+from training.learned.model import Model
+from training.learned.takes import Take, record
 from unpan._weights.learned import Layer, Stage
 
 # Training does not read the stages' tops, which only trade quality for speed.
@@ -68,7 +64,6 @@ class Trainer:
         torch.manual_seed(seed)
         self.model = Model(stages)
         self.steps = 0
-        self.seconds = 0.0
         self._library, self._seed = library, seed
         self._optimiser = Soap(self.model.parameters())
         self._takes: dict[int, Take] = {}
@@ -103,29 +98,21 @@ class Trainer:
         }
         return list(self._takes.values())
 
-    def save(self, path: Path) -> None:
-        """Write a checkpoint."""
-        state = [self.steps, self.seconds, self.model.state_dict(), self._optimiser.state]
-        with staged_file(path, overwrite=True) as temporary:
-            torch.save([self._identity(), *state], temporary)
-
-    def resume(self, path: Path) -> None:
-        """Carry on from a checkpoint of the same run."""
-        try:
-            identity, *state = torch.load(path, weights_only=True)
-        except (pickle.UnpicklingError, RuntimeError, EOFError, OSError, TypeError, ValueError):
-            raise FileError(f"{path} is not a checkpoint: delete it to start afresh.") from None
-        if identity != self._identity():
-            raise FileError(
-                f"{path} is from a run with another seed, network or set of recordings: "
-                "repeat that command, or choose another output."
-            )
-        self.steps, self.seconds, weights, self._optimiser.state = state
-        self.model.load_state_dict(weights)
-
-    def _identity(self) -> str:
+    def identity(self) -> object:
         library = self._library
         groups = [*library.songs, *library.crowds, library.singers, library.mixes]
         lengths = [[stem.shape[1] for stem in group] for group in groups]
-        layers = [(stage.channels, stage.layers) for stage in self.model.stages]
-        return hashlib.sha256(repr((self._seed, lengths, layers)).encode()).hexdigest()
+        return self._seed, lengths, [(stage.channels, stage.layers) for stage in self.model.stages]
+
+    def state(self) -> list[Any]:
+        return [self.steps, self.model.state_dict(), self._optimiser.state]
+
+    def restore(self, state: list[Any]) -> None:
+        self.steps, weights, self._optimiser.state = state
+        self.model.load_state_dict(weights)
+
+    def export(self) -> bytes:
+        return self.model.export()
+
+    def report(self, score: float) -> str:
+        return f"errors {score:.2f} dB below the mix"

@@ -1,0 +1,32 @@
+// The learned method's weights, whose arrays are listed in docs/weights.md.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "weights/container.hpp"
+#include "weights/dense.hpp"
+
+namespace unpan {
+
+using weights::Dense;
+
+// A residual convolution over frames x bins taps, each 1 or 3.
+struct LayerWeights {
+  size_t frames, bins, dilation;
+  Dense convolution;
+  std::optional<Dense> shared;  // applied to the mean over sources
+};
+
+// A network that refines the estimates below top_hz. No stage reaches above the one before it.
+struct StageWeights {
+  size_t top_hz, channels;
+  Dense entry;  // from the cues and the channels of the stage before
+  std::vector<LayerWeights> layers;
+  Dense head;
+};
+
+std::vector<StageWeights> read_stages(weights::Container& file);
+
+}  // namespace unpan

@@ -1,0 +1,63 @@
+// Vectors of words that each hold two 16-bit integers. For kernel sources only.
+#pragma once
+
+#include "simd/vec.hpp"
+
+#if defined(__x86_64__)
+#include <emmintrin.h>
+#endif
+
+namespace unpan::simd {
+namespace {
+
+using Words = uint32_t __attribute__((vector_size(sizeof(Vec))));
+
+UNPAN_INLINE Words load_words(const void* from) {
+  Words words;
+  __builtin_memcpy(&words, from, sizeof words);
+  return words;
+}
+
+UNPAN_INLINE Words splat_word(const void* from) {
+  uint32_t word;
+  __builtin_memcpy(&word, from, sizeof word);
+  return Words{} + word;
+}
+
+// Each rounded to the nearest whole number. Adding 1.5 * 2^23 leaves that in the lowest bits.
+UNPAN_INLINE Words pair_up(Vec low, Vec high) {
+  const auto whole = [](Vec value) { return reinterpret_cast<Words>(value + 12582912.0F); };
+  return (whole(low) & 0xffff) | whole(high) << 16;
+}
+
+UNPAN_INLINE Vec sums_to_float(Words sums) { return to_float(reinterpret_cast<Ints>(sums)); }
+
+// Adds to each word of `sums` the two products of the halves of a's and b's.
+template <bool kVnni>
+UNPAN_INLINE void add_products(Words& sums, Words a, Words b) {
+#if UNPAN_LANES == 16
+  if constexpr (kVnni) {
+    // As assembly, since the rest of the file must run on processors that lack it.
+    __asm__("vpdpwssd %2, %1, %0" : "+v"(sums) : "v"(a), "v"(b));
+    return;
+  }
+  sums += Words(_mm512_madd_epi16(__m512i(a), __m512i(b)));
+#elif UNPAN_LANES == 8
+  sums += Words(_mm256_madd_epi16(__m256i(a), __m256i(b)));
+#elif defined(__x86_64__)
+  sums += Words(_mm_madd_epi16(__m128i(a), __m128i(b)));
+#elif defined(__aarch64__)
+  const auto x = int16x8_t(a), y = int16x8_t(b);
+  sums += Words(vpaddq_s32(vmull_s16(vget_low_s16(x), vget_low_s16(y)), vmull_high_s16(x, y)));
+#else
+  sums += Words((Ints(a << 16) >> 16) * (Ints(b << 16) >> 16));
+  sums += Words((Ints(a) >> 16) * (Ints(b) >> 16));
+#endif
+#if defined(__x86_64__)
+  // Integer sums may be regrouped, and a compiler that does so runs out of registers.
+  __asm__("" : "+v"(sums));
+#endif
+}
+
+}  // namespace
+}  // namespace unpan::simd

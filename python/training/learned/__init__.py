@@ -1,0 +1,1 @@
+"""Trains the network of `method="learned"`: run `python -m training.learned --help`."""
