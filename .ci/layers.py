@@ -9,6 +9,7 @@ from pathlib import Path
 LAYERS = [
     ["c_api"],
     ["mixer", "scene", "split"],
+    ["room"],
     ["engine", "locate"],
     ["methods"],
     ["weights"],

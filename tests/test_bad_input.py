@@ -132,7 +132,9 @@ def test_resynthesis_refuses_a_long_recording_at_once():
 def test_the_bindings_check_shapes_themselves(shape):
     real, spectra = np.zeros(shape, np.float32), np.zeros(shape, np.complex64)
     framing, options = _core.Framing(16, 8, "sine"), _core.Options()
-    separator = _core.Separator(options, [(0, 0), (1, 0)], RATE, 9)
+    separator = _core.Separator(
+        options, [_core.Source(pan, 0, [], 0, []) for pan in (0, 1)], RATE, 9
+    )
     stems = np.zeros((2, 100, 2), np.float32)
     for call in [
         lambda: framing.stft(real),

@@ -262,7 +262,7 @@ def song(tmp_path):
 
 
 def test_command_prints_a_table_beside_a_histogram(song):
-    output = CliRunner().invoke(command, [song], catch_exceptions=False).output
+    output = CliRunner().invoke(command, [song], catch_exceptions=False).stdout
     lines = output.splitlines()
     assert [line.split()[0] for line in lines[:4]] == ["Position", "L50", "R30", "R80"]
     assert [line.split("# < ")[1] for line in lines if "<" in line] == ["L50", "R30", "R80"]

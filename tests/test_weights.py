@@ -12,6 +12,7 @@ import unpan
 from recordings import run, save
 from signals import RATE, noise, random_spectra, three_sources
 from unpan import _core
+from unpan._base.source import as_sources, native_sources
 from unpan._weights import container, learned
 from unpan._weights.file import WeightsFile
 from unpan._weights.split import Weights
@@ -161,7 +162,7 @@ def test_the_core_checks_what_it_is_given_directly():
     options.method = "learned"
     options.set_weights(sample("learned-v2")[:-10])
     with pytest.raises(ValueError, match="damaged"):
-        _core.Separator(options, [(-1, 0), (1, 0)], RATE, 129)
+        _core.Separator(options, native_sources(as_sources([-1, 1])), RATE, 129)
 
 
 @pytest.mark.parametrize("network", ["learned", "split"])

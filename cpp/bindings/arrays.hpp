@@ -14,7 +14,7 @@
 
 #include "dsp/spectra.hpp"
 #include "engine/engine.hpp"
-#include "methods/mixing_model.hpp"
+#include "scene/scene.hpp"
 
 namespace unpan::bindings {
 
@@ -22,7 +22,7 @@ namespace py = pybind11;
 
 using Floats = py::array_t<float, py::array::c_style>;
 using Complexes = py::array_t<std::complex<float>, py::array::c_style>;
-using PansAndDelays = std::vector<std::pair<double, double>>;
+using Sources = std::vector<SceneSource>;
 
 constexpr py::ssize_t kAny = -1;
 
@@ -58,11 +58,14 @@ void add_block(Sink& sink, const Floats& block) {
   sink.add(block.data(), extent(block, 0));
 }
 
-inline std::vector<Source> as_sources(const PansAndDelays& sources) {
-  std::vector<Source> positions;
-  positions.reserve(sources.size());
-  for (const auto& [pan, delay] : sources) positions.push_back({pan, delay});
-  return positions;
+inline std::vector<Source> as_sources(const Sources& sources) {
+  return {sources.begin(), sources.end()};
+}
+
+inline const char* name_of(ChannelState state) {
+  constexpr const char* kNames[] = {"stereo",    "silent",     "identical",
+                                    "left dead", "right dead", "inverted"};
+  return kNames[static_cast<size_t>(state)];
 }
 
 inline Load load_of(bool even) { return even ? Load::kEven : Load::kBursts; }

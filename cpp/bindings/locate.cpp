@@ -9,12 +9,6 @@ namespace {
 
 using Doubles = py::array_t<double, py::array::c_style>;
 
-// By ChannelState.
-constexpr const char* kChannelStates[] = {"stereo",    "silent",     "identical",
-                                          "left dead", "right dead", "inverted"};
-
-const char* name_of(ChannelState state) { return kChannelStates[static_cast<size_t>(state)]; }
-
 // A view, which the NumPy reference writes and the pictures read.
 Doubles pan_tallies(const py::object& owner) {
   return Doubles({kBands, size_t{kLevels}, size_t{kColumns}, sizeof(PanTally) / sizeof(double)},
@@ -57,7 +51,6 @@ void bind_locate(py::module_& module) {
       .def("add", &add_block<ChannelMeter>)
       .def("state", [](const ChannelMeter& meter) { return name_of(meter.state()); });
   py::class_<LocatedSource>(module, "LocatedSource")
-      .def(py::init<double, double, double, double>())
       .def_readonly("pan", &LocatedSource::pan)
       .def_readonly("delay", &LocatedSource::delay)
       .def_readonly("share", &LocatedSource::share)

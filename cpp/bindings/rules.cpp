@@ -12,6 +12,10 @@ void bind_limits(py::module_& module) {
   module.attr("MIN_RATE") = kMinRate;
   module.attr("MAX_RATE") = kMaxRate;
   module.attr("MAX_SOURCES") = kMaxSources;
+  module.attr("MAX_TALKERS") = kMaxTalkers;
+  module.attr("MAX_WAYPOINTS") = kMaxWaypoints;
+  module.attr("MAX_PATH_SECONDS") = kMaxPathSeconds;
+  module.attr("ROOM_OVERLAP") = kRoomOverlap;
   module.attr("MIN_FFT_SIZE") = kMinFftSize;
   module.attr("MAX_FFT_SIZE") = kMaxFftSize;
   module.attr("MAX_OVERLAP") = kMaxOverlap;
@@ -27,12 +31,20 @@ void bind_limits(py::module_& module) {
   module.attr("NEIGHBOUR_SPAN") = kDefaultNeighbourSpan;
 }
 
-PansAndDelays with_neighbours(const Options& options, const PansAndDelays& sources, size_t bins) {
-  PansAndDelays modelled;
-  for (const auto& [pan, delay] : modelled_sources(options, as_sources(sources), bins)) {
-    modelled.emplace_back(pan, delay);
+// The pans of the sources and any imagined neighbours at each time, and their delays.
+auto modelled_positions(const Options& options, const Sources& sources, size_t bins,
+                        const std::vector<double>& seconds) {
+  const MixingModel mixing(modelled_sources(options, as_sources(sources), bins), kMinRate, bins);
+  std::vector<Steering> steering(mixing.count());
+  std::vector<std::vector<double>> pans;
+  for (const double time : seconds) {
+    mixing.steer_at(time, steering.data());
+    std::vector<double>& row = pans.emplace_back();
+    for (const Steering& source : steering) row.push_back(source.pan);
   }
-  return modelled;
+  std::vector<double> delays;
+  for (const Source& source : mixing.sources()) delays.push_back(source.delay);
+  return std::pair{pans, delays};
 }
 
 }  // namespace
@@ -47,6 +59,7 @@ void bind_rules(py::module_& module) {
       .def_readonly("choices", &OptionSpec::choices);
   py::class_<Method>(module, "Method")
       .def_readonly("needs_neighbours", &Method::needs_neighbours)
+      .def("check_suits", &Method::check_suits)
       .def_property_readonly("takes_delays", &Method::takes_delays);
   py::class_<Options>(module, "Options")
       .def(py::init<>())
@@ -60,12 +73,12 @@ void bind_rules(py::module_& module) {
       .def("set_weights", [](Options& options, std::string_view bytes) {
         options.weights.assign(bytes.begin(), bytes.end());
       });
+  module.def("room_fft_size", &room_fft_size);
   module.def("find_option", &find_option);
   module.def("find_method", &find_method);
-  module.def("modelled_sources", &with_neighbours);
-  module.def("find_shared_position", [](const PansAndDelays& sources) {
-    return find_shared_position(as_sources(sources));
-  });
+  module.def("modelled_positions", &modelled_positions);
+  module.def("find_shared_position",
+             [](const Sources& sources) { return find_shared_position(as_sources(sources)); });
 }
 
 }  // namespace unpan::bindings

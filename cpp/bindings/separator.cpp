@@ -10,7 +10,7 @@
 namespace unpan::bindings {
 namespace {
 
-std::unique_ptr<Separator> prepare_separator(const Options& options, const PansAndDelays& sources,
+std::unique_ptr<Separator> prepare_separator(const Options& options, const Sources& sources,
                                              int rate, size_t bins) {
   const py::gil_scoped_release release;
   return std::make_unique<Separator>(options, as_sources(sources), rate, bins);
@@ -19,7 +19,7 @@ std::unique_ptr<Separator> prepare_separator(const Options& options, const PansA
 // Fills samples [begin, end) of `stems`, whose first sample is sample `origin` of the audio.
 void render_block(const Separator& separator, const Framing& framing, const Floats& audio,
                   size_t begin, size_t end, Floats& stems, size_t origin,
-                  const Alignment& alignment) {
+                  const Alignment& alignment, ptrdiff_t start) {
   require_shape(audio, "audio", {kAny, 2});
   require_shape(stems, "stems", {as_extent(separator.count()), kAny, 2});
   const size_t length = extent(audio, 0);
@@ -27,7 +27,7 @@ void render_block(const Separator& separator, const Framing& framing, const Floa
           "The block lies outside the arrays.");
   const StemBuffer out{stems.mutable_data() + 2 * (begin - origin), 2 * extent(stems, 1)};
   const py::gil_scoped_release release;
-  render(framing, separator, audio.data(), length, begin, end, out, alignment);
+  render(framing, separator, audio.data(), length, begin, end, out, alignment, start);
 }
 
 Complexes separate_spectra(const Separator& separator, const Complexes& spectra) {
@@ -48,7 +48,7 @@ void bind_separator(py::module_& module) {
       .def_property_readonly("history", &Separator::history)
       .def_property_readonly("sums_to_mix", &Separator::sums_to_mix)
       .def("render", &render_block, "framing"_a, "audio"_a, "begin"_a, "end"_a,
-           "stems"_a.noconvert(), "origin"_a, "alignment"_a = Alignment{})
+           "stems"_a.noconvert(), "origin"_a, "alignment"_a = Alignment{}, "start"_a = 0)
       .def("context",
            [](const Separator& separator, const Framing& framing, const Alignment& alignment) {
              const Context context = context_of(framing, separator, alignment);

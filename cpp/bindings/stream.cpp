@@ -54,7 +54,7 @@ Floats flush(Stream& stream) {
   });
 }
 
-void set_sources(Stream& stream, const PansAndDelays& sources) {
+void set_sources(Stream& stream, const Sources& sources) {
   const py::gil_scoped_release release;
   stream.set_sources(as_sources(sources));
 }

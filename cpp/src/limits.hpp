@@ -8,6 +8,9 @@ namespace unpan {
 constexpr int kMinRate = 8000;
 constexpr int kMaxRate = 192000;
 constexpr size_t kMaxSources = 16;
+constexpr size_t kMaxTalkers = 4;        // in a room
+constexpr size_t kMaxWaypoints = 10000;  // in all the paths of a scene
+constexpr double kMaxPathSeconds = 1e7;
 constexpr size_t kMinFftSize = 16;
 constexpr size_t kMaxFftSize = 65536;
 constexpr size_t kMaxOverlap = 256;  // frames that cover one sample

@@ -2,6 +2,7 @@
 #include <cstddef>
 #include <cstdlib>
 #include <new>
+#include <utility>
 
 #include "fixtures.hpp"
 #include "harness.hpp"
@@ -102,6 +103,25 @@ void no_option_allocates() {
   check_stream(config, true);
 }
 
+void rooms_and_paths_do_not_allocate() {
+  constexpr size_t kLength = 20000;
+  const Samples audio = talkers_in_turn(kLength);
+  unpan_config config = unpan::default_config();
+  config.room = 1;
+  const unpan::Scene room(kRate, audio.data(), kLength, 2, config);
+  unpan::Scene moving(kRate, {{-1, 0}, {0, 0}});
+  moving.set_path(1, {{0, -1}, {1, 1}});
+  for (const unpan::Scene* scene : {&room, &std::as_const(moving)}) {
+    unpan::Stream stream(*scene);
+    Samples stems(2 * audio.size());
+    const std::vector<float*> starts = parts(stems, 2);
+    const size_t before = heap_calls;
+    CHECK(stream.process_interleaved(audio.data(), kLength, starts.data()) == UNPAN_OK);
+    CHECK(stream.reset() == UNPAN_OK);
+    CHECK(heap_calls == before);
+  }
+}
+
 void check_splitting(const unpan_config& config) {
   for (const int rate : {8000, 11025}) {  // off the network's grid, and on it
     const size_t at_first = heap_calls;
@@ -178,6 +198,6 @@ void plugins_do_not_allocate() {
 }  // namespace
 
 int main() {
-  return run({no_method_allocates, no_option_allocates, splitting_does_not_allocate,
-              mixers_do_not_allocate, plugins_do_not_allocate});
+  return run({no_method_allocates, no_option_allocates, rooms_and_paths_do_not_allocate,
+              splitting_does_not_allocate, mixers_do_not_allocate, plugins_do_not_allocate});
 }

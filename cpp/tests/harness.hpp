@@ -93,6 +93,18 @@ inline Samples turns_of_noise(const unpan_source* sources, size_t count, size_t 
   return audio;
 }
 
+// Noise from the left and then from the right, each late and with an echo in the far channel.
+inline Samples talkers_in_turn(size_t length) {
+  const Samples signal = noise(length + 100);
+  Samples audio(2 * length);
+  for (size_t n = 0; n < length; ++n) {
+    const size_t near = 2 * n / length;
+    audio[2 * n + near] = signal[n + 100];
+    audio[2 * n + 1 - near] = 0.6F * signal[n + 95] + 0.3F * signal[n + 40 * near];
+  }
+  return audio;
+}
+
 // Pointers to `count` equal parts of `samples`, each from `offset` on.
 inline std::vector<float*> parts(Samples& samples, size_t count, size_t offset = 0) {
   std::vector<float*> starts(count);

@@ -81,6 +81,57 @@ void a_stream_equals_the_whole_at_either_load() {
   }
 }
 
+void a_path_is_followed_and_found() {
+  const Samples one = noise(kLength, 1), other = noise(kLength, 2);
+  Samples audio, moving;
+  for (size_t n = 0; n < kLength; ++n) {
+    const double angle = (1.2 + 0.7 * static_cast<double>(n) / kLength) * kPi / 4;
+    const bool turn = n / 2000 % 2;
+    moving.push_back(turn ? 0 : static_cast<float>(std::cos(angle) * one[n]));
+    moving.push_back(turn ? 0 : static_cast<float>(std::sin(angle) * one[n]));
+    audio.insert(audio.end(), {moving[2 * n] + (turn ? other[n] : 0), moving[2 * n + 1]});
+  }
+  unpan::Scene given(kRate, {{-1, 0}, {0, 0}});
+  given.set_path(1, {{0, 0.2}, {3, 0.9}});
+  CHECK(largest_difference(unpan::separate(given, audio.data(), kLength)[1], moving.data(),
+                           moving.size()) < 0.01);
+  const unpan::Config redress = small_config("redress");
+  CHECK(unpan_separate_scene(&redress, given.get(), nullptr, 0, nullptr) == UNPAN_ERROR_ARGUMENT);
+  CHECK(std::strstr(unpan_last_error(), "'redress' cannot follow"));
+  const unpan::Waypoint backwards[] = {{2, 0}, {1, 0}};
+  CHECK(unpan_scene_set_path(const_cast<unpan_scene*>(given.get()), 1, backwards, 2) ==
+        UNPAN_ERROR_ARGUMENT);
+
+  unpan::Config config = unpan::default_config();
+  config.moving = 1;
+  const unpan::Scene found(kRate, audio.data(), kLength, 2, config);
+  const std::vector<unpan::Waypoint> path = found.path(1);
+  CHECK(found.path(0).empty() && path.size() > 1);
+  CHECK(!path.empty() && std::abs(path.front().pan - 0.2) < 0.05 &&
+        std::abs(path.back().pan - 0.9) < 0.05);
+}
+
+void a_room_is_fitted_and_its_responses_carry_over() {
+  const Samples audio = talkers_in_turn(kLength);
+  unpan::Config config = unpan::default_config();
+  config.room = 1;
+  const unpan::Scene room(kRate, audio.data(), kLength, 2, config);
+  const unpan::Stems stems = unpan::separate(room, audio.data(), kLength);
+  CHECK(room.count() == 2 && room.response(0).points.size() == size_t{3} * 2048);
+  CHECK(energy(stems[0], kLength) > 20 * energy(stems[1], kLength));
+  CHECK(energy(stems[1] + kLength, kLength) > 20 * energy(stems[0] + kLength, kLength));
+
+  unpan::Scene copy(kRate, {{-1, 0}, {1, 0}});
+  copy.set_response(0, room.response(0));
+  Samples out(4 * kLength);
+  CHECK(unpan_separate_scene(nullptr, copy.get(), audio.data(), kLength, out.data()) ==
+        UNPAN_ERROR_ARGUMENT);
+  copy.set_response(1, room.response(1));
+  CHECK(largest_difference(unpan::separate(copy, audio.data(), kLength)[0], stems[0], out.size()) ==
+        0);
+  CHECK(unpan::Stream(room).latency() == 4096);
+}
+
 void one_position_and_silence_come_back_whole() {
   for (const Samples& audio : {turns_of_noise(kThree, 1, kLength), Samples(2 * kLength)}) {
     const unpan::Scene scene(kRate, audio.data(), kLength);
@@ -139,6 +190,7 @@ void a_config_of_the_first_release_has_no_faults() {
 int main() {
   return run({a_faulty_channel_is_found_and_undone, what_is_known_is_not_sought,
               given_faults_serve_given_sources, a_stream_equals_the_whole_at_either_load,
+              a_path_is_followed_and_found, a_room_is_fitted_and_its_responses_carry_over,
               one_position_and_silence_come_back_whole, a_whole_recording_splits,
               bad_arguments_are_named, a_config_of_the_first_release_has_no_faults});
 }

@@ -3,13 +3,17 @@ from typing import Any, final
 
 from unpan._base.arrays import Complexes, Doubles, Floats
 
-_Sources = Sequence[tuple[float, float]]  # (pan, delay)
+_Sources = Sequence[Source]
 
 __version__: str
 CONFIDENT: float
 MIN_RATE: int
 MAX_RATE: int
 MAX_SOURCES: int
+MAX_TALKERS: int
+MAX_WAYPOINTS: int
+MAX_PATH_SECONDS: float
+ROOM_OVERLAP: int
 MIN_FFT_SIZE: int
 MAX_FFT_SIZE: int
 MAX_OVERLAP: int
@@ -28,7 +32,10 @@ EXPONENT_RANGE: tuple[float, float]
 
 def find_option(name: str, /) -> OptionSpec: ...
 def find_method(name: str, /) -> Method: ...
-def modelled_sources(options: Options, sources: _Sources, bins: int, /) -> _Sources: ...
+def modelled_positions(
+    options: Options, sources: _Sources, bins: int, seconds: Sequence[float], /
+) -> tuple[list[list[float]], list[float]]: ...
+def room_fft_size(rate: int, /) -> int: ...
 def find_shared_position(sources: _Sources, /) -> int | None: ...
 def read_weights(weights: bytes, network: str, /) -> dict[str, Any]: ...
 def split_framing(rate: int, /) -> Framing: ...
@@ -61,6 +68,7 @@ class OptionSpec:
 class Method:
     needs_neighbours: bool
     takes_delays: bool
+    def check_suits(self, room: bool, moving: bool, /) -> None: ...
 
 @final
 class Options:
@@ -92,6 +100,7 @@ class Separator:
         stems: Floats,
         origin: int,
         alignment: Alignment = ...,
+        start: int = ...,
     ) -> None: ...
     def separate_spectra(self, spectra: Complexes, /) -> Complexes: ...
 
@@ -149,7 +158,25 @@ class LocatedSource:
     delay: float
     share: float
     confidence: float
-    def __init__(self, pan: float, delay: float, share: float, confidence: float, /) -> None: ...
+
+@final
+class Source:
+    pan: float
+    delay: float
+    share: float
+    confidence: float
+    path: list[tuple[float, float]]
+    response: tuple[float, list[int]]
+    def __init__(
+        self,
+        pan: float,
+        delay: float,
+        path: Sequence[tuple[float, float]],
+        bin_hz: float,
+        response: Sequence[int],
+        /,
+    ) -> None: ...
+    def sampled_response(self, bin_hz: float, bins: int, /) -> Floats: ...
 
 @final
 class Finding:
@@ -167,7 +194,7 @@ class Alignment:
 @final
 class Scene:
     rate: int
-    sources: list[LocatedSource]
+    sources: list[Source]
     alignment: Alignment
     whole: bool
     diffuse: float
@@ -178,11 +205,18 @@ class SceneRequest:
     max_delay: float
     offset: float | None
     inverted: bool | None
+    room: bool
+    moving: bool
+    notices_movement: bool
+    def check(self) -> None: ...
 
 @final
 class Survey:
     histograms: Histograms
-    finding: Finding
+    state: str
+    located: list[Source]
+    seems_a_room: bool
+    seems_to_move: bool
     scene: Scene
 
 @final

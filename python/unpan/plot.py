@@ -85,7 +85,9 @@ def timeline(
     sources: Iterable[SourceLike] | None = None,
     channels_first: bool = False,
 ) -> None:
-    """Plot pan position against time. A source shows as a horizontal line while it plays.
+    """Plot pan position against time. A source shows as a line while it plays.
+
+    The path of any source that moves is drawn over it.
 
     Args:
         ax, audio, rate, sources, channels_first: as for `plot.positions`.

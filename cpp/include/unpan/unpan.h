@@ -119,6 +119,9 @@ typedef struct unpan_config {
   /* Streams: nonzero spreads a frame's work over the calls of the next hop, which adds that hop to
    * the latency. The stems are the same. */
   int even_load;
+
+  int room;   /* nonzero: a scene finds up to 4 talkers whom two microphones hear in a room (0) */
+  int moving; /* nonzero: a scene finds the path of each source that moves (0) */
 } unpan_config;
 
 /* Call it as unpan_config_init(&config, sizeof config). Not real-time safe. */
@@ -133,15 +136,21 @@ typedef struct unpan_located_source {
 /* Scenes
  *
  * A scene is all that locating finds in a recording: its sources, a channel's offset and polarity,
- * and how diffuse the sound is. It does not change, so threads may share it, and nothing that is
- * made from it needs it afterwards. None of these is real-time safe. */
+ * and how diffuse the sound is. Threads may share it while none sets anything, and nothing that
+ * is made from it needs it afterwards. None of these is real-time safe. */
 typedef struct unpan_scene unpan_scene;
 
 /* Finds `count` sources in interleaved `input`. A count of 0 finds as many as there are, and adds a
- * stem on each side that has only reverb or wide sounds. Of the config, offset, inverted, known and
- * max_delay are read; NULL means the defaults. On failure, *scene is NULL. */
+ * stem on each side that has only reverb or wide sounds. Of the config, offset, inverted, known,
+ * max_delay, room and moving are read; NULL means the defaults. On failure, *scene is NULL. */
 UNPAN_API unpan_status unpan_scene_create(const unpan_config* config, int rate, const float* input,
                                           size_t length, size_t count, unpan_scene** scene);
+
+/* A scene of the sources given, to which paths or responses can be added, with the config's offset
+ * and polarity. */
+UNPAN_API unpan_status unpan_scene_create_given(const unpan_config* config, int rate,
+                                                const unpan_source* sources, size_t count,
+                                                unpan_scene** scene);
 
 /* Accepts NULL. */
 UNPAN_API void unpan_scene_destroy(unpan_scene* scene);
@@ -159,6 +168,35 @@ UNPAN_API unpan_status unpan_scene_source(const unpan_scene* scene, size_t stem,
 UNPAN_API double unpan_scene_offset(const unpan_scene* scene);
 UNPAN_API int unpan_scene_inverted(const unpan_scene* scene);
 UNPAN_API double unpan_scene_diffuse(const unpan_scene* scene);
+
+/* A path runs straight from each point to the next, and is level beyond its ends. Times count from
+ * the first sample of a recording or a stream, and must not fall. The methods with "redress" in
+ * their names cannot follow one. */
+typedef struct unpan_waypoint {
+  double seconds;
+  double pan;
+} unpan_waypoint;
+
+/* Returns the number of points in a stem's path, which is 0 if it stays still or does not exist,
+ * and writes up to `capacity` of them. */
+UNPAN_API size_t unpan_scene_path(const unpan_scene* scene, size_t stem, unpan_waypoint* points,
+                                  size_t capacity);
+
+/* A scene's paths may have 10000 points between them. A count of 0 removes the path. */
+UNPAN_API unpan_status unpan_scene_set_path(unpan_scene* scene, size_t stem,
+                                            const unpan_waypoint* points, size_t count);
+
+/* A talker in a room has a response: at each multiple of bin_hz, the means of |L|^2 - |R|^2 and of
+ * the real and imaginary parts of 2 L conj(R), with that of |L|^2 + |R|^2 as 32767. Either every
+ * source of a scene has one or none does. The method must then be the default, and the default
+ * frame is 4 times as long as usual, with a hop of a quarter.
+ *
+ * Returns the number of bins, which is 0 without a response, and writes [bins][3] values for up to
+ * `capacity` of them. Either pointer may be NULL. */
+UNPAN_API size_t unpan_scene_response(const unpan_scene* scene, size_t stem, double* bin_hz,
+                                      short* points, size_t capacity);
+UNPAN_API unpan_status unpan_scene_set_response(unpan_scene* scene, size_t stem, double bin_hz,
+                                                const short* points, size_t bins);
 
 /* Streams
  *

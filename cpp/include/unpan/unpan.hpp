@@ -16,6 +16,7 @@ inline namespace v1 {
 using Config = unpan_config;
 using Source = unpan_source;
 using LocatedSource = unpan_located_source;
+using Waypoint = unpan_waypoint;
 
 class Error : public std::runtime_error {
  public:
@@ -47,6 +48,11 @@ inline Config default_config() noexcept {
 
 // What is not real-time safe throws Error. What is, returns a status.
 
+struct Response {
+  double bin_hz;
+  std::vector<short> points;  // [bins][3]
+};
+
 // All that locating finds in interleaved audio. A count of 0 finds the number of sources too.
 class Scene {
  public:
@@ -55,6 +61,32 @@ class Scene {
     unpan_scene* handle = nullptr;
     detail::check(unpan_scene_create(&config, rate, input, length, count, &handle));
     handle_.reset(handle);
+  }
+
+  Scene(int rate, const std::vector<Source>& sources, const Config& config = default_config()) {
+    unpan_scene* handle = nullptr;
+    detail::check(unpan_scene_create_given(&config, rate, sources.data(), sources.size(), &handle));
+    handle_.reset(handle);
+  }
+
+  std::vector<Waypoint> path(size_t stem) const {
+    std::vector<Waypoint> points(unpan_scene_path(get(), stem, nullptr, 0));
+    unpan_scene_path(get(), stem, points.data(), points.size());
+    return points;
+  }
+  void set_path(size_t stem, const std::vector<Waypoint>& points) {
+    detail::check(unpan_scene_set_path(handle_.get(), stem, points.data(), points.size()));
+  }
+
+  Response response(size_t stem) const {
+    const size_t bins = unpan_scene_response(get(), stem, nullptr, nullptr, 0);
+    Response found{0, std::vector<short>(3 * bins)};
+    unpan_scene_response(get(), stem, &found.bin_hz, found.points.data(), bins);
+    return found;
+  }
+  void set_response(size_t stem, const Response& given) {
+    detail::check(unpan_scene_set_response(handle_.get(), stem, given.bin_hz, given.points.data(),
+                                           given.points.size() / 3));
   }
 
   size_t count() const noexcept { return unpan_scene_count(get()); }

@@ -79,12 +79,15 @@ Options read_options(const unpan_config& config) {
 
 }  // namespace
 
-Setup read_config(const unpan_config* given, int rate) {
+Setup read_config(const unpan_config* given, int rate, bool in_a_room) {
   const unpan_config config = completed(given);
   require(config.method && config.window, "method and window must not be null.");
-  const size_t size = config.fft_size ? config.fft_size : default_fft_size(rate);
+  const size_t size = config.fft_size ? config.fft_size
+                      : in_a_room     ? room_fft_size(rate)
+                                      : default_fft_size(rate);
+  const size_t hop = config.hop ? config.hop : size / (in_a_room ? kRoomOverlap : 2);
   if (config.offset != 0) check_offset(config.offset, rate);
-  return {Framing(size, config.hop ? config.hop : size / 2, config.window),
+  return {Framing(size, hop, config.window),
           read_options(config),
           {config.offset, config.inverted != 0}};
 }
@@ -100,6 +103,8 @@ SceneRequest read_request(const unpan_config* given, size_t count) {
   SceneRequest request;
   request.count = count;
   request.max_delay = config.max_delay;
+  request.room = config.room != 0;
+  request.moving = config.moving != 0;
   if (config.offset != 0 || config.known & UNPAN_KNOWN_OFFSET) request.offset = config.offset;
   if (config.inverted || config.known & UNPAN_KNOWN_POLARITY)
     request.inverted = config.inverted != 0;
@@ -118,7 +123,7 @@ Scene read_scene(const unpan_config* config, const unpan_scene* scene) {
 Scene given_scene(const Setup& setup, int rate, const unpan_source* sources, size_t count) {
   Scene scene{rate, {}, setup.alignment};
   for (const Source& source : read_sources(sources, count)) {
-    scene.sources.push_back({source.pan, source.delay, 0, 0});
+    scene.sources.push_back({source});
   }
   return scene;
 }

@@ -23,7 +23,7 @@ struct Setup {
   Alignment alignment;
 };
 
-Setup read_config(const unpan_config* config, int rate);
+Setup read_config(const unpan_config* config, int rate, bool in_a_room = false);
 Load read_load(const unpan_config* config);
 SceneRequest read_request(const unpan_config* config, size_t count);
 // The scene, with any offset or polarity that the configuration gives in place of its own.
@@ -33,10 +33,6 @@ std::vector<Source> read_sources(const unpan_source* sources, size_t count);
 std::shared_ptr<const split::Weights> read_split_weights(const unpan_config* config);
 std::unique_ptr<Separator> read_split(const unpan_config* config, int rate, const unsigned* kinds,
                                       size_t count);
-
-inline unpan_located_source to_c(const LocatedSource& source) {
-  return {{source.pan, source.delay}, source.share, source.confidence};
-}
 
 // An empty array may be null.
 void require_array(const void* array, size_t length, const char* name);

@@ -31,7 +31,7 @@ unpan_status unpan_locate(int rate, const float* input, size_t length, size_t co
     if (!usable(input, 2 * length)) throw UnusableSample();
     locator.add(input, length);
     for (const auto& source : locator.find(count)) {
-      found[(*found_count)++] = to_c(source);
+      found[(*found_count)++] = {{source.pan, source.delay}, source.share, source.confidence};
     }
   });
 }

@@ -61,7 +61,7 @@ unpan_status unpan_stream_create_scene(const unpan_config* config, const unpan_s
                                        unpan_stream** stream) {
   return create(stream, [&] {
     const Scene found = read_scene(config, scene);
-    const Setup setup = read_config(config, found.rate);
+    const Setup setup = read_config(config, found.rate, found.is_room());
     return make_stream(found, setup.framing, setup.options, read_load(config));
   });
 }

@@ -39,6 +39,10 @@ class Framing {
     return (frame + 1) * static_cast<ptrdiff_t>(hop_) - static_cast<ptrdiff_t>(size_);
   }
 
+  ptrdiff_t frame_centre(ptrdiff_t frame) const {
+    return frame_start(frame) + static_cast<ptrdiff_t>(size_ / 2);
+  }
+
   // One frame of `audio`, as stretch_of gives it.
   const float* frame(const float* audio, size_t length, ptrdiff_t index, float* spare) const {
     return stretch_of(audio, length, frame_start(index), size_, spare);

@@ -7,14 +7,16 @@
 namespace unpan {
 
 AlignedEngine::AlignedEngine(const Framing& framing, Separator::State& state,
-                             const Alignment& alignment, Load load)
+                             const Alignment& alignment, Load load, ptrdiff_t start)
     : engine_(framing, state, load), reach_(AlignmentFilter(alignment).reach()) {
-  if (!alignment) return;
   const size_t hop = framing.hop();
+  state.start_at(start + framing.frame_centre(0), hop);
+  if (!alignment) return;
   correcting_.emplace(alignment, hop);
   restoring_.assign(state.count(), Aligner(alignment.opposite(), hop));
   if (state.separator().sums_to_mix()) mix_.emplace(latency(), hop);
   pre_roll_ = (state.separator().history() + (reach_ + hop - 1) / hop) * hop - reach_;
+  state.start_at(start + framing.frame_centre(0) - static_cast<ptrdiff_t>(pre_roll_ + reach_), hop);
   pre_roll();
 }
 

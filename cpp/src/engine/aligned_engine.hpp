@@ -15,9 +15,10 @@ namespace unpan {
 // restored in the stems. With nothing to correct, it adds neither work nor latency.
 class AlignedEngine {
  public:
-  // `framing` and `state` must outlive it.
+  // `framing` and `state` must outlive it. The first block begins at sample `start` of the
+  // recording.
   AlignedEngine(const Framing& framing, Separator::State& state, const Alignment& alignment,
-                Load load);
+                Load load, ptrdiff_t start = 0);
 
   size_t latency() const { return engine_.latency() + 2 * reach_; }
   void reset();

@@ -13,7 +13,7 @@ namespace {
 
 // Frames are read where they lie, and hops are written where they belong.
 void render_in_place(const Framing& framing, const Separator& separator, const float* audio,
-                     size_t length, size_t begin, size_t end, StemBuffer out) {
+                     size_t length, size_t begin, size_t end, StemBuffer out, ptrdiff_t origin) {
   constexpr size_t kCacheable = size_t{1} << 23;  // floats
   Separator::State state(separator);
   Engine engine(framing, state, Load::kBursts, separator.count() * out.stride > kCacheable);
@@ -26,7 +26,9 @@ void render_in_place(const Framing& framing, const Separator& separator, const f
   const auto wanted_to = static_cast<ptrdiff_t>(end);
   const auto lookahead = static_cast<ptrdiff_t>(separator.lookahead());
   const auto history = static_cast<ptrdiff_t>(separator.history());
-  for (ptrdiff_t index = std::max<ptrdiff_t>(wanted_from / hop - history, 0);; ++index) {
+  const ptrdiff_t first = std::max<ptrdiff_t>(wanted_from / hop - history, 0);
+  state.start_at(origin + framing.frame_centre(first), framing.hop());
+  for (ptrdiff_t index = first;; ++index) {
     const ptrdiff_t start = framing.frame_start(index - lookahead);  // of the hop that comes out
     if (start >= wanted_to) return;
     const float* frame = framing.frame(audio, length, index, spare_frame.data());
@@ -48,12 +50,14 @@ void render_in_place(const Framing& framing, const Separator& separator, const f
 // As a stream that starts early enough.
 void render_aligned(const Framing& framing, const Separator& separator, const float* audio,
                     size_t length, size_t begin, size_t end, StemBuffer out,
-                    const Alignment& alignment) {
-  Separator::State state(separator);
-  AlignedEngine engine(framing, state, alignment, Load::kBursts);
+                    const Alignment& alignment, ptrdiff_t origin) {
   const size_t lead = context_of(framing, separator, alignment).before + begin % framing.hop();
+  const size_t early = begin - std::min(begin, lead);
+  Separator::State state(separator);
+  AlignedEngine engine(framing, state, alignment, Load::kBursts,
+                       origin + static_cast<ptrdiff_t>(early));
   const size_t first = begin + engine.latency(), last = end + engine.latency();
-  for (size_t at = begin - std::min(begin, lead); at < last;) {
+  for (size_t at = early; at < last;) {
     const size_t piece = std::min(engine.room(), (at < first ? first : last) - at);
     const float* block =
         stretch_of(audio, length, static_cast<ptrdiff_t>(at), piece, engine.input());
@@ -70,12 +74,12 @@ void render_aligned(const Framing& framing, const Separator& separator, const fl
 }  // namespace
 
 void render(const Framing& framing, const Separator& separator, const float* audio, size_t length,
-            size_t begin, size_t end, StemBuffer out, const Alignment& alignment) {
+            size_t begin, size_t end, StemBuffer out, const Alignment& alignment, ptrdiff_t start) {
   require(framing.bins() == separator.bins(), "The separator was made for another fft_size.");
   if (begin >= end) return;
   if (alignment)
-    return render_aligned(framing, separator, audio, length, begin, end, out, alignment);
-  render_in_place(framing, separator, audio, length, begin, end, out);
+    return render_aligned(framing, separator, audio, length, begin, end, out, alignment, start);
+  render_in_place(framing, separator, audio, length, begin, end, out, start);
 }
 
 Context context_of(const Framing& framing, const Separator& separator, const Alignment& alignment) {
@@ -87,6 +91,9 @@ Context context_of(const Framing& framing, const Separator& separator, const Ali
 
 void render_spectra(const Separator& separator, const std::complex<float>* spectra, size_t frames,
                     std::complex<float>* stems) {
+  require(!separator.moves(),
+          "A path needs the time of each frame, which spectra lack: separate the audio, and keep "
+          "the mixture's phases.");
   const simd::FlushDenormals flush;
   const SpectraShape shape{frames, separator.bins()};
   const SpectraShape one_frame{1, separator.bins()};

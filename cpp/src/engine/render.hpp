@@ -13,8 +13,10 @@ namespace unpan {
 // Separates samples [begin, end) of a whole interleaved recording; `out` receives sample `begin`
 // first. It starts as many frames early as the method remembers, so the result does not depend on
 // how a recording is divided among calls or threads. The caller has checked the samples.
+// If `audio` is only a part, paths need the sample of the recording at which it starts.
 void render(const Framing& framing, const Separator& separator, const float* audio, size_t length,
-            size_t begin, size_t end, StemBuffer out, const Alignment& alignment = {});
+            size_t begin, size_t end, StemBuffer out, const Alignment& alignment = {},
+            ptrdiff_t start = 0);
 
 // The samples before and after a stretch that bear on its stems, in whole hops.
 struct Context {

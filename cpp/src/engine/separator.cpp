@@ -17,7 +17,8 @@ Separator::Separator(const Options& options, const std::vector<Source>& sources,
     : count_(sources.size()),
       bins_(bins),
       mixing_(std::make_unique<MixingModel>(modelled_sources(options, sources, bins), rate, bins)),
-      estimator_(find_method(options.method).make(*mixing_, options)) {
+      estimator_((in_a_room(sources) ? make_room_filter : find_method(options.method).make)(
+          *mixing_, options)) {
   if (!options.mask.empty()) mask_ = find_mask(options.mask, options.mask_exponent);
   require(0 <= options.low_hz && options.low_hz < options.high_hz,
           "A band must run from a lower frequency, 0 Hz or more, to a higher one.");
@@ -35,7 +36,25 @@ Separator::State::State(const Separator& separator)
       separator_(&separator),
       stems_(separator.estimated(), separator.bins()),
       workspace_(separator.estimator_->traits().workspace),
-      masks_(separator.mask_ ? stems_.size() * padded(separator.bins()) : 0) {}
+      masks_(separator.mask_ ? stems_.size() * padded(separator.bins()) : 0),
+      steering_((lookahead() + 1) * stems_.size()) {}
+
+void Separator::State::start_at(ptrdiff_t centre, size_t hop) {
+  first_centre_ = centre;
+  hop_ = static_cast<ptrdiff_t>(hop);
+}
+
+size_t Separator::State::plan_frame() {
+  const MixingModel* mixing = separator_->mixing_.get();
+  for (size_t ahead = 0; separator_->moves() && ahead <= lookahead(); ++ahead) {
+    const ptrdiff_t centre =
+        first_centre_ + (frames_ - static_cast<ptrdiff_t>(lookahead() - ahead)) * hop_;
+    mixing->steer_at(static_cast<double>(centre) / mixing->rate(),
+                     &steering_[ahead * stems_.size()]);
+  }
+  ++frames_;
+  return separator_->estimator_->steps();
+}
 
 void Separator::State::step(size_t index) {
   const Estimator& estimator = *separator_->estimator_;
@@ -51,12 +70,18 @@ void Separator::State::pan_mono_stems() {
   mono_ = false;
 }
 
-void Separator::State::forget() { std::fill(workspace_.begin(), workspace_.end(), 0.0F); }
+void Separator::State::forget() {
+  std::fill(workspace_.begin(), workspace_.end(), 0.0F);
+  frames_ = 0;
+}
 
 Frame Separator::State::frame() const {
   const MixingModel* mixing = separator_->mixing_.get();
   const Steering* sources = mixing ? mixing->steering().data() : nullptr;
-  return {oldest(), separator_->bins(), sources, stems_.size(), stems_.data()};
+  const size_t count = stems_.size();
+  if (separator_->moves())
+    return {oldest(), separator_->bins(), steering_.data(), count, stems_.data(), count};
+  return {oldest(), separator_->bins(), sources, count, stems_.data()};
 }
 
 void Separator::State::finish_frame() {

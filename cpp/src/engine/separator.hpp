@@ -29,6 +29,9 @@ class Separator {
     explicit State(const Separator& separator);
 
     const Separator& separator() const { return *separator_; }
+    // For sources that move: the sample of the recording at the centre of the first frame that it
+    // will take, then and after each reset.
+    void start_at(ptrdiff_t centre, size_t hop);
     void step(size_t index) override;
     const StereoSpectrum& stem(size_t j) const override { return stems_[j]; }
     const Steering* mono_pans() const override { return mono_ ? frame().sources : nullptr; }
@@ -37,7 +40,7 @@ class Separator {
    protected:
     // Between frames. The options, the number of sources and the number of bins must be the same.
     void use(const Separator& separator) { separator_ = &separator; }
-    size_t plan_frame() override { return separator_->estimator_->steps(); }
+    size_t plan_frame() override;
     void forget() override;
 
    private:
@@ -49,12 +52,15 @@ class Separator {
     StereoSpectra stems_;
     Buffer workspace_, masks_;
     bool mono_ = false;
+    ptrdiff_t first_centre_ = 0, hop_ = 0, frames_ = 0;
+    std::vector<Steering> steering_;  // of sources that move, from this frame to the newest
   };
 
   size_t count() const { return count_; }
   size_t bins() const { return bins_; }
   size_t lookahead() const { return estimator_->traits().lookahead; }
   size_t history() const { return estimator_->traits().history; }
+  bool moves() const { return mixing_ && mixing_->moves(); }
   bool sums_to_mix() const { return sums_to_mix_; }
 
  private:

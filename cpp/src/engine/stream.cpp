@@ -6,6 +6,7 @@
 
 #include "dsp/samples.hpp"
 #include "limits.hpp"
+#include "methods/sources.hpp"
 #include "simd/denormals.hpp"
 
 namespace unpan {
@@ -14,7 +15,7 @@ Stream::Stream(const Framing& framing, Options options, const std::vector<Source
                int rate, Load load, const Alignment& alignment)
     : Stream(framing, std::make_unique<Separator>(options, sources, rate, framing.bins()), load,
              alignment) {
-  method_ = Method{std::move(options), rate};
+  method_ = Method{std::move(options), rate, in_a_room(sources)};
 }
 
 Stream::Stream(Framing framing, std::unique_ptr<Separator> separator, Load load,
@@ -52,6 +53,9 @@ void Stream::set_sources(const std::vector<Source>& sources) {
   if (!method_) refuse("This stream does not go by position, so it has no sources to move.");
   require(sources.size() == count(),
           "A stream keeps its number of sources: make a new stream to change it.");
+  require(in_a_room(sources) == method_->in_a_room,
+          "A stream keeps to talkers in a room, or to panned sources: make a new stream to change "
+          "that.");
   separators_.offer(
       std::make_unique<Separator>(method_->options, sources, method_->rate, framing_.bins()));
 }

@@ -49,6 +49,7 @@ class Stream {
   struct Method {
     Options options;
     int rate;
+    bool in_a_room;
   };
 
   // Takes up the latest separator as each frame begins. The windows crossfade to it.

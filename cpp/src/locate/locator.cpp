@@ -1,6 +1,7 @@
 #include "locate/locator.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <utility>
 
 #include "limits.hpp"
@@ -20,10 +21,12 @@ constexpr float kEndFrameWeight = 1e-6F;
 
 }  // namespace
 
-Locator::Locator(int rate, double max_delay)
-    : histograms_(rate, max_delay), counter_(histograms_) {}
+Locator::Locator(int rate, double max_delay, bool every_hop)
+    : histograms_(rate, max_delay),
+      counter_(histograms_),
+      overlapping_frames_(every_hop ? SIZE_MAX : kOverlappingFrames) {}
 
-void Locator::add(const float* interleaved, size_t frames) {
+void Locator::add(const float* interleaved, size_t frames, Timeline* timeline) {
   require(interleaved != nullptr || frames == 0, "The audio must not be null.");
   const simd::FlushDenormals flush;
   const size_t size = histograms_.fft_size;
@@ -31,12 +34,13 @@ void Locator::add(const float* interleaved, size_t frames) {
     const size_t taken = std::min(frames, size - pending_.size() / 2);
     histograms_.channels.add(interleaved, taken);
     histograms_.length += taken;
-    if (taken == size && frames_ >= kOverlappingFrames) {
-      count_frame(interleaved);  // no need for a copy
+    if (taken == size && frames_ >= overlapping_frames_) {
+      count_frame(interleaved, timeline);  // no need for a copy
     } else {
       pending_.insert(pending_.end(), interleaved, interleaved + 2 * taken);
       if (pending_.size() == 2 * size) {
-        pending_.erase(pending_.begin(), pending_.begin() + 2 * count_frame(pending_.data()));
+        pending_.erase(pending_.begin(),
+                       pending_.begin() + 2 * count_frame(pending_.data(), timeline));
       }
     }
     interleaved += 2 * taken;
@@ -53,16 +57,18 @@ Histograms Locator::histograms() const {
   return std::move(ended.histograms_);
 }
 
-ptrdiff_t Locator::count_frame(const float* frame) {
-  const auto size = static_cast<ptrdiff_t>(histograms_.fft_size);
-  const size_t index = frames_++;
+ptrdiff_t Locator::count_frame(const float* frame, Timeline* timeline) {
+  const size_t size = histograms_.fft_size, index = frames_++;
+  const bool overlaps = index < overlapping_frames_;
+  const size_t hop = overlaps ? size / 2 : size;
   counter_.analyse(frame);
-  if (index < kOverlappingFrames) {
-    counter_.count(index == 0 ? kEndFrameWeight : 0.5F, histograms_);
-    return size / 2;
+  if (overlaps || index % 2 == 1) {
+    const float worth = index == 0 ? kEndFrameWeight : overlaps ? 0.5F : 2;
+    counter_.count(worth, histograms_, timeline);
+    if (timeline) timeline->end_frame(start_ + (size - hop) / 2, 2 * worth);  // amid the pair
   }
-  if (index % 2 == 1) counter_.count(2, histograms_);
-  return size;
+  start_ += hop;
+  return static_cast<ptrdiff_t>(hop);
 }
 
 }  // namespace unpan

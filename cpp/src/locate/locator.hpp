@@ -13,12 +13,12 @@ namespace unpan {
 // Bad arguments throw std::invalid_argument.
 class Locator {
  public:
-  // Delays of up to `max_delay` samples either way are sought.
-  Locator(int rate, double max_delay);
+  // Delays of up to `max_delay` samples either way are sought. A fine timeline needs `every_hop`.
+  Locator(int rate, double max_delay, bool every_hop = false);
 
   // Blocks may have any length: the result does not depend on how the recording is cut.
   // A block with NaN, infinity or a huge sample is refused, and only a part before it counts.
-  void add(const float* interleaved, size_t frames);
+  void add(const float* interleaved, size_t frames, Timeline* timeline = nullptr);
 
   // Both speak of all that was added so far, and more may follow.
   Histograms histograms() const;
@@ -28,12 +28,13 @@ class Locator {
   }
 
  private:
-  ptrdiff_t count_frame(const float* frame);  // returns the hop to the next
+  ptrdiff_t count_frame(const float* frame, Timeline* timeline);  // returns the hop to the next
 
   Histograms histograms_;
   VoteCounter counter_;
   std::vector<float> pending_;  // the beginning of the next frame
-  size_t frames_ = 0;
+  size_t overlapping_frames_;
+  size_t frames_ = 0, start_ = 0;  // so far, and the sample at which the next begins
 };
 
 }  // namespace unpan

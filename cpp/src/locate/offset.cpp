@@ -4,12 +4,14 @@
 #include <array>
 #include <cmath>
 #include <complex>
+#include <numeric>
 #include <optional>
 #include <utility>
 
 #include "dsp/alignment.hpp"
 #include "dsp/constants.hpp"
 #include "dsp/framing.hpp"
+#include "dsp/smoothing.hpp"
 #include "locate/curves.hpp"
 #include "simd/denormals.hpp"
 
@@ -42,11 +44,34 @@ constexpr double kInPhase = 0.12;
 constexpr double kSourceAtZeroLag = 0.02;
 constexpr double kTellingSine = 0.3;  // with less, a bin's phase is alike at both lags
 
+// A room gives each frequency a phase difference of its own, which lasts, while in a mix such
+// differences come and go with the notes. Below this band, held notes can last too.
+constexpr double kRoomLowHz = 1500, kRoomHighHz = 4000;
+constexpr double kMaybeARoom = 0.06, kSeemsARoom = 0.15, kIsARoom = 0.2;
+constexpr float kLeakage = 1e-6F;  // of a frame's loudest bin: fainter ones hold the window's phase
+constexpr double kLeastPhaseVariance = 0.03, kRootMeanSquareWeight = 0.77;
+// With a microphone close to each talker, less of the phase lasts. But each then has a peak of
+// their own, on opposite sides and at least this far out, and nothing is in or out of phase.
+constexpr double kCloseMicrophoneSeconds = 0.0005, kOppositePeak = 0.22, kIncoherent = 0.1;
+
 struct Bin {
   float left, right;          // magnitudes
   std::complex<float> cross;  // R conj(L)
 };
 using CrossSpectrum = std::vector<Bin>;
+
+float power(const Bin& bin) { return bin.left * bin.left + bin.right * bin.right; }
+
+float loudest_power(const CrossSpectrum& frame) {
+  float loudest = 0;
+  for (const Bin& bin : frame) loudest = std::max(loudest, power(bin));
+  return loudest;
+}
+
+// The highest peaks on the two sides of zero lag, over the noise.
+struct Sides {
+  double lower, higher;
+};
 
 // The channels of some frames, compared bin by bin.
 class Comparison {
@@ -56,6 +81,7 @@ class Comparison {
         fft_(framing_.fft()),
         spectrum_(1, framing_.bins()),
         bins_(std::min(kTopHz * size / static_cast<size_t>(rate), size / 2)),
+        bin_hz_(rate / static_cast<double>(size)),
         longest_(max_offset(rate)) {}
 
   void clear() { frames_.clear(); }
@@ -65,11 +91,16 @@ class Comparison {
   std::optional<double> peak(int oversampling);
   bool has_source_with_another_delay(double lag) const;
   bool has_source_at_zero_lag(double lag) const;
+  double lasting_phase(double lag) const;
+  Sides side_peaks();
+  double coherence() const;
 
  private:
   double omega(size_t bin) const {
     return 2 * kPi * static_cast<double>(bin) / static_cast<double>(framing_.size());
   }
+  size_t room_begin() const { return static_cast<size_t>(kRoomLowHz / bin_hz_); }
+  size_t room_end() const { return std::min(static_cast<size_t>(kRoomHighHz / bin_hz_), bins_); }
   std::vector<std::complex<double>> whitened_sum() const;
   std::vector<double> correlation_sizes(int oversampling);
 
@@ -77,6 +108,7 @@ class Comparison {
   Fft fft_;
   StereoSpectra spectrum_;
   size_t bins_;
+  double bin_hz_;
   int longest_;
   std::vector<CrossSpectrum> frames_;
 };
@@ -93,11 +125,9 @@ void Comparison::add(const float* frame) {
 
 // R conj(L) at about unit size, summed over the frames and tapered.
 std::vector<std::complex<double>> Comparison::whitened_sum() const {
-  const auto power = [](const Bin& bin) { return bin.left * bin.left + bin.right * bin.right; };
   std::vector<std::complex<double>> sum(bins_);
   for (const CrossSpectrum& frame : frames_) {
-    float loudest = 0;
-    for (const Bin& bin : frame) loudest = std::max(loudest, power(bin));
+    const float loudest = loudest_power(frame);
     for (size_t k = 0; k < bins_; ++k) {
       // A hard-panned bin has no phase to give, and one 70 dB down has only the window's.
       const float floor = 0.02F * power(frame[k]) + 1e-7F * loudest + 1e-30F;
@@ -200,6 +230,56 @@ bool Comparison::has_source_at_zero_lag(double lag) const {
   return excess > kSourceAtZeroLag * all;
 }
 
+// With the lag undone: how the frames' phase differences correlate. Those of talkers on opposite
+// sides cancel in the mean, but not in the root mean square.
+double Comparison::lasting_phase(double lag) const {
+  const size_t begin = room_begin(), width = room_end() - begin, frames = frames_.size();
+  if (frames < kFirstLook) return 0;
+  std::vector<float> sines(frames * width), leakage(frames);
+  for (size_t t = 0; t < frames; ++t) leakage[t] = kLeakage * loudest_power(frames_[t]) + 1e-30F;
+  for (size_t k = 0; k < width; ++k) {
+    const std::complex<float> undo(lag == 0 ? 1 : std::polar(1.0, omega(begin + k) * lag));
+    for (size_t t = 0; t < frames; ++t) {
+      const auto [left, right, cross] = frames_[t][begin + k];
+      sines[t * width + k] = 2 * (cross.real() * undo.imag() + cross.imag() * undo.real()) /
+                             (left * left + right * right + leakage[t]);
+    }
+  }
+  double variance = 0, mean = 0, mean_square = 0;
+  const double pairs = static_cast<double>(frames * (frames - 1)) / 2;
+  for (size_t t = 0; t < frames; ++t) {
+    const float* one = &sines[t * width];
+    variance += std::inner_product(one, one + width, one, 0.0F) / static_cast<double>(frames);
+    for (size_t u = 0; u < t; ++u) {
+      const double product = std::inner_product(one, one + width, &sines[u * width], 0.0F);
+      mean += product / pairs;
+      mean_square += product * product / pairs;
+    }
+  }
+  if (variance <= kLeastPhaseVariance * static_cast<double>(width)) return 0;
+  return std::max(mean, kRootMeanSquareWeight * std::sqrt(mean_square)) / variance;
+}
+
+Sides Comparison::side_peaks() {
+  const auto least =
+      static_cast<int>(kCloseMicrophoneSeconds * bin_hz_ * static_cast<double>(framing_.size()));
+  const std::vector<double> sizes = correlation_sizes(1);
+  const double noise = quantile(sizes, 0.5) + 1e-30;
+  const double early = *std::max_element(sizes.begin(), sizes.begin() + longest_ - least);
+  const double late = *std::max_element(sizes.begin() + longest_ + least + 1, sizes.end());
+  return {std::min(early, late) / noise, std::max(early, late) / noise};
+}
+
+// The size of the mean cosine of the phase difference, in the room's band.
+double Comparison::coherence() const {
+  double sum = 0;
+  for (const CrossSpectrum& frame : frames_) {
+    for (size_t k = room_begin(); k < room_end(); ++k)
+      sum += frame[k].cross.real() / (frame[k].left * frame[k].right + 1e-30);
+  }
+  return std::abs(sum) / static_cast<double>(frames_.size() * (room_end() - room_begin()));
+}
+
 bool sounds(const std::vector<float>& frame) {
   constexpr size_t kGlance = 16;  // samples from one that is looked at to the next
   for (size_t n = 0; n + 1 < frame.size(); n += 2 * kGlance) {
@@ -237,7 +317,7 @@ void OffsetFinder::keep_pending() {
   skip_ = step_ - size_;
 }
 
-double OffsetFinder::offset(double max_delay) const {
+PhaseFinding OffsetFinder::find(double max_delay) const {
   std::vector<const float*> frames;
   frames.reserve(frames_.size() + 1);
   for (const Samples& frame : frames_) frames.push_back(frame.data());
@@ -247,22 +327,32 @@ double OffsetFinder::offset(double max_delay) const {
     last.resize(2 * size_);
     frames.push_back(last.data());
   }
-  if (frames.empty()) return 0;
+  if (frames.empty()) return {};
 
   const simd::FlushDenormals flush;
   Comparison comparison(rate_, size_);
   const size_t stride = std::max<size_t>(frames.size() / kFirstLook, 1);
   for (size_t at = 0; at < frames.size(); at += stride) comparison.add(frames[at]);
-  if (comparison.peak(1) == 0) return 0;
+  const bool is_aligned = comparison.peak(1) == 0;
+  if (is_aligned && comparison.lasting_phase(0) < kMaybeARoom) return {};
 
   comparison.clear();
   for (const float* frame : frames) comparison.add(frame);
-  const double lag = comparison.peak(kOversampling).value_or(0);
+  double lag = is_aligned ? 0 : comparison.peak(kOversampling).value_or(0);
   if (std::abs(lag) <= max_delay || comparison.has_source_with_another_delay(lag) ||
       comparison.has_source_at_zero_lag(lag)) {
-    return 0;
+    lag = 0;
   }
-  return std::abs(lag - std::round(lag)) < kWhole ? std::round(lag) : to_hundredths(lag);
+  const double lasting = comparison.lasting_phase(lag);
+  if (lasting > kIsARoom) return {0, true, true};
+  if (lasting > kMaybeARoom && comparison.coherence() < kIncoherent) {
+    const auto [lower, higher] = comparison.side_peaks();
+    if (lag == 0) return {0, lasting > kSeemsARoom || higher > kPeakOverNoise, true};
+    const bool is_far = std::abs(lag) > kCloseMicrophoneSeconds * rate_;
+    if (is_far && lower > kOppositePeak * higher) return {0, true, true};
+  }
+  return {std::abs(lag - std::round(lag)) < kWhole ? std::round(lag) : to_hundredths(lag),
+          lasting > kSeemsARoom};
 }
 
 }  // namespace unpan

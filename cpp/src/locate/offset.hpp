@@ -9,6 +9,12 @@
 
 namespace unpan {
 
+struct PhaseFinding {
+  double offset = 0;             // samples by which the right channel is late
+  bool seems_a_room = false;     // the channels are two microphones in one
+  bool has_no_polarity = false;  // their phases differ too much for either to count as inverted
+};
+
 // Keeps a few long frames, evenly spread over a recording of any length.
 class OffsetFinder {
  public:
@@ -16,8 +22,8 @@ class OffsetFinder {
 
   void add(const float* interleaved, size_t length);
 
-  // Samples by which the right channel is late, or 0. A delay within `max_delay` is no offset.
-  double offset(double max_delay) const;
+  // A delay within `max_delay` is no offset.
+  PhaseFinding find(double max_delay) const;
 
  private:
   using Samples = std::vector<float>;

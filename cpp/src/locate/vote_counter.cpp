@@ -44,13 +44,16 @@ void VoteCounter::analyse(const float* interleaved_frame) {
   });
 }
 
-void VoteCounter::count(float worth, Histograms& histograms) {
+void VoteCounter::count(float worth, Histograms& histograms, Timeline* timeline) {
   const kernels::Covariances both = covariances_at(kBoth);
   const kernels::Votes votes{cells_.data(), row(kVotes), row(kVotes + 1), row(kVotes + 2),
                              spectrum_at(kVotes + 3)};
   simd::dispatch([&](auto isa) {
     kernels::pan_votes(isa, both, histograms.bins, votes);
     count_pans(votes, worth, histograms);
+    for (size_t band = 0; timeline && band < kBands; ++band) {
+      timeline->count(band, votes, band_edges_[band], band_edges_[band + 1], emphasis_.data());
+    }
     if (!histograms.seeks_delays()) return;
     kernels::delay_votes(isa, both, histograms.bins, votes);
     count_delays(votes, worth, histograms);

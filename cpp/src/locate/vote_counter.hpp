@@ -8,6 +8,7 @@
 #include "dsp/buffer.hpp"
 #include "dsp/framing.hpp"
 #include "locate/histograms.hpp"
+#include "locate/timeline.hpp"
 
 namespace unpan {
 
@@ -17,7 +18,7 @@ class VoteCounter {
 
   void analyse(const float* interleaved_frame);
   // Adds the votes of the last two frames analysed, `worth` times over.
-  void count(float worth, Histograms& histograms);
+  void count(float worth, Histograms& histograms, Timeline* timeline = nullptr);
 
  private:
   float* row(size_t index) { return rows_.data() + index * stride_; }

@@ -1,8 +1,8 @@
 #include "kernels/adress.hpp"
 
 #include <cmath>
-#include <vector>
 
+#include "limits.hpp"
 #include "methods/methods.hpp"
 
 namespace unpan {
@@ -10,29 +10,30 @@ namespace {
 
 class Adress : public Estimator {
  public:
-  Adress(const MixingModel& mixing, const Options& options) : Estimator({}) {
-    const auto steps = static_cast<float>(options.number("steps"));
-    for (const Steering& source : mixing.steering()) {
-      centres_.push_back(source.left >= source.right
-                             ? std::rint(source.right / source.left * steps)
-                             : 2 * steps - std::rint(source.left / source.right * steps));
-    }
-    subspaces_ = {steps, static_cast<float>(options.number("subspace")) / 2, centres_.data()};
-  }
+  explicit Adress(const Options& options)
+      : Estimator({}),
+        steps_(static_cast<float>(options.number("steps"))),
+        reach_(static_cast<float>(options.number("subspace")) / 2) {}
 
   void estimate(const Frame& frame, const StereoSpectrum&, float*) const override {
-    simd::dispatch([&](auto isa) { kernels::adress(isa, frame, subspaces_); });
+    float centres[kMaxSources];
+    for (size_t j = 0; j < frame.count; ++j) {
+      const Steering& source = frame.sources[j];
+      centres[j] = source.left >= source.right
+                       ? std::rint(source.right / source.left * steps_)
+                       : 2 * steps_ - std::rint(source.left / source.right * steps_);
+    }
+    simd::dispatch([&](auto isa) { kernels::adress(isa, frame, {steps_, reach_, centres}); });
   }
 
  private:
-  std::vector<float> centres_;
-  kernels::AdressSubspaces subspaces_{};
+  float steps_, reach_;
 };
 
 }  // namespace
 
-std::unique_ptr<Estimator> make_adress(const MixingModel& mixing, const Options& options) {
-  return std::make_unique<Adress>(mixing, options);
+std::unique_ptr<Estimator> make_adress(const MixingModel&, const Options& options) {
+  return std::make_unique<Adress>(options);
 }
 
 }  // namespace unpan

@@ -98,6 +98,8 @@ class Learned : public SteppedEstimator {
     const auto [at, stride] = network_.mix.at(workspace, number);
     frame.mix = {{at, at + stride}, {at + 2 * stride, at + 3 * stride}};
     frame.bins = stage.bins();
+    const auto age = static_cast<size_t>(frame_number(workspace) - number);
+    frame.sources += (traits().lookahead - age) * frame.sources_step;
     return frame;
   }
 

@@ -4,14 +4,10 @@
 #include <vector>
 
 #include "dsp/buffer.hpp"
+#include "methods/source.hpp"
 #include "simd/spectrum.hpp"
 
 namespace unpan {
-
-struct Source {
-  double pan;    // -1 (left) to +1 (right); an imagined source may lie beyond
-  double delay;  // in samples, positive when the right channel is late
-};
 
 // The pan law. Its `turn` points nowhere.
 Steering undelayed_steering(double pan);
@@ -32,6 +28,9 @@ class MixingModel {
   const std::vector<Source>& sources() const { return sources_; }
   const std::vector<Steering>& steering() const { return steering_; }
   bool delayed() const;
+  bool moves() const { return moves_; }
+  // The steering of each source at one time. Allocates nothing.
+  void steer_at(double seconds, Steering* out) const;
 
   // Allocates nothing. It suits only methods that read the positions anew in each frame.
   void set_pan(size_t j, double pan);
@@ -40,6 +39,7 @@ class MixingModel {
   std::vector<Source> sources_;
   int rate_;
   size_t bins_;
+  bool moves_ = false;
   Buffer turns_;
   std::vector<Steering> steering_;
 };

@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <optional>
-#include <vector>
 
 #include "kernels/spectral.hpp"
 #include "methods/methods.hpp"
@@ -14,14 +13,12 @@ namespace {
 class Sigmoid : public Estimator {
  public:
   Sigmoid(const MixingModel& mixing, const Options& options, std::optional<double> gain_db)
-      : Estimator({true, 2 * padded(mixing.bins())}) {
-    const double span = options.number("span"), slope = options.number("slope");
-    for (const Source& source : mixing.sources()) {
-      ranges_.push_back(sigmoid_range(source.pan, span, slope));
-    }
+      : Estimator({true, 2 * padded(mixing.bins())}),
+        span_(options.number("span")),
+        slope_(options.number("slope")) {
     if (gain_db) {
       // A narrow, gentle mask never reaches 1, yet its centre must get the whole gain.
-      const double peak = 1 / (1 + std::exp(-sigmoid_steepness(slope) * span / 2));
+      const double peak = 1 / (1 + std::exp(-sigmoid_steepness(slope_) * span_ / 2));
       nepers_ = static_cast<float>(*gain_db * std::log(10.0) / 20 / peak);
     }
   }
@@ -32,7 +29,8 @@ class Sigmoid : public Estimator {
     simd::dispatch([&](auto isa) {
       kernels::panning_map(isa, frame.mix, frame.bins, pans);
       for (size_t j = 0; j < frame.count; ++j) {
-        kernels::sigmoid_mask(isa, ranges_[j], pans, frame.bins, mask);
+        kernels::sigmoid_mask(isa, sigmoid_range(frame.sources[j].pan, span_, slope_), pans,
+                              frame.bins, mask);
         if (nepers_) kernels::mask_to_change(isa, *nepers_, frame.bins, mask);
         kernels::apply_gains(isa, frame.mix, mask, frame.bins, frame.stems[j]);
       }
@@ -40,7 +38,7 @@ class Sigmoid : public Estimator {
   }
 
  private:
-  std::vector<kernels::SigmoidRange> ranges_;
+  double span_, slope_;
   std::optional<float> nepers_;
 };
 

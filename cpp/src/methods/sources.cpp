@@ -34,7 +34,32 @@ void add_neighbours(std::vector<Source>& sources, double span) {
   require_range("span", span, kMinSpan, kMaxSpan);
   const Source lone = sources[0];
   const Ladder ladder = neighbour_ladder(lone.pan, span);
-  for (size_t j = 1; j < ladder.count; ++j) sources.push_back({ladder.pans[j], lone.delay});
+  for (size_t j = 1; j < ladder.count; ++j) {
+    Source& neighbour = sources.emplace_back(Source{ladder.pans[j], lone.delay, lone.path});
+    for (Waypoint& point : neighbour.path) point.pan += ladder.pans[j] - lone.pan;
+  }
+}
+
+// Returns whether there are any.
+bool check_paths(const std::vector<Source>& sources) {
+  size_t waypoints = 0;
+  for (const Source& source : sources) {
+    check_path(source.path);
+    waypoints += source.path.size();
+  }
+  require_range("The number of points in all paths", static_cast<double>(waypoints), 0,
+                kMaxWaypoints);
+  return waypoints > 0;
+}
+
+void check_talkers(const std::vector<Source>& sources) {
+  for (const Source& source : sources) {
+    require(source.response && source.path.empty(),
+            "Talkers who were found in a room cannot be joined by other sources, or move: find "
+            "them all together.");
+    check_response(source.response);
+  }
+  require_range("The number of talkers", static_cast<double>(sources.size()), 1, kMaxTalkers);
 }
 
 }  // namespace
@@ -53,10 +78,16 @@ Ladder neighbour_ladder(double pan, double span) {
   return ladder;
 }
 
+bool in_a_room(const std::vector<Source>& sources) {
+  return std::any_of(sources.begin(), sources.end(),
+                     [](const Source& source) { return bool(source.response); });
+}
+
 std::optional<size_t> find_shared_position(const std::vector<Source>& sources) {
   for (size_t i = 0; i < sources.size(); ++i) {
     for (size_t j = i + 1; j < sources.size(); ++j) {
       const Source &one = sources[i], &other = sources[j];
+      if (one.response || other.response || one.path != other.path) continue;
       // At either edge a source is in one channel alone, where a delay cannot show.
       const double delay_apart = std::abs(one.pan) < 1 ? std::abs(one.delay - other.delay) : 0;
       if (std::max(std::abs(one.pan - other.pan), delay_apart) < kMinDistance) return i;
@@ -71,9 +102,12 @@ std::vector<Source> modelled_sources(const Options& options, std::vector<Source>
   require_range("The number of sources", static_cast<double>(sources.size()), 1, kMaxSources);
   const Method& method = find_method(options.method);
   for (const Source& source : sources) require_range("pan", source.pan, -1, 1);
-  check_delays(sources, method, 2 * (bins - 1));
+  const bool room = in_a_room(sources);
+  if (room) check_talkers(sources);
+  if (!room) check_delays(sources, method, 2 * (bins - 1));
+  method.check_suits(room, check_paths(sources));
   require(!find_shared_position(sources), "Two sources share a position: give that position once.");
-  if (sources.size() == 1 && method.needs_neighbours) {
+  if (sources.size() == 1 && method.needs_neighbours && !room) {
     add_neighbours(sources, options.neighbour_span);
   }
   require(options.mask.empty() || sources.size() > 1,

@@ -18,6 +18,8 @@ struct Ladder {
 };
 Ladder neighbour_ladder(double pan, double span);  // the span must be within its limits
 
+bool in_a_room(const std::vector<Source>& sources);
+
 // The index of the first source that cannot be told from a later one.
 std::optional<size_t> find_shared_position(const std::vector<Source>& sources);
 

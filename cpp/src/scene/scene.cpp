@@ -18,10 +18,7 @@ class WholeMix : public Estimator {
 };
 
 std::vector<Source> positions(const Scene& scene) {
-  std::vector<Source> sources;
-  sources.reserve(scene.sources.size());
-  for (const LocatedSource& source : scene.sources) sources.push_back({source.pan, source.delay});
-  return sources;
+  return {scene.sources.begin(), scene.sources.end()};
 }
 
 Options with_diffuse(Options options, const Scene& scene) {

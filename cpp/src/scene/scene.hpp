@@ -8,12 +8,20 @@
 #include "dsp/alignment.hpp"
 #include "engine/stream.hpp"
 #include "locate/decision.hpp"
+#include "methods/source.hpp"
 
 namespace unpan {
 
+// With the evidence for it, as in LocatedSource, if it was found.
+struct SceneSource : Source {
+  double share = 0, confidence = 0;
+};
+
 struct Scene {
+  bool is_room() const { return !sources.empty() && sources.front().response; }
+
   int rate = 0;
-  std::vector<LocatedSource> sources;  // one for each stem, once the alignment is undone
+  std::vector<SceneSource> sources;  // one for each stem, once the alignment is undone
   Alignment alignment;
   bool whole = false;  // the one source is all that there is, so its stem is the recording
   double diffuse = 0;  // from 0 to 1: how far the sound is from dry points

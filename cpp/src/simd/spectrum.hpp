@@ -26,6 +26,7 @@ struct Steering {
   float left, right;
   bool delayed;  // if not, turn is 1 in every bin
   Spectrum turn;
+  double pan = 0;
 };
 
 // One frame, as a method's kernel sees it.
@@ -35,6 +36,9 @@ struct Frame {
   const Steering* sources;
   size_t count;
   const StereoSpectrum* stems;  // out, one per source; a mono estimate goes in `left`
+  // If the sources move, those of the frame k later, up to the look-ahead, are k times this further
+  // on.
+  size_t sources_step = 0;
 };
 
 }  // namespace unpan

@@ -6,9 +6,22 @@ from unpan import _core
 from unpan._analysis.channels import ADVICE
 from unpan._analysis.located import LocatedSource
 from unpan._analysis.survey import Survey
+from unpan._base.source import in_a_room
 
 _TRY_SPLIT = "`unpan split` separates vocals, drums and bass wherever they sit"
 _INVERTED = "The right channel has inverted polarity"
+_ROOM = (
+    "This seems to come from two microphones in a room, where a source has no single pan: "
+    "for talkers or players who stay in place, pass room=True (--room)."
+)
+_MOVING = (
+    "The positions seem to change with time: if a source moves, pass moving=True (--moving), and "
+    "if this is an album, give the command its cue sheet, so that each track gets its own."
+)
+_FEWER_TALKERS = (
+    "Not all of the {} talkers asked for could be told apart: ask for fewer, or give a recording "
+    "in which each speaks for longer."
+)
 
 
 def locating_warnings(found: Survey) -> Iterator[str]:
@@ -35,10 +48,7 @@ def separation_warnings(found: Survey) -> Iterator[str]:
     faults = [_offset(found)] * bool(found.detected.offset) + [_INVERTED] * found.detected.inverted
     doubt = _doubt(found)
     if found.scene.whole:
-        lone = doubt or (
-            f"All of the recording sits at one position, {found.sources[0].label}: {_TRY_SPLIT}."
-        )
-        yield ". ".join([*faults, f"{lone} It comes back whole."])
+        yield ". ".join([*faults, f"{doubt or _lone(found.sources[0])} It comes back whole."])
         return
     for fault in faults:
         yield f"{fault}. That is undone for separating, and kept in the stems."
@@ -46,7 +56,20 @@ def separation_warnings(found: Survey) -> Iterator[str]:
         yield doubt
 
 
+def _lone(source: LocatedSource) -> str:
+    if in_a_room([source]):
+        return "Only one talker could be made out: if there are more, give their number."
+    return f"All of the recording sits at one position, {source.label}: {_TRY_SPLIT}."
+
+
 def _doubt(found: Survey) -> str | None:
+    if found.seems_a_room:
+        return _ROOM
+    if found.seems_to_move:
+        return _MOVING
+    if in_a_room(found.sources):
+        sure = found.sources[0].confidence >= _core.CONFIDENT
+        return None if sure else _FEWER_TALKERS.format(len(found.sources))
     return doubt_about("stereo" if found.detected.inverted else found.state, found.sources)
 
 

@@ -38,6 +38,9 @@ def draw_positions(ax: Axes, histograms: _core.Histograms, sources: Sequence[Sou
     for number, source in enumerate(sources):
         share = f"\n{percent(source.share)}" if isinstance(source, LocatedSource) else ""
         ax.axvline(source.pan, ymax=0.78, color=_MARK, linewidth=1, linestyle="--")
+        if source.path:
+            course = [pan for _, pan in source.path]
+            ax.axvspan(min(course), max(course), ymin=0.74, ymax=0.76, color=_MARK, alpha=0.5)
         crowded = number % 2 and source.pan - sources[number - 1].pan < 0.15
         side = "left" if source.pan < -0.95 else "right" if source.pan > 0.95 else "center"
         ax.text(source.pan, -11 if crowded else 1, visible(source.label) + share, ha=side,
@@ -71,7 +74,20 @@ def draw_timeline(
     ax.set(title="Position by time", xlabel="Time (seconds)")
     ax.set(xlim=(start, start + seconds[-1]), ylim=(_PAN_LIMIT, -_PAN_LIMIT))
     _label_pans(ax.yaxis)
-    pans = [source.pan for source in sources]
+    for source in sources:
+        if source.path:
+            times, course = np.transpose(source.path)
+            drawn = np.union1d(times, ax.get_xlim())  # it is level beyond its ends
+            ax.plot(
+                drawn,
+                np.interp(drawn, times, course),
+                "--",
+                color="cyan",
+                linewidth=1,
+                scalex=False,
+                scaley=False,
+            )
+    pans = [source.pan for source in sources if not source.path]
     _point_at(ax, [0.012] * len(pans), pans, ">", transform=ax.get_yaxis_transform())
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from unpan import _core
 from unpan._base.checks import check_float
-from unpan._base.source import Source
+from unpan._base.source import Response, Source, with_details
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class LocatedSource(Source):
     """A `Source` that `locate` found, with its share of the energy and a confidence.
 
@@ -39,5 +39,12 @@ class LocatedSource(Source):
         object.__setattr__(self, "confidence", check_float("confidence", confidence, 0, 1))
 
 
-def located(source: _core.LocatedSource) -> LocatedSource:
-    return LocatedSource(source.pan, source.delay, share=source.share, confidence=source.confidence)
+def located(source: _core.LocatedSource | _core.Source) -> LocatedSource:
+    found = LocatedSource(
+        source.pan, source.delay, share=source.share, confidence=source.confidence
+    )
+    if isinstance(source, _core.LocatedSource):
+        return found
+    bin_hz, points = source.response
+    response = Response(bin_hz, tuple(points)) if points else None
+    return with_details(found, tuple(source.path), response)

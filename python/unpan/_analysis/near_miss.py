@@ -29,7 +29,7 @@ def watch_position(
     for block in blocks:
         locator.add(block)
         yield block
-    histograms, delayed = locator.histograms(), bool(scene.alignment or asked.delay)
+    histograms, delayed = locator.histograms(), bool(scene.alignment or asked.delay or asked.path)
     if message := channel_warning(histograms.channels, any_polarity=delayed or polarity_known):
         warn(message)
     if message or delayed:

@@ -14,7 +14,7 @@ from unpan._base.arrays import Read
 from unpan._base.choices import Backend
 from unpan._base.errors import SettingsError
 from unpan._base.reports import Warn
-from unpan._base.source import SourceLike, as_sources
+from unpan._base.source import SourceLike, as_sources, changed, described, in_a_room
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,10 @@ class SceneRequest:
         names: Sequence[str | None] = (),
         offset: float | None = None,
         inverted: bool | None = None,
+        room: bool = False,
+        moving: bool = False,
     ) -> "SceneRequest":
-        search = Search(None, max_delay, offset, inverted)
+        search = Search(None, max_delay, offset, inverted, room, moving)
         if sources is None or isinstance(sources, int | Integral):
             return cls(None, replace(search, count=sources), names)
         if max_delay:
@@ -43,6 +45,16 @@ class SceneRequest:
                 "instead."
             )
         listed = tuple(as_sources(sources))
+        if room and not in_a_room(listed):
+            raise SettingsError(
+                "room (--room) finds the talkers itself, since they have no pans: "
+                "give their number or nothing, in place of the pans."
+            )
+        if moving and not any(source.path for source in listed):
+            raise SettingsError(
+                "moving (--moving) finds the paths itself: give the number of sources or nothing, "
+                "or else give each path, with Source.moving or in a sources.json."
+            )
         return cls(sources._frozen() if isinstance(sources, SourceList) else Scene(listed), search)
 
     def describe(self) -> dict[str, Any]:
@@ -51,7 +63,8 @@ class SceneRequest:
         known = {"offset": search.offset, "inverted": search.inverted}
         later = given.findings() if given else {}
         later |= {key: value for key, value in known.items() if value is not None}
-        listed = given and [(one.pan, one.delay, one.name) for one in given.sources]
+        later |= {key: True for key in ("room", "moving") if getattr(search, key)}
+        listed = given and [described(source) for source in given.sources]
         return {
             "sources": listed or search.count,
             "names": self.names,
@@ -67,11 +80,12 @@ class SceneRequest:
         self.check(rate)
         if self.given:
             return replace(self.given, alignment=self._alignment(self.given.alignment))
-        found = self.search.run(read, rate, backend)
+        # With a count, the caller knows the recording, so the search is kept quick.
+        found = self.search.run(read, rate, backend, notices_movement=self.search.count is None)
         for message in separation_warnings(found):
             warn(message)
         names = chain(self.names, repeat(None))
-        named = tuple(replace(source, name=next(names)) for source in found.scene.sources)
+        named = tuple(changed(source, name=next(names)) for source in found.scene.sources)
         return replace(found.scene, sources=named)
 
     def _alignment(self, stored: Alignment) -> Alignment:

@@ -1,15 +1,13 @@
 """What is known of a recording before it is rendered."""
 
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any
 
 from unpan import _core
 from unpan._analysis.located import located
 from unpan._base.alignment import Alignment
 from unpan._base.arrays import Read as Read
-from unpan._base.source import Source, as_sources
-
-AnySource = TypeVar("AnySource", bound=Source)
+from unpan._base.source import AnySource, Source, as_sources, native_sources
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class Scene:
     def native(self, rate: int) -> _core.Scene:
         scene = _core.Scene()
         scene.rate, scene.alignment = rate, self.alignment.native
-        scene.sources = [_core.LocatedSource(one.pan, one.delay, 0, 0) for one in self.sources]
+        scene.sources = native_sources(self.sources)
         scene.whole, scene.diffuse = self.whole, self.diffuse
         return scene
 

@@ -23,8 +23,12 @@ def signed(number: float, decimals: int) -> str:
 
 
 def table(sources: Sequence[LocatedSource], *, delays: bool) -> list[str]:
+    width = max([8, *(len(source.label) for source in sources)])
+
     def line(label: str, pan: str, delay: str, share: str, confidence: str) -> str:
-        return f"{label:8}{pan:>8}{delay.rjust(9) if delays else ''}{share:>7}{confidence:>12}"
+        return (
+            f"{label:{width}}{pan:>8}{delay.rjust(9) if delays else ''}{share:>7}{confidence:>12}"
+        )
 
     return [line("Position", "Pan", "Delay", "Share", "Confidence")] + [
         line(s.label, signed(s.pan, 3), signed(s.delay, 2), percent(s.share), f"{s.confidence:.0%}")

@@ -62,6 +62,8 @@ class SeparateOptions(_FileOptions, total=False):
     max_delay: float
     offset: float | None
     inverted: bool | None
+    room: bool
+    moving: bool
     format: FormatName
     only: str | Iterable[str] | None
 

@@ -151,6 +151,8 @@ def separate_file(
     max_delay: float = 0,
     offset: float | None = None,
     inverted: bool | None = None,
+    room: bool = False,
+    moving: bool = False,
     backend: Backend = "native",
     threads: int | None = None,
     start: Time = 0.0,
@@ -175,7 +177,7 @@ def separate_file(
     Args:
         path, out: as for `split_file`.
         sources, method, mask, resynthesis, fft_size, hop, window, max_delay, offset, inverted,
-            backend, threads: as for `separate`.
+            room, moving, backend, threads: as for `separate`.
         start, duration, channels, track, format, bits, bitrate, rate, only, name, overwrite,
             progress: as for `split_file`.
 
@@ -235,7 +237,7 @@ def _split_job(given: Arguments) -> Job:
 
 
 def _separate_job(given: Arguments) -> Job:
-    search = {name: given[name] for name in ("max_delay", "offset", "inverted")}
+    search = {name: given[name] for name in ("max_delay", "offset", "inverted", "room", "moving")}
     settings = Settings(**{one.name: given[one.name] for one in fields(Settings)})
     scene = check_names(SceneRequest.of(given["sources"], **search))
     return Job.of(SeparateRecipe(scene, settings), given)

@@ -19,6 +19,8 @@ def locate(
     *,
     offset: float | None = None,
     inverted: bool | None = None,
+    room: bool = False,
+    moving: bool = False,
     channels_first: bool = False,
     backend: Backend = "native",
 ) -> Scene[LocatedSource]:
@@ -37,6 +39,9 @@ def locate(
         offset: the samples by which the whole right channel lags. By default it is detected, and
             reported in a warning.
         inverted: whether the right channel's polarity is inverted. By default that is detected too.
+        room: find talkers in a room, as `separate` does. Each source then holds its response, and
+            its pan and delay only say where it seems to be.
+        moving: also find each source's `path`, if it moves.
         channels_first: take audio as (2, samples).
         backend: "native" for the C++ core, or "numpy" for the slower reference implementation.
 
@@ -51,7 +56,7 @@ def locate(
     >>> [source.label for source in unpan.locate(audio, 8000)]
     ['L60', 'C', 'R25']
     """
-    search = Search(count, max_delay, offset, inverted)
+    search = Search(count, max_delay, offset, inverted, room, moving)
     rate, backend = check_rate(rate), check_backend(backend)
     stereo = as_stereo(audio, channels_first=channels_first)
     found = search.run(lambda stage: [stereo], rate, backend)

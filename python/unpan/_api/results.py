@@ -14,7 +14,7 @@ from unpan._base.arrays import Doubles, Floats
 from unpan._base.choices import Bits, StemFormatName
 from unpan._base.errors import SettingsError, UnknownStemError
 from unpan._base.reports import warn_caller
-from unpan._base.source import Source
+from unpan._base.source import Source, SourceLike
 from unpan._separation.renderer import StemPlan
 from unpan._separation.repanning import move, remix, unpanned
 
@@ -217,13 +217,19 @@ class Separation(Stems):
     def mono(self) -> Floats:
         """Each source as a mono signal, as it was before panning: (sources, samples)."""
         return np.stack(
-            [*map(partial(unpanned, self._plan.scene.alignment), self._stems, self.sources)]
+            [
+                *map(
+                    partial(unpanned, self._plan.scene.alignment, self.rate),
+                    self._stems,
+                    self.sources,
+                )
+            ]
         )
 
     def remix(
         self,
         gains_db: Iterable[float] | Mapping[str, float] | None = None,
-        pans: Iterable[float | str | None] | Mapping[str, float | str | None] | None = None,
+        pans: Iterable[SourceLike | None] | Mapping[str, SourceLike | None] | None = None,
     ) -> Floats:
         """Mix the stems back together at new levels and pans, and return the mix as (samples, 2).
 
@@ -233,7 +239,8 @@ class Separation(Stems):
 
         Args:
             gains_db: changes of level in dB. ``-math.inf`` mutes a stem.
-            pans: new positions. None leaves a stem where it is.
+            pans: new positions, or paths from `Source.moving`. A pan holds a stem that moved still.
+                None leaves a stem where it is.
 
         >>> import numpy as np, unpan
         >>> result = unpan.separate(np.zeros((8000, 2)), 8000, ["L60", "C"])
@@ -241,7 +248,7 @@ class Separation(Stems):
         (8000, 2)
         """
         moved = map(
-            partial(move, self._plan.scene.alignment),
+            partial(move, self._plan.scene.alignment, self.rate),
             self._stems,
             self.sources,
             self._per_stem("pans", pans),

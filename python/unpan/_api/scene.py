@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from typing import Any, SupportsIndex, cast, overload
 
 from unpan._analysis import scene as fitted
-from unpan._analysis.scene import AnySource, SourceList
+from unpan._analysis.scene import SourceList
 from unpan._base import limits
 from unpan._base.alignment import Alignment, check_offset
 from unpan._base.checks import check_flag, check_float
-from unpan._base.source import Source, SourceLike, as_sources
+from unpan._base.source import AnySource, Source, SourceLike, as_sources
 
 
 class Scene(SourceList[AnySource]):

@@ -32,6 +32,8 @@ def separate(
     max_delay: float = 0,
     offset: float | None = None,
     inverted: bool | None = None,
+    room: bool = False,
+    moving: bool = False,
     backend: Backend = "native",
     threads: int | None = None,
     channels_first: bool = False,
@@ -63,6 +65,12 @@ def separate(
             unpan finds the sources, taken from a `Scene`, and otherwise 0.
         inverted: whether the right channel's polarity is inverted. It is corrected, restored and
             by default detected as `offset` is.
+        room: the sources are up to four talkers or players, who stay in place in a room with two
+            microphones. It learns how each reaches the microphones at each frequency, in frames
+            four times as long as usual. `sources` is then their number or None, and there is no
+            choice of `method`.
+        moving: also find the path of each source that moves. If you know the paths, pass sources
+            from `Source.moving` instead.
         backend: "native" for the C++ core, or "numpy" for the slower reference implementation.
         threads: how many threads to use; by default, one per core.
         channels_first: take and return audio as (2, samples).
@@ -82,7 +90,9 @@ def separate(
     True
     """
     settings = Settings(method, mask, resynthesis, fft_size, hop, window, backend, threads)
-    recipe = SeparateRecipe(SceneRequest.of(sources, max_delay, (), offset, inverted), settings)
+    recipe = SeparateRecipe(
+        SceneRequest.of(sources, max_delay, (), offset, inverted, room, moving), settings
+    )
     renderer, mix, stems = render_array(recipe, audio, rate, channels_first, keep=True, out=out)
     measured = isinstance(renderer, ResynthesisRenderer) and renderer.distances
     distances = np.array(measured) if measured else None

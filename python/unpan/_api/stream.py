@@ -16,7 +16,7 @@ from unpan._base.choices import MaskName, MethodName, ResynthesisName, WindowNam
 from unpan._base.errors import AudioError, SettingsError
 from unpan._base.names import stem_names
 from unpan._base.reports import warn_caller
-from unpan._base.source import Source, SourceLike, as_sources, pans_and_delays
+from unpan._base.source import Source, SourceLike, as_sources, native_sources
 from unpan._separation.kinds import ALL_KINDS, as_bits, group
 from unpan._separation.masking import Mask
 from unpan._separation.methods import Method
@@ -38,7 +38,8 @@ class Stream:
     Args:
         rate: the sample rate in Hz.
         sources: a list of pans or `Source` objects, or a `Scene`. A stream cannot find them
-            itself, so run `locate` on an excerpt if you do not know them.
+            itself, so run `locate` on an excerpt if you do not know them. Paths count from the
+            first sample, and again after `flush` or `reset`.
         offset, inverted: as for `separate`, but never detected. Correcting an offset adds twice
             its size to the latency, and 56 samples more if it has a fraction.
         even_load: spread the work on each frame over the blocks of the next hop, instead of doing
@@ -75,10 +76,10 @@ class Stream:
                 "stream never has: keep the mixture's phases, or use unpan.separate."
             )
         self._rate = check_rate(rate)
-        self._framing = self._settings.framing(self._rate)
         self._channels_first = channels_first
         request = SceneRequest.of(_given(sources), offset=offset, inverted=inverted)
         scene = request.fit(lambda stage: (), self._rate, "native", warn_caller)
+        self._framing = self._settings.suited_to(scene.sources, self._rate).framing(self._rate)
         self._sources = list(scene.sources)
         method, mask = self._settings.method, self._settings.mask
         options = Separator(method, mask, scene.sources, self._rate, self._framing.bins).options
@@ -159,7 +160,7 @@ class Stream:
                 offset and polarity.
         """
         moved = as_sources(_given(sources))
-        self._native.set_sources(pans_and_delays(moved))
+        self._native.set_sources(native_sources(moved))
         self._sources = moved
 
     def __repr__(self) -> str:

@@ -10,15 +10,19 @@ from unpan._core import (  # noqa: F401
     MAX_KINDS,
     MAX_OVERLAP,
     MAX_PATH,
+    MAX_PATH_SECONDS,
     MAX_PLANE,
     MAX_RATE,
     MAX_SAMPLE,
     MAX_SOURCES,
     MAX_STEPS,
+    MAX_TALKERS,
+    MAX_WAYPOINTS,
     MAX_WEIGHTS_BYTES,
     MIN_FFT_SIZE,
     MIN_RATE,
     NEIGHBOUR_SPAN,
+    ROOM_OVERLAP,
 )
 
 MAX_THREADS = 256

@@ -16,6 +16,7 @@ from unpan._cli.options import (
     max_delay_option,
     overwrite_option,
     quiet_option,
+    search_options,
 )
 
 
@@ -23,6 +24,7 @@ from unpan._cli.options import (
 @click.argument("file", type=PATH)
 @count_option
 @max_delay_option
+@search_options
 @alignment_options
 @click.option(
     "--plot",
@@ -43,6 +45,8 @@ def locate(
     max_delay: float,
     offset: float | None,
     inverted: bool | None,
+    room: bool,
+    moving: bool,
     plot: Path | None,
     as_json: bool,
     start: float | None,
@@ -72,9 +76,11 @@ def locate(
 
     recording = open_recording(file, Excerpt(start, duration, channels, track))
     picture = plot and Picture(plot, file, recording.rate, max_delay, overwrite=overwrite)
+    first = recording.excerpt.sample_range(recording.rate)[0]
+    search = Search(count, max_delay, offset, inverted, room, moving, first)
     with terminal.progress_bar() as progress:
         read = partial(recording.blocks, progress)
-        found = Search(count, max_delay, offset, inverted).run(read, recording.rate)
+        found = search.run(read, recording.rate)
         if picture:
             for _ in picture.watch(found.scene.alignment.undo_blocks(read("Drawing"))):
                 pass
@@ -89,7 +95,7 @@ def locate(
         described = scene_file.describe(found.located_scene, evidence=True)
         terminal.say_lines(json.dumps(described, indent=2))
     elif sources:
-        table = text.table(sources, delays=max_delay > 0)
+        table = text.table(sources, delays=max_delay > 0 or room)
         bars = text.histogram(energy_by_pan(histograms), sources)
         for left, right in zip_longest(table, bars, fillvalue=""):
             terminal.say(f"{left:{len(table[0])}}   {right}".rstrip())

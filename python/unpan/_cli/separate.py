@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from unpan._base.pan import parse_pan
-from unpan._base.source import Source
+from unpan._base.source import Source, changed
 from unpan._cli import jobs, options
 from unpan._cli.settings import choose_settings, settings_options
 
@@ -25,6 +25,8 @@ _SCENE_FLAGS = (
     "max_delay",
     "offset",
     "inverted",
+    "room",
+    "moving",
 )
 _SETTINGS_FLAGS = ("method", "mask", "resynthesis", "assignments", "fft_size", "hop", "window")
 
@@ -56,6 +58,7 @@ _SETTINGS_FLAGS = ("method", "mask", "resynthesis", "assignments", "fft_size", "
     help="For each --pan, the source's delay in the right channel in samples, such as 0,-1.5,2.",
 )
 @options.max_delay_option
+@options.search_options
 @options.alignment_options
 @options.list_option(
     "--names",
@@ -80,6 +83,7 @@ def separate(paths: tuple[Path, ...], out: Path, **flags: Any) -> int:
       unpan separate song.flac
       unpan separate song.flac --pan L60,C,R60 --names guitar,voice,piano -o named
       unpan separate song.flac --method redress --mask wiener --set exponent=1 -o redress
+      unpan separate interview.wav --room --count 2
       unpan separate music -o stems --format flac -j 4
     """
     recipe = _recipe(
@@ -98,6 +102,8 @@ def _recipe(
     max_delay: float,
     offset: float | None,
     inverted: bool | None,
+    room: bool,
+    moving: bool,
     **settings: Any,
 ) -> Recipe:
     from unpan._analysis.request import SceneRequest
@@ -116,7 +122,9 @@ def _recipe(
     sources = _sources(given, count, delays, names, max_delay)
     if stored and not given and offset is None:
         offset = stored.scene.alignment.offset or None
-    scene = check_names(SceneRequest.of(sources, max_delay, names or (), offset, inverted))
+    scene = check_names(
+        SceneRequest.of(sources, max_delay, names or (), offset, inverted, room, moving)
+    )
     if stored and scene.given:
         whole = stored.scene.whole and not pans
         earlier = replace(stored.scene, sources=scene.given.sources, whole=whole)
@@ -143,6 +151,10 @@ def _sources(
                 f"{flag} needs one value for each of the {count} sources, not {len(values)}."
             )
     return [
-        Source(one.pan, delays[n] if delays else one.delay, names[n] if names else one.name)
+        changed(
+            one,
+            delay=Source(0, delays[n]).delay if delays else one.delay,
+            name=names[n] if names else one.name,
+        )
         for n, one in enumerate(given)
     ] or count

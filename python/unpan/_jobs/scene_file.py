@@ -1,8 +1,11 @@
 """A scene as JSON: the part of a manifest that `locate` can write alone."""
 
+from base64 import b64decode, b64encode
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from unpan._analysis.located import LocatedSource
 from unpan._analysis.scene import Scene
@@ -10,14 +13,15 @@ from unpan._base import limits
 from unpan._base.alignment import Alignment, check_offset
 from unpan._base.checks import check_float
 from unpan._base.errors import SettingsError
-from unpan._base.source import Source, as_sources
+from unpan._base.path import PanPath, as_pan_path
+from unpan._base.source import Response, Source, as_sources, native_sources, with_details
 from unpan._io import jsonfile
 from unpan._io.jsonfile import Table
 from unpan._io.names import check_stem_name
 from unpan._io.staging import staged_file
 
-# Version 2 adds `Scene.findings`, and version 3 more of a manifest's output. A file is written in
-# the oldest version that can hold it.
+# Version 2 adds `Scene.findings`, and version 3 paths, responses and more of a manifest's output.
+# A file is written in the oldest version that can hold it.
 VERSION = 3
 KEYS = ("version", "sources", "offset", "inverted", "whole", "diffuse")
 
@@ -28,7 +32,9 @@ _EVIDENCE_KEYS = ("share", "confidence")
 def describe(scene: Scene, *, evidence: bool) -> dict[str, Any]:
     """With `evidence`, a source that was located keeps its share and confidence."""
     sources = [_describe_source(source, evidence) for source in scene.sources]
-    return {"version": 2 if scene.findings() else 1, "sources": sources, **scene.findings()}
+    detailed = any(source.path or source._response for source in scene.sources)
+    version = 3 if detailed else 2 if scene.findings() else 1
+    return {"version": version, "sources": sources, **scene.findings()}
 
 
 def save(scene: Scene, path: Path, *, overwrite: bool) -> None:
@@ -71,6 +77,12 @@ def _describe_source(source: Source, evidence: bool) -> dict[str, Any]:
         if source.name is None:
             del described["name"]
         described |= {key: getattr(source, key) for key in _EVIDENCE_KEYS}
+    if source.path:
+        del described["pan"]  # the path says it
+        described["path"] = source.path
+    if response := source._response:
+        points = b64encode(np.array(response.points, "<i2").tobytes()).decode()
+        described["response"] = {"bin_hz": response.bin_hz, "points": points}
     return described
 
 
@@ -79,11 +91,12 @@ def _read_source(entry: object) -> Source:
         return Source(entry)
     if not isinstance(entry, Table):
         raise SettingsError(f'a source must be a pan or like {{"pan": "L60"}}, not {entry!r:.40}.')
-    entry.check_keys(_SOURCE_KEYS + _EVIDENCE_KEYS)
-    if "pan" not in entry:
+    entry.check_keys((*_SOURCE_KEYS, "path", "response", *_EVIDENCE_KEYS))
+    path = _read_path(entry)
+    if "pan" not in entry and not path:
         raise entry.fault("pan", 'this source has no position; add one such as "pan": "L60".')
     with entry.blaming("pan"):
-        pan = Source(entry["pan"]).pan
+        pan = path[0][1] if path else Source(entry["pan"]).pan
     with entry.blaming("delay"):
         delay = Source(pan, _number(entry.get("delay") or 0)).delay
     with entry.blaming("name"):
@@ -92,8 +105,37 @@ def _read_source(entry: object) -> Source:
     # The evidence bears on no stem, so a file opens whatever it holds there.
     with suppress(SettingsError, KeyError):
         evidence = {key: _number(entry[key]) for key in _EVIDENCE_KEYS}
-        return LocatedSource(pan, delay, source.name, **evidence)
-    return source
+        source = LocatedSource(pan, delay, source.name, **evidence)
+    return with_details(source, path, _read_response(entry))
+
+
+def _read_path(entry: Table) -> PanPath:
+    if (points := entry.get("path")) in (None, []):
+        return ()
+    if isinstance(points, list):
+        points = [
+            [_number(one[0]), *one[1:]] if isinstance(one, list) and one else one for one in points
+        ]
+    with entry.blaming("path"):
+        path = as_pan_path(points)
+    with entry.blaming("pan"):
+        if "pan" in entry and Source(entry["pan"]).pan != path[0][1]:
+            raise SettingsError('a source with a path starts where that does; remove its "pan".')
+    return path
+
+
+def _read_response(entry: Table) -> Response | None:
+    if (stored := entry.get("response")) is None:
+        return None
+    try:
+        points = np.frombuffer(b64decode(stored["points"], validate=True), "<i2")
+        response = Response(float(_number(stored["bin_hz"])), tuple(points.tolist()))
+        native_sources([with_details(Source(0), (), response)])  # the core checks it
+    except (KeyError, TypeError, ValueError):
+        response = None
+    if not response or not response.points:
+        raise entry.fault("response", "this response is damaged; find it again with --room.")
+    return response
 
 
 def _number(value: Any) -> Any:

@@ -137,13 +137,14 @@ def _fit(
     plain, rate = recording, recording.rate
     if job.recipe.is_quick:
         recording = replace(plain, decoder=cached(plain.decoder))
-    renderer = job.recipe.fit(partial(recording.blocks, progress), rate, warn)
+    first, end = recording.excerpt.sample_range(rate)
+    renderer = job.recipe.from_sample(first).fit(partial(recording.blocks, progress), rate, warn)
     if not renderer.is_light:  # the cache goes, to make room
         recording = plain
     passes, chosen = count(), job.chosen(renderer.plan.outputs)
     # An excerpt is rendered in its context and on the whole file's grid, so that excerpts join.
-    first, end = recording.excerpt.sample_range(rate)
     margins = min(first, renderer.before + first % renderer.hop), renderer.after
+    renderer = renderer.from_sample(first - margins[0])
 
     def read(stage: str) -> Iterable[Floats]:
         if next(passes):  # the first proved too loud for the format

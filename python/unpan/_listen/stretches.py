@@ -26,7 +26,8 @@ def _stretch(renderer: BlockRenderer, mix: Signal, begin: int, end: int) -> Floa
     first, last = on_grid - start, min(end - start, len(audio))
     if last <= first:
         return np.zeros((len(renderer.plan.outputs), 0, audio.shape[1]), np.float32)
-    outputs = renderer.plan.with_rest(audio[first:last], renderer.stretch(audio, first, last))
+    stems = renderer.from_sample(start).stretch(audio, first, last)
+    outputs = renderer.plan.with_rest(audio[first:last], stems)
     return np.stack([output[begin - on_grid :] for output in outputs])
 
 

@@ -1,8 +1,10 @@
 """The table of methods: for each, its options and its NumPy twin."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
+
+import numpy as np
 
 from unpan import _core
 from unpan._base.arrays import Complexes
@@ -17,6 +19,7 @@ class Method:
     """A method's fields are its options, which the core's table describes."""
 
     name: ClassVar[str]
+    _remembers: ClassVar[bool] = False  # other frames bear on each
     _reads_a_file: ClassVar[bool] = False  # which may change while the fields stay the same
 
     def __post_init__(self) -> None:
@@ -39,6 +42,16 @@ class Method:
     def _file_digests(self) -> dict[str, str]:
         """What stands for the contents of each file that it reads."""
         return {}
+
+    def _moving_reference(self, spectra: Complexes, course: list[MixingModel]) -> Complexes:
+        """With the sources' positions in each frame -> (sources, 2, frames, bins)."""
+        if self._remembers:
+            return self._reference(spectra, replace(course[0], course=tuple(course)))
+        frames = []
+        for t, mixing in enumerate(course[: spectra.shape[1]]):
+            stems = self._reference(spectra[:, t, None], mixing)
+            frames.append(stems if stems.ndim == 4 else mixing.pan(stems))
+        return np.concatenate(frames, axis=2)
 
 
 @dataclass(frozen=True)
@@ -193,6 +206,7 @@ class Pairwise(Method):
     """
 
     name = "pairwise"
+    _remembers = True
 
     def _reference(self, spectra: Complexes, mixing: MixingModel) -> Complexes:
         return pairwise.pairwise(spectra, mixing)
@@ -211,6 +225,7 @@ class Learned(Method):
     """
 
     name = "learned"
+    _remembers = True
     _reads_a_file = True
 
     weights: str | os.PathLike[str] | None = None

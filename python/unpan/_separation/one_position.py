@@ -13,7 +13,7 @@ from unpan._base.arrays import Floats
 from unpan._base.checks import check_flag
 from unpan._base.errors import SettingsError
 from unpan._base.reports import Warn
-from unpan._base.source import Source
+from unpan._base.source import Source, described
 from unpan._separation.recipe import Recipe
 from unpan._separation.renderer import StemPlan
 from unpan._separation.separator import WHOLE_BAND, Band
@@ -41,7 +41,10 @@ class OnePositionRecipe(Recipe):
             check_flag("inverted", self.inverted)
 
     def request(self, rate: int) -> dict[str, Any]:
-        request = {"sources": astuple(self.source), "settings": self._described(rate)}
+        request = {
+            "sources": astuple(self.source) + described(self.source)[3:],
+            "settings": self._described(rate),
+        }
         return request | self._scene.findings() | self.settings.file_digests()
 
     def watch(self, blocks: Iterable[Floats], plan: StemPlan, warn: Warn) -> Iterable[Floats]:

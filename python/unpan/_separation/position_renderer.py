@@ -1,5 +1,6 @@
 """The renderer of every method that goes by position, frame by frame."""
 
+from copy import copy
 from dataclasses import astuple
 
 import numpy as np
@@ -43,6 +44,7 @@ class PositionRenderer(BlockRenderer):
         neighbour_span: float = limits.NEIGHBOUR_SPAN,
         band: Band = WHOLE_BAND,
     ) -> None:
+        settings = settings.suited_to(scene.sources, rate)
         self.framing = framing = settings.framing(rate)
         self.separator = Separator(
             settings.method,
@@ -58,11 +60,17 @@ class PositionRenderer(BlockRenderer):
         self.hop, self.backend, self.threads = framing.hop, settings.backend, settings.threads
         self._alignment = scene.alignment.native
         self.before, self.after = self.separator.native.context(framing.native, self._alignment)
+        self._start = 0
+
+    def from_sample(self, start: int) -> "PositionRenderer":
+        later = copy(self)
+        later._start += start
+        return later
 
     def fill(self, audio: Floats, first: int, last: int, stems: Floats, origin: int) -> None:
         if self.backend == "native":
             native, framing = self.separator.native, self.framing.native
-            native.render(framing, audio, first, last, stems, origin, self._alignment)
+            native.render(framing, audio, first, last, stems, origin, self._alignment, self._start)
         elif self.plan.scene.alignment:
             stems[:, first - origin : last - origin] = self._aligned_reference(audio, first, last)
         else:
@@ -71,7 +79,8 @@ class PositionRenderer(BlockRenderer):
     def _aligned_reference(self, audio: Floats, first: int, last: int) -> Floats:
         offset, inverted = astuple(self.plan.scene.alignment)
         stretch = Alignment().undo(audio, first - self.before, last + self.after)  # amid silence
-        aligned = self._reference(corrected(stretch, offset, inverted), 0, len(stretch))
+        moved = self.from_sample(first - self.before)
+        aligned = moved._reference(corrected(stretch, offset, inverted), 0, len(stretch))
         wanted = slice(self.before, self.before + last - first)
         stems = np.stack([corrected(stem, -offset, inverted)[wanted] for stem in aligned])
         if self.separator.sums_to_mix:  # a fractional shift loses a little at the top of the band
@@ -81,7 +90,10 @@ class PositionRenderer(BlockRenderer):
     def _reference(self, audio: Floats, first: int, last: int) -> Floats:
         start = max(first - self.before, 0)
         stretch = audio[start : last + self.after]
-        spectra = self.separator.reference(self.framing.stft(stretch.T, "numpy"))
+        mix = self.framing.stft(stretch.T, "numpy")
+        ends = self.hop * np.arange(1, mix.shape[1] + self.separator.native.lookahead + 1)
+        centres = self._start + start + ends - self.framing.fft_size // 2
+        spectra = self.separator.reference(mix, centres / self.plan.rate)
         rows = spectra.reshape(-1, *spectra.shape[-2:])
         signals = self.framing.istft(rows, last - start, "numpy")[:, first - start :]
         stems = signals.reshape(len(spectra), -1, last - first)

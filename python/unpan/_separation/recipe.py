@@ -30,6 +30,10 @@ class Recipe(ABC):
     def request(self, rate: int) -> dict[str, Any]:
         """All that bears on the stems, as JSON, by which finished work is recognised."""
 
+    def from_sample(self, start: int) -> "Recipe":
+        """For fitting an excerpt that begins there. Only a path that is found depends on it."""
+        return self
+
     @abstractmethod
     def fit(self, read: Read, rate: int, warn: Warn) -> Renderer: ...
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,8 @@ _TURN_PER_CONTEXT = 16
 # mostly context.
 _BATCH = 2**20
 _BATCH_PER_CONTEXT = 4
+
+_Self = TypeVar("_Self", bound="Renderer")
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,10 @@ class Renderer(ABC):
     def is_light(self) -> bool:
         """Whether `blocks` holds so little that memory is left for caches and queues."""
         return False
+
+    def from_sample(self: _Self, start: int) -> _Self:
+        """For audio that begins so much later in the recording. Only paths depend on it."""
+        return self
 
     @abstractmethod
     def render(self, audio: Floats, progress: Progress) -> Floats:
@@ -111,12 +117,14 @@ class BlockRenderer(Renderer):
 
     def blocks(self, read: Read, progress: Progress) -> Iterator[Sequence[Floats]]:
         def outputs(audio: Floats, end: int) -> list[Floats]:
-            return self.plan.with_rest(audio[done:end], self.stretch(audio, done, end))
+            stems = self.from_sample(start).stretch(audio, done, end)
+            return self.plan.with_rest(audio[done:end], stems)
 
         context = self.before + self.after
         batch = max(_BATCH // len(self.plan.names) // context, _BATCH_PER_CONTEXT) * context
         held: list[Floats] = []
         length = done = 0  # samples held, and those of them that are only context
+        start = 0  # of those held
         for block in read(SEPARATING):
             held.append(block)
             length += len(block)
@@ -125,6 +133,7 @@ class BlockRenderer(Renderer):
                 yield outputs(audio, done + batch)
                 dropped = done + batch - self.before
                 held, length, done = [audio[dropped:]], length - dropped, self.before
+                start += dropped
         if length > done:
             yield outputs(np.concatenate(held), length)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from unpan._base.alignment import Alignment
 from unpan._base.arrays import Floats
 from unpan._base.mixing import place, unplace
-from unpan._base.source import Source
+from unpan._base.source import Source, SourceLike, as_source, changed
 from unpan._separation.faders import amplitude
 
 
@@ -19,14 +19,17 @@ def remix(
     return remixed
 
 
-def unpanned(alignment: Alignment, stem: Floats, source: Source) -> Floats:
-    return unplace(alignment.undo(stem, 0, len(stem)), source)
+def unpanned(alignment: Alignment, rate: int, stem: Floats, source: Source) -> Floats:
+    return unplace(alignment.undo(stem, 0, len(stem)), source, rate)
 
 
-def move(alignment: Alignment, stem: Floats, source: Source, pan: float | str | None) -> Floats:
+def move(
+    alignment: Alignment, rate: int, stem: Floats, source: Source, pan: SourceLike | None
+) -> Floats:
     """Only what lies along the source's direction moves; the stem's width and reverb stay."""
     if pan is None:
         return stem
-    mono = unpanned(alignment, stem, source)
-    change = place(mono, Source(pan, source.delay)) - place(mono, source)
+    mono = unpanned(alignment, rate, stem, source)
+    target = changed(as_source(pan), delay=source.delay)
+    change = place(mono, target, rate) - place(mono, source, rate)
     return stem + alignment.redo(change, 0, len(stem))

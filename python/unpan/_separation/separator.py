@@ -9,11 +9,12 @@ import numpy as np
 
 from unpan import _core
 from unpan._base import limits
-from unpan._base.arrays import Complexes
+from unpan._base.arrays import Complexes, Doubles
 from unpan._base.checks import Backend
-from unpan._base.source import Source, pans_and_delays
+from unpan._base.source import Source, in_a_room, native_sources
 from unpan._separation.masking import Mask, exponent_of
 from unpan._separation.methods import Method
+from unpan.reference.room import room_filter
 from unpan.reference.steering import MixingModel
 
 Band = tuple[float, float]
@@ -51,9 +52,15 @@ class Separator:
     @cached_property
     def mixing(self) -> MixingModel:
         """The sources, then any imagined neighbours."""
-        modelled = _core.modelled_sources(self.options, pans_and_delays(self.sources), self.bins)
-        pans, delays = zip(*modelled, strict=True)
-        return MixingModel(pans, delays, self.bins, self.rate, self.diffuse)
+        return self._mixing_at([0.0])[0]
+
+    def _mixing_at(self, seconds: Sequence[float]) -> list[MixingModel]:
+        sources = native_sources(self.sources)
+        pans, delays = _core.modelled_positions(self.options, sources, self.bins, seconds)
+        return [
+            MixingModel(tuple(one), tuple(delays), self.bins, self.rate, self.diffuse)
+            for one in pans
+        ]
 
     @property
     def sums_to_mix(self) -> bool:
@@ -61,14 +68,25 @@ class Separator:
 
     def separate(self, spectra: Complexes, backend: Backend) -> Complexes:
         """(2, frames, bins) -> (sources, 2, frames, bins)."""
-        if backend == "native":
+        if backend == "native" or any(source.path for source in self.sources):  # which it refuses
             return self.native.separate_spectra(spectra)
         stems = self.reference(spectra)
         return stems if stems.ndim == 4 else self.mixing.pan(stems)
 
-    def reference(self, spectra: Complexes) -> Complexes:
-        """As `separate` in NumPy, but (sources, frames, bins) where gains alone would pan it."""
-        stems = self.method._reference(spectra, self.mixing)
+    def reference(self, spectra: Complexes, seconds: Doubles | None = None) -> Complexes:
+        """As `separate` in NumPy, but (sources, frames, bins) where gains alone would pan it.
+
+        Paths need the time of each frame, and of those that the method looks ahead to.
+        """
+        mixing = self.mixing
+        if in_a_room(self.sources):
+            talkers = native_sources(self.sources)
+            responses = [one.sampled_response(mixing.bin_hz, self.bins) for one in talkers]
+            stems = room_filter(spectra, np.stack(responses))
+        elif seconds is not None and any(source.path for source in self.sources):
+            stems = self.method._moving_reference(spectra, self._mixing_at(seconds.tolist()))
+        else:
+            stems = self.method._reference(spectra, mixing)
         if self.mask:
             magnitudes = abs(stems) if stems.ndim == 3 else np.linalg.norm(stems, axis=1)
             stems = self.mask._reference(magnitudes)[:, None] * spectra
@@ -80,7 +98,7 @@ class Separator:
 
 
 def _prepare(separator: Separator) -> _core.Separator:
-    sources = pans_and_delays(separator.sources)
+    sources = native_sources(separator.sources)
     return _core.Separator(separator.options, sources, separator.rate, separator.bins)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
@@ -17,6 +17,7 @@ from unpan._base.checks import (
     check_threads,
 )
 from unpan._base.errors import AudioError, SettingsError
+from unpan._base.source import Source, in_a_room
 from unpan._separation.framing import WINDOWS, Framing, check_fft_size
 from unpan._separation.masking import MASKS, Mask, as_mask
 from unpan._separation.methods import METHODS, Method, as_method
@@ -70,6 +71,13 @@ class Settings:
     def framing(self, rate: int) -> Framing:
         size = self.fft_size or _core.default_fft_size(check_rate(rate))
         return Framing.choose(size, self.hop, self.window)
+
+    def suited_to(self, sources: Iterable[Source], rate: int) -> Settings:
+        """With a room's longer frames, unless others were chosen."""
+        if not in_a_room(sources):
+            return self
+        size = self.fft_size or _core.room_fft_size(check_rate(rate))
+        return replace(self, fft_size=size, hop=self.hop or size // limits.ROOM_OVERLAP)
 
     def resolved(self, rate: int) -> Settings:
         """With the framing's defaults filled in."""

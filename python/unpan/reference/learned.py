@@ -24,13 +24,14 @@ def learned(spectra: Complexes, mixing: MixingModel, weights: Arrays) -> Complex
     """(2, frames, bins) -> (sources, 2, frames, bins)."""
     stages, arrays = decode(weights)
     frames, bins = spectra.shape[1:]
-    steering, bin_hz = mixing.steering[:, :, None], mixing.bin_hz
+    bin_hz = mixing.bin_hz
     bands = [min(bins, int(stage.top_hz / bin_hz)) // _BAND_STEP * _BAND_STEP for stage in stages]
     used = [(stage, band) for stage, band in zip(stages, bands, strict=True) if band]
     stems = pairwise(spectra, mixing)  # these stay, above the first stage's band
     if used:
         silence = sum(stage.lookahead for stage, _ in used)
         low = np.pad(spectra[..., : bands[0]], ((0, 0), (0, silence), (0, 0)))
+        steering = mixing.steering_over(frames + silence)
         with np.errstate(over="ignore", invalid="ignore"):
             refined = _refine(low, steering[..., : bands[0]], used, iter(arrays), bin_hz)
         kept = _MASK_SHARE * mixing.diffuse

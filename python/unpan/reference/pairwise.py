@@ -25,7 +25,8 @@ _PARALLEL = 1e-8
 def pairwise(spectra: Complexes, mixing: MixingModel) -> Complexes:
     """(2, frames, bins) -> (sources, 2, frames, bins)."""
     delayed = any(mixing.delays)
-    steering = mixing.steering[:, :, None] if delayed else mixing.gains[:, :, None, None]
+    turned = mixing.steering_over(spectra.shape[1])
+    steering = turned if delayed else turned[..., :1].real
     return guarded_stems(spectra, steering, _PARALLEL if delayed else 0, mixing.diffuse)
 
 

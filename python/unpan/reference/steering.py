@@ -25,6 +25,7 @@ class MixingModel:
     bins: int
     rate: int
     diffuse: float = 0  # from 0 to 1: how far the sound is from these dry points
+    course: tuple["MixingModel", ...] = ()  # if the sources move: where they are in each frame
 
     @property
     def bin_hz(self) -> float:
@@ -40,6 +41,12 @@ class MixingModel:
         """(sources, 2, bins): a and b."""
         turns = np.array([[self.turn(0), self.turn(delay)] for delay in self.delays])
         return np.asarray(self.gains[:, :, None] * turns, np.complex64)
+
+    def steering_over(self, frames: int) -> Complexes:
+        """(sources, 2, frames or 1, bins)."""
+        if not self.course:
+            return self.steering[:, :, None]
+        return np.stack([one.steering for one in self.course[:frames]], axis=2)
 
     def turn(self, delay: float) -> Complexes:
         """(bins,): e^(−iωδ)."""
