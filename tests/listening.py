@@ -88,12 +88,14 @@ class Client:
 
 
 @contextmanager
-def listening(path, audio=None, search=None, **excerpt):
+def listening(path, audio=None, search=None, weights=None, **excerpt):
     """It saves into `out`, beside the file."""
     pytest.importorskip("aiohttp")
     from unpan._listen.server import serving
 
     if audio is not None:
         soundfile.write(path, audio, RATE, "FLOAT")
-    with serving(path, path.parent / "out", Excerpt(**excerpt), search=search) as address:
+    with serving(
+        path, path.parent / "out", Excerpt(**excerpt), search=search, weights=weights
+    ) as address:
         yield Client(address)

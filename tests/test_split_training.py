@@ -10,6 +10,7 @@ from click.testing import CliRunner
 from numpy.testing import assert_allclose
 
 import unpan
+from listening import listening
 from recordings import load, run, tree
 from signals import voices
 
@@ -134,13 +135,15 @@ def test_the_weights_at_the_end_of_a_leg_are_enough_to_carry_on_exactly(train, m
 
 def test_someone_with_multitracks_can_train_guitar_and_piano_stems(train, monkeypatch):
     monkeypatch.setattr(trainer, "_RATE", 1e-2)
+    monkeypatch.setattr(trainer, "quickest_type", lambda: torch.float32)  # on any processor
+    monkeypatch.setattr(trainer, "_COOL_DOWN", 0.5)
     time = np.arange(7 * 16000) / 16000
     bands = {"vocals": 1100, "guitar": 2400, "piano": 150}
     tracks = {
         kind: 0.2 * np.sin(2 * np.pi * hz * time + np.sin(9 * time)) for kind, hz in bands.items()
     }
     write_song(Path("train/song"), tracks)
-    assert isinstance(train("mine.weights", 40, "--kinds", "vocals,guitar,piano"), bytes)
+    assert isinstance(train("mine.weights", 60, "--kinds", "vocals,guitar,piano"), bytes)
 
     audio, rate = unpan.read("train/song/mixture.wav")
     result = unpan.split(audio, rate, weights="mine.weights")
@@ -153,3 +156,10 @@ def test_someone_with_multitracks_can_train_guitar_and_piano_stems(train, monkey
     assert run("split", "train/song/mixture.wav", *flags).status == 0
     assert tree(Path("separated/mixture")) == ["backing.wav", "piano.wav", "split.json"]
     assert_allclose(load("separated/mixture/piano.wav"), result["piano"], atol=1e-6)
+
+    with listening(Path("train/song/mixture.wav"), weights=Path("mine.weights")) as client:
+        assert client.stems("kind") == list(bands)
+        choice = {"view": "kind", "gains": {"vocals": None, "piano": None}}
+        assert_allclose(client.hear(choice), result["guitar"], atol=1e-5)
+        assert "--weights mine.weights" in client.ask("command", choice=choice)["command"]
+        assert "guitar.wav" in client.save("stems", choice)["result"]["files"]

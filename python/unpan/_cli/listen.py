@@ -27,6 +27,12 @@ from unpan._io.excerpt import Excerpt
 @click.option(
     "--no-browser", is_flag=True, help="Print the page's address without opening a browser."
 )
+@click.option(
+    "--weights",
+    type=options.PATH,
+    metavar="FILE",
+    help="Go by kind with a network that you trained yourself.",
+)
 @options.alignment_options
 @options.excerpt_options
 def listen(
@@ -34,6 +40,7 @@ def listen(
     out: Path,
     port: int,
     no_browser: bool,
+    weights: Path | None,
     offset: float | None,
     inverted: bool | None,
     **excerpt: Any,
@@ -52,7 +59,7 @@ def listen(
 
     search = Search(offset=offset, inverted=inverted)
     with (
-        serving(file, out, Excerpt(**excerpt), port, search) as address,
+        serving(file, out, Excerpt(**excerpt), port, search, weights) as address,
         suppress(KeyboardInterrupt),
     ):
         terminal.say(address)

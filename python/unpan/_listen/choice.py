@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from unpan._analysis.locate import Search
@@ -74,12 +75,12 @@ class Box:
 View = Box | str
 
 
-def recipe_of(view: View, search: Search) -> Recipe:
+def recipe_of(view: View, search: Search, weights: Path | None) -> Recipe:
     if isinstance(view, Box):
         return view.recipe()
     if view == "position":
         return SeparateRecipe(SceneRequest(search=search), Settings())
-    return SplitRecipe.of(ALL_KINDS, view == "both", None, "native", None)
+    return SplitRecipe.of(ALL_KINDS, view == "both", weights, "native", None)
 
 
 @dataclass(frozen=True)

@@ -24,12 +24,14 @@ def stems_command(
     format: str,
     *,
     overwrite: bool,
+    weights: Path | None = None,
 ) -> str:
     """For the system's shell, in the folder where `unpan listen` was started."""
     verb, *flags = _extract(view) if isinstance(view, Box) else _MIXERS[view]
     if view == "position":
         flags += _alignment(search.offset, search.inverted)
     optional = {
+        "--weights": verb == "split" and weights and _argument(weights),
         "--start": excerpt.start,
         "--duration": excerpt.duration,
         "--channels": excerpt.channels and ",".join(map(str, excerpt.channels)),

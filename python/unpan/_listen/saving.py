@@ -20,7 +20,7 @@ from unpan._jobs.track import run_to_file, run_track
 from unpan._listen import commands
 from unpan._listen.choice import Choice, View, recipe_of
 from unpan._listen.song import NotYetError, Song
-from unpan._listen.tasks import Task
+from unpan._listen.tasks import Task, stop_all
 from unpan._listen.wording import for_the_page
 from unpan._separation.blend import BlendRenderer
 from unpan._separation.recipe import Recipe
@@ -80,6 +80,7 @@ class Saver:
             self._out,
             output.name,
             overwrite=overwrite,
+            weights=self._song.weights,
         )
         heard = [name for name in names if amplitudes[name]]
         if len(heard) == 1 and amplitudes[heard[0]] == 1:
@@ -96,7 +97,12 @@ class Saver:
         if stems:
             work = partial(
                 self._stems,
-                Job(recipe_of(view, self._song.search), self._excerpt, output, overwrite),
+                Job(
+                    recipe_of(view, self._song.search, self._song.weights),
+                    self._excerpt,
+                    output,
+                    overwrite,
+                ),
             )
         else:
             heard = _Heard(
@@ -110,7 +116,7 @@ class Saver:
 
     def close(self) -> None:
         if self._task:
-            self._task.stop()
+            stop_all(self._task)
 
     def _stems(self, job: Job, progress: Progress) -> dict[str, list[str]]:
         result = run_track(Track.of(self._path, self._out), job, progress)

@@ -28,12 +28,17 @@ _SILENT = logging.Logger("unpan.listen", logging.CRITICAL)
 
 @contextmanager
 def serving(
-    path: Path, out: Path, excerpt: Excerpt, port: int = 0, search: Search | None = None
+    path: Path,
+    out: Path,
+    excerpt: Excerpt,
+    port: int = 0,
+    search: Search | None = None,
+    weights: Path | None = None,
 ) -> Iterator[str]:
     """Give the page's address. On leaving, all work stops, and a save under way is removed."""
     with ExitStack() as stack:
         listener = stack.enter_context(_bind(port))
-        song = stack.enter_context(closing(Song(path, excerpt, search or Search())))
+        song = stack.enter_context(closing(Song(path, excerpt, search or Search(), weights)))
         saver = stack.enter_context(closing(Saver(song, out)))
         threads = stack.enter_context(ThreadPoolExecutor(_THREADS, "unpan-listen"))
         port, token = listener.getsockname()[1], secrets.token_urlsafe(24)

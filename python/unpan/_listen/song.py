@@ -24,9 +24,10 @@ from unpan._listen.cache import Cache, Signal
 from unpan._listen.choice import Box, Choice, View, recipe_of
 from unpan._listen.stretches import outputs_of
 from unpan._listen.tape import Tape
-from unpan._listen.tasks import Task
+from unpan._listen.tasks import Task, stop_all
 from unpan._separation.blend import blend
 from unpan._separation.renderer import Renderer
+from unpan._weights.network import Network
 
 _CACHE_BYTES = 64 * 2**20
 # The page asks for sound in chunks of about this many seconds.
@@ -45,7 +46,10 @@ class Fitted(NamedTuple):
 class Song:
     """Places are in samples from the start of the excerpt. Any thread may call it."""
 
-    def __init__(self, path: Path, excerpt: Excerpt, search: Search) -> None:
+    def __init__(
+        self, path: Path, excerpt: Excerpt, search: Search, weights: Path | None = None
+    ) -> None:
+        Network.read(weights)  # a bad file is refused at once
         self._notices: dict[str, None] = {}  # in order, and each once
         self.recording = open_recording(path, excerpt, self.warn, mono=True)
         self.rate, self.is_mono = self.recording.rate, self.recording.channels == 1
@@ -54,7 +58,7 @@ class Song:
         next(self.recording.blocks())  # a file with nothing to play is refused here
         self._waveform = pictures.Waveform(self.recording.expected_length)
         self._is_measured = False
-        self.search = search
+        self.search, self.weights = search, weights
         check_offset(search.offset, self.rate)
         self._scene = Scene((), Alignment(search.offset or 0.0, bool(search.inverted)))
         self._cache = Cache(_CACHE_BYTES)
@@ -135,8 +139,7 @@ class Song:
         return pictures.field(audio, self.rate)
 
     def close(self) -> None:
-        for task in dict(self._tasks).values():
-            task.stop()
+        stop_all(*dict(self._tasks).values())
 
     def _check_stereo(self, view: View) -> None:
         if self.is_mono and view != "kind":
@@ -158,7 +161,7 @@ class Song:
             measure = mixer == "position" and not self._is_measured
             return self._read(progress, stage, measure=measure)
 
-        recipe = recipe_of(mixer, self.search)
+        recipe = recipe_of(mixer, self.search, self.weights)
         self._fitted[mixer] = self._playable(recipe.fit(read, self.rate, self.warn))
         return list(self._fitted[mixer].renderer.plan.outputs)
 

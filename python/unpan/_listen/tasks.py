@@ -29,10 +29,6 @@ class Task:
     def describe(self) -> dict[str, Any]:
         return {"stage": self._stage, "done": self._done} | self._outcome
 
-    def stop(self) -> None:
-        self._stopping = True
-        self._thread.join()
-
     def _progress(self, stage: str, done: float) -> None:
         if self._stopping:
             raise _StoppedError
@@ -43,3 +39,11 @@ class Task:
             self._outcome = {"state": "done", "result": work(self._progress)}
         except Exception as error:
             self._outcome = {"state": "failed", "error": describe(error)}
+
+
+def stop_all(*tasks: Task) -> None:
+    """All are told before any is waited for, so that none runs on in the meantime."""
+    for task in tasks:
+        task._stopping = True
+    for task in tasks:
+        task._thread.join()

@@ -5,7 +5,7 @@ from unpan._io.staging import REPLACE
 
 MONO = (
     "This recording is mono, so its sounds have no positions to point at. "
-    "“By kind” still takes it apart into vocals, drums, bass and other."
+    "“By kind” still takes it apart."
 )
 _ON_THE_PAGE = {
     "`unpan split`": "“By kind”",

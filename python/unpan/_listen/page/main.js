@@ -16,7 +16,7 @@ const STOPPED =
   "To go on, run unpan listen again and use the page that it opens.";
 const ABOUT = {
   position: "One stem for each place between the speakers where a sound was found.",
-  kind: "Vocals, drums, bass and the rest, wherever they sit.",
+  kind: "A stem for each kind of sound, wherever it sits.",
   both: "By kind, with the other instruments taken apart by where they sit.",
 };
 
