@@ -24,9 +24,12 @@ WIDE = 0.03  # the side's energy over the mid's
 GIVEN = (4, [0, 0.2], [-0.1, 0, 0.1])  # wrong counts and positions, which tempt a method to amplify
 
 
+def track_paths(folder: Path) -> list[Path]:
+    return [path for path in sorted(folder.iterdir()) if is_audio(path) and path.stem != "mixture"]
+
+
 def read_song(folder: Path) -> tuple[Floats, int]:
-    paths = [path for path in sorted(folder.iterdir()) if is_audio(path) and path.stem != "mixture"]
-    tracks, rates = zip(*map(unpan.read, paths), strict=True)
+    tracks, rates = zip(*map(unpan.read, track_paths(folder)), strict=True)
     return np.stack([track[: min(map(len, tracks))] for track in tracks]), rates[0]
 
 
@@ -64,15 +67,20 @@ def row(songs: list[Path], method: MethodName) -> str:
     return f"| {method} | {gain} | {sum(parted)} of {len(parted)} | {max(excess):+.1f} dB |"
 
 
-def main() -> None:
+def songs_from_arguments(usage: str | None) -> list[Path]:
     parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+        description=usage, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("songs", type=Path, metavar="SONGS")
     root = parser.parse_args().songs
     songs = sorted({path.parent for path in root.glob("*/*") if is_audio(path)})
     if not songs:
         parser.error(f"{root} holds no folders of tracks")
+    return songs
+
+
+def main() -> None:
+    songs = songs_from_arguments(__doc__)
     warnings.simplefilter("ignore", unpan.UnpanWarning)
     print("| method | isolation gain | wide songs that come apart | stems over mix, at worst |")
     print("| --- | ---: | ---: | ---: |")

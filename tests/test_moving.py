@@ -201,6 +201,13 @@ def test_remix_holds_a_path_still_and_sets_a_still_source_moving():
     assert agreement(moving, unpan.separate(still, RATE, [-0.5, 0.6]).remix(pans=[None, path])) > 40
 
 
+def test_the_remix_of_a_recording_takes_any_pan_on_a_path_for_its_source():
+    _, truth = band(SWEEP)
+    audio = truth.sum(axis=0)
+    assert agreement(truth[2], unpan.remix(audio, RATE, solo="R50")) > 8
+    assert agreement(truth[1], unpan.remix(audio, RATE, solo="C")) > 8
+
+
 def test_extract_and_adjust_follow_a_path():
     _, truth = band(path := unpan.Source.moving([(0, 0.4), (10, 1)]))
     audio = truth.sum(axis=0)

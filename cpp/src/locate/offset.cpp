@@ -20,8 +20,8 @@ namespace {
 
 constexpr size_t kMostFrames = 24;
 constexpr size_t kFirstLook = 4;  // frames that settle it, if they plainly agree on no offset
-constexpr size_t kTopHz =
-    10'000;  // above this, lossy coders and worn tape keep little of the phase
+// Above this, lossy coders and worn tape keep little of the phase.
+constexpr size_t kTopHz = 10'000;
 constexpr int kOversampling = 8;
 constexpr double kLeastOffset = 0.2;  // samples; less cannot be told from the scatter of a real mix
 constexpr double kWhole = 0.025;  // closer than this to a whole number of samples is that number

@@ -1,5 +1,6 @@
 """The recipe of `remix`: one mix, with some kinds or positions louder, quieter or gone."""
 
+import math
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -122,13 +123,13 @@ class RemixRecipe(Recipe):
 
     def _locate(self, read: Read, rate: int, warn: Warn) -> tuple[Scene, list[set[Part]]]:
         """The recording's scene with a source for each named pan, and the pans that mean each."""
-        scene = SceneRequest().fit(
+        scene = SceneRequest.of(None, moving=True).fit(
             lambda stage: _stereo(read(stage)), rate, self.settings.backend, _ignore
         )
         found = ", ".join(source.label for source in scene.sources)
         sources, members = list(scene.sources), [set[Part]() for _ in scene.sources]
         for pan in self.faders.pans:
-            distances = [abs(source.pan - pan) for source in scene.sources]
+            distances = [_distance(source, pan) for source in scene.sources]
             if min(distances) <= _NEAR:
                 members[distances.index(min(distances))].add(pan)
             else:
@@ -138,6 +139,14 @@ class RemixRecipe(Recipe):
         if len(sources) == 1:
             warn(f"All of the recording sits at {found}: to change a part of it, name a kind.")
         return replace(scene, sources=tuple(as_sources(sources)), whole=False), members
+
+
+def _distance(source: Source, pan: float) -> float:
+    """A source that moves is meant by any pan on its way, unless a still one is near that."""
+    if not source.path:
+        return abs(source.pan - pan)
+    way = [point for _, point in source.path]
+    return _NEAR if min(way) - _NEAR <= pan <= max(way) + _NEAR else math.inf
 
 
 def _near_the_strongest(scene: Scene) -> list[bool]:
