@@ -121,7 +121,7 @@ class Filter {
   };
 
   // gain (I + r.sigma) x
-  static UNPAN_INLINE Stereo apply(Vec gain, Vec3 r, Stereo x) {
+  static UNPAN_INLINE Stereo apply(Vec gain, const Vec3& r, Stereo x) {
     const Complex cross{r.y, r.z};
     return {gain * ((1 + r.x) * x.left + cross * x.right),
             gain * ((1 - r.x) * x.right + conj(cross) * x.left)};

@@ -31,7 +31,7 @@ UNPAN_INLINE Posterior<kCount> posterior_at(const Responses<kCount>& responses, 
 }
 
 struct Sums {
-  UNPAN_INLINE void add(Vec weight, Vec3 point) {
+  UNPAN_INLINE void add(Vec weight, const Vec3& point) {
     scalar += weight;
     vector = vector + weight * point;
   }

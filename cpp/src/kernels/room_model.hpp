@@ -20,9 +20,11 @@ struct Vec3 {
   Vec x, y, z;
 };
 
-UNPAN_INLINE Vec3 operator+(Vec3 a, Vec3 b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
-UNPAN_INLINE Vec3 operator*(Vec a, Vec3 b) { return {a * b.x, a * b.y, a * b.z}; }
-UNPAN_INLINE Vec dot(Vec3 a, Vec3 b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+UNPAN_INLINE Vec3 operator+(const Vec3& a, const Vec3& b) {
+  return {a.x + b.x, a.y + b.y, a.z + b.z};
+}
+UNPAN_INLINE Vec3 operator*(Vec a, const Vec3& b) { return {a * b.x, a * b.y, a * b.z}; }
+UNPAN_INLINE Vec dot(const Vec3& a, const Vec3& b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
 
 UNPAN_INLINE Vec3 load3(Rows rows, size_t first, size_t at) {
   return {simd::load(row(rows, first) + at), simd::load(row(rows, first + 1) + at),
@@ -36,7 +38,7 @@ constexpr float kLeastPower = 1e-7F;
 // Nakatani 2016), each with the density (1 - r.r) / (1 - r.s)^2.
 template <size_t kCount>
 struct Posterior {
-  UNPAN_INLINE Posterior(const Vec3* responses, const Vec* priors, Vec3 direction) {
+  UNPAN_INLINE Posterior(const Vec3* responses, const Vec* priors, const Vec3& direction) {
     for (size_t j = 0; j < kCount; ++j) {
       nearness[j] = simd::reciprocal(1 - dot(responses[j], direction));
       spread[j] = 1 - dot(responses[j], responses[j]);
@@ -78,7 +80,7 @@ struct Blend {
 // S^-1 x x^H S^-1, as scalar + vector.sigma, times total * determinant.
 struct Surprise {
   template <size_t kCount>
-  UNPAN_INLINE Surprise(const Blend<kCount>& blend, Vec power, Vec3 direction) {
+  UNPAN_INLINE Surprise(const Blend<kCount>& blend, Vec power, const Vec3& direction) {
     const Vec scale = 0.5F * power * blend.per_total * blend.per_determinant;
     const Vec distance = 2 * (1 - dot(blend.mean, direction));
     scalar = scale * (distance - blend.determinant);
@@ -91,7 +93,7 @@ struct Surprise {
 
 // The multiplicative update of each talker's power.
 template <size_t kCount>
-UNPAN_INLINE void refine(const Vec3* responses, Vec power, Vec3 direction, Vec* powers) {
+UNPAN_INLINE void refine(const Vec3* responses, Vec power, const Vec3& direction, Vec* powers) {
   const Blend<kCount> blend(responses, powers);
   const Surprise surprise(blend, power, direction);
   for (size_t j = 0; j < kCount; ++j) {
