@@ -54,9 +54,10 @@ def faults(split: Split, voice: Floats, band: Floats, rate: int) -> Rows:
     )
 
     half, second = len(mix) // 2, slice(rate // 10, rate // 10 + rate)
-    quiet = mix[half:] / 32
+    drop = np.float32(1 / 32)
+    quiet = mix[half:] * drop
     heard = split(np.concatenate([mix[:half], quiet]))[0, half:], split(quiet)[0]
-    after, fresh = (score(voice[half:][second] / 32, stem[second]) for stem in heard)
+    after, fresh = (score(voice[half:][second], stem[second] / drop) for stem in heard)
     yield "The second after a 30 dB drop, over a fresh start", after - fresh
 
     left, right = (place(voice.mean(1), unpan.Source(pan)) for pan in (-0.8, 0.8))

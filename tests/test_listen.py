@@ -297,12 +297,13 @@ def test_the_command_prints_a_loopback_address_and_ends_on_ctrl_c(tmp_path):
         try:
             address = command.stdout.readline().strip()
             assert address.startswith("http://127.0.0.1:")
+            assert "Ctrl-C" in command.stderr.readline()  # an earlier signal could cut this off
             assert Client(address).ask("state")["name"] == "a.wav"
         finally:
             command.send_signal(signal.SIGINT)
         _, errors = command.communicate(timeout=60)
     assert command.returncode == 0
-    assert errors.splitlines()[1:] == ["Stopped."]
+    assert errors.splitlines() == ["Stopped."]
 
 
 def test_a_port_in_use_and_a_missing_file_are_refused(tones, tmp_path, capsys):
