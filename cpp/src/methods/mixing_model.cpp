@@ -77,7 +77,7 @@ bool MixingModel::delayed() const {
 }
 
 void MixingModel::steer_at(double seconds, Steering* out) const {
-  double pans[kMaxSources];
+  double pans[kMaxSources] = {};
   for (size_t j = 0; j < count(); ++j) {
     pans[j] = sources_[j].path.empty() ? sources_[j].pan : pan_at(sources_[j].path, seconds);
   }
