@@ -40,7 +40,7 @@ class Validation:
 
     @torch.no_grad()
     def scores(self, model: Model) -> dict[str, float]:
-        """Mean SDR in dB. For "solo", where nobody sings, how far the vocals are under the mix."""
+        """Mean SDR in dB. For "solo", how far vocals stay under the mix in nine cases of ten."""
         kinds, takes = self._studio.kinds, self._takes
         found: dict[str, list[float]] = {}
         for case, (layout, every_kind) in _CASES.items():
@@ -53,7 +53,10 @@ class Validation:
                 for kind, score in zip(kinds, _scores(model, patch, layout).tolist(), strict=True):
                     if np.isfinite(score) and (every_kind or kind == "vocals"):
                         found.setdefault(kind if case == "usual" else case, []).append(score)
-        return {name: float(np.mean(values)) for name, values in found.items()}
+        return {
+            name: float(np.percentile(values, 10) if name == "solo" else np.mean(values))
+            for name, values in found.items()
+        }
 
 
 def _scores(model: Model, patch: Patch, layout: Layout) -> Tensor:
