@@ -14,6 +14,8 @@ release = unpan.__version__
 extensions = ["myst_parser"]
 root_doc = "README"
 include_patterns = ["README.md", "CONTRIBUTING.md", "docs", "docs/*.md"]
+# Or Sphinx would walk every folder, through any link and virtual environment.
+exclude_patterns = [one.name for one in ROOT.iterdir() if one.name not in include_patterns]
 myst_heading_anchors = 4
 smartquotes = False  # they would turn the -- of a flag into a dash
 html_theme = "furo"
