@@ -73,11 +73,12 @@ def _learned_products() -> float:
 
 def _split_products() -> float:
     """In one frame. The first of two stages hears each channel."""
-    shape = Network.read(None).weights.shape
+    weights = Network.read(None).weights
     uses = {"gather": 1, "scatter": 1, "skip": CELLS, "filter": CELLS, "position": 0}
     total = 0.0
-    for name, size in shape.arrays().items():
-        views = 2 if len(shape.stages) == 2 and name.startswith(("stage0", "shares")) else 1
-        part = name.split(".")[-1].rstrip("0123456789")
-        total += (len(size) == 2) * np.prod(size) * views * uses.get(part, BANDS)
+    for name, array in weights.arrays.items():
+        if np.ndim(array) == 2 and array.dtype.kind == "f":
+            views = len(weights.shape.stages) if name.startswith(("stage0", "shares")) else 1
+            part = name.split(".")[-1].rstrip("0123456789")
+            total += array.size * views * uses.get(part, BANDS)
     return total
