@@ -1,6 +1,8 @@
 """Work that overlaps, and memory that is used again, change no result."""
 
 import errno
+import mmap
+import os
 import threading
 
 import numpy as np
@@ -9,7 +11,8 @@ import soundfile
 
 import unpan
 from signals import RATE, noise, scene
-from unpan._base.threads import Background, side_by_side
+from unpan._base import recycling
+from unpan._base.threads import Background, for_blocks, side_by_side
 from unpan._io import syncing
 from unpan._io.decoders import buffering
 from unpan._io.decoders.base import Decoder, UndecodableError
@@ -154,3 +157,70 @@ def test_a_sync_that_fails_in_the_background_fails_the_job(tmp_path, monkeypatch
     with pytest.raises(unpan.FileError, match="utput error"):
         unpan.separate(AUDIO, RATE).save(tmp_path / "out")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+@pytest.mark.parametrize("length", [0, 1, 10, 95, 1003, 9999])
+def test_blocks_tile_the_range_on_the_grain(length, threads):
+    blocks = []
+    for_blocks(
+        lambda *block: blocks.append(block), 7, 7 + length, grain=10, most=900, threads=threads
+    )
+    assert [n for block in sorted(blocks) for n in range(*block)] == list(range(7, 7 + length))
+    assert all(first % 10 == 7 and 0 < last - first <= 900 for first, last in blocks)
+    assert len(blocks) >= min(threads, length // 10)
+
+
+def test_the_last_blocks_are_short_so_that_a_faster_thread_can_take_them():
+    sizes = {}
+    for_blocks(lambda a, b: sizes.update({a: b - a}), 0, 400, grain=1, most=400, threads=2)
+    assert (sizes[0], sizes[max(sizes)] < 20) == (100, True)
+
+
+@pytest.fixture
+def recycled(monkeypatch):
+    if not hasattr(mmap, "MADV_FREE"):
+        pytest.skip("this system cannot take spare memory back")
+    monkeypatch.setattr(recycling, "_LEAST_BYTES", 1)
+    recycling._spare.clear()
+
+
+@pytest.mark.usefixtures("recycled")
+def test_stems_are_reused_only_when_nothing_views_them():
+    def stems(audio):
+        return unpan.separate(audio, RATE, [-0.5, 0.4]).stems
+
+    first = stems(AUDIO)
+    address, expected, view = first.ctypes.data, first.copy(), memoryview(first[1, 5:].T)
+    del first
+    second = stems(-AUDIO)
+    np.testing.assert_array_equal(view, expected[1, 5:].T)
+    assert not recycling._spare
+    del view
+    assert recycling._spare
+    third = stems(0 * AUDIO)
+    assert (third.ctypes.data, third.any()) == (address, False)
+    np.testing.assert_array_equal(second, -expected)
+
+
+@pytest.mark.usefixtures("recycled")
+@pytest.mark.parametrize(
+    ("count", "fits"), [(2**21, True), (1_600_000, True), (9, False), (2**21 + 1, False)]
+)
+def test_the_spare_goes_to_an_array_of_about_its_size_or_back_to_the_system(count, fits):
+    recycling.empty((2**21,))
+    (spare,) = recycling._spare
+    assert np.shares_memory(recycling.empty((count,)), np.frombuffer(spare, np.uint8)) == fits
+    assert (spare in recycling._spare) == fits
+
+
+@pytest.mark.usefixtures("recycled")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_process_has_stems_of_its_own():
+    stems = recycling.empty((10,))
+    stems[:] = 1
+    if (child := os.fork()) == 0:
+        stems[:] = 2
+        os._exit(0)
+    os.waitpid(child, 0)
+    assert (stems == 1).all()

@@ -109,11 +109,13 @@ def _fftw_transforms(frame: Floats) -> Job:
 def others() -> None:
     """A minute of audio and four stems."""
     audio = music(60)
-    jobs = {
+    jobs: dict[str, Job] = {
         "pairwise": separation(audio),
         "pairwise, two threads": separation(audio, threads=2),
         "pairwise, sources found blind": separation(audio, sources=None),
-        "pairwise, with out=": separation(audio, out=np.ones((4, *audio.shape), np.float32)),
+        "pairwise, in fresh memory": lambda: separation(
+            audio, out=np.empty((len(PANS), *audio.shape), np.float32)
+        )(),
         **{method: separation(audio, method) for method in ("adress", "redress", "learned")},
     }
     if installed("scipy"):

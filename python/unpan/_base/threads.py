@@ -1,10 +1,13 @@
 """Work on blocks side by side. No thread outlives the call, so that forking is safe."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import pairwise
 from typing import TypeVar
+
+# A block may redo a grain of work, so blocks are halved only while they hold this many.
+_LEAST_GRAINS = 12
 
 _T = TypeVar("_T")
 _R = TypeVar("_R")
@@ -29,12 +32,27 @@ def for_blocks(
 
     They start a multiple of `grain` after `begin`, and each is about `most` long or less.
     """
-    grains = -(-(end - begin) // grain)
-    threads = max(min(threads or available_threads(), grains), 1)
-    rounds = -(-(end - begin) // (most * threads))
-    count = min(rounds * threads, grains)
-    edges = [begin + grains * index // count * grain for index in range(count)]
+    threads = threads or available_threads()
+    edges = [
+        begin + grain * at for at in _edges(-(-(end - begin) // grain), most // grain, threads)
+    ]
     side_by_side(lambda block: work(*block), list(pairwise([*edges, end])), threads)
+
+
+def _edges(grains: int, most: int, threads: int) -> Iterator[int]:
+    """Each round of blocks takes half of what is left, so that a faster core can take more.
+
+    Cores often differ by half in speed: some are built to be slower, and some are shared.
+    """
+    at = 0
+    while left := grains - at:
+        share = -(-left // threads)
+        if threads > 1 and share >= 2 * _LEAST_GRAINS:
+            share //= 2
+        for _ in range(threads):
+            if at < grains:
+                yield at
+                at = min(at + max(min(share, most), 1), grains)
 
 
 def side_by_side(work: Callable[[_T], _R], items: Sequence[_T], threads: int) -> list[_R]:

@@ -1,6 +1,7 @@
 """How audio is cut into frames."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -25,6 +26,12 @@ def check_fft_size(fft_size: object) -> int:
     return size
 
 
+@lru_cache(maxsize=4)
+def _native_framing(size: int, hop: int, window: str) -> _core.Framing:
+    """Its tables take longer to make than a short clip takes to separate."""
+    return _core.Framing(size, hop, window)
+
+
 @dataclass(frozen=True)
 class Framing:
     """Frame t ends at sample (t + 1)·hop, so that the first and last samples come back exactly."""
@@ -39,7 +46,7 @@ class Framing:
         shortest = max(size // limits.MAX_OVERLAP, 1)
         hop = check_int(f"With frames of {size} samples, hop", self.hop, shortest, size)
         window = check_choice("window", self.window, WINDOWS)
-        object.__setattr__(self, "native", _core.Framing(size, hop, window))
+        object.__setattr__(self, "native", _native_framing(size, hop, window))
 
     @classmethod
     def choose(cls, fft_size: int, hop: int | None, window: str | None) -> "Framing":

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from unpan._analysis.scene import Read, Scene
+from unpan._base import recycling
 from unpan._base.arrays import Floats, join_blocks
 from unpan._base.reports import SEPARATING, Progress, no_progress
 from unpan._base.threads import for_blocks
@@ -108,7 +109,7 @@ class BlockRenderer(Renderer):
             super().render_into(audio, stems)
 
     def stretch(self, audio: Floats, begin: int, end: int) -> Floats:
-        stems = np.empty((len(self.plan.names), end - begin, audio.shape[1]), np.float32)
+        stems = recycling.empty((len(self.plan.names), end - begin, audio.shape[1]))
         self._fill_on_threads(audio, begin, end, stems)
         return stems
 
