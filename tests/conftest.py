@@ -5,11 +5,14 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import unpan
+from recordings import save
 from unpan._separation.renderer import BlockRenderer, StemPlan
 from unpan._separation.split import SplitRecipe
 
 # For the training code, which is not installed. It comes last, so that an installed unpan wins.
 sys.path.append(str(Path(__file__).resolve().parents[1] / "python"))
+
+pytest.register_assert_rewrite("listening")
 
 settings.register_profile(
     "quick",
@@ -46,3 +49,8 @@ def all_is_vocals(monkeypatch):
             stems[0, first - origin : last - origin] = audio[first:last]
 
     monkeypatch.setattr(SplitRecipe, "_by_kind", lambda _, groups, rate: AllVocals(groups, rate))
+
+
+@pytest.fixture
+def beside_a_song(tmp_path, monkeypatch):
+    monkeypatch.chdir(save(tmp_path / "song.flac").parent)

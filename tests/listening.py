@@ -8,6 +8,7 @@ import zlib
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from http.client import HTTPConnection
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -15,6 +16,7 @@ import pytest
 import soundfile
 
 import unpan
+from recordings import run
 from unpan._io.excerpt import Excerpt
 from unpan._io.formats import OutputFormat
 from unpan._io.tags import cover
@@ -22,6 +24,7 @@ from unpan._io.writing import Rendering, write_together
 
 RATE = 22050
 LOW, HIGH = 220, 660  # Hz, at L60 and at R60
+ORIGINAL = {"view": "original"}
 
 
 def _png():
@@ -111,6 +114,38 @@ class Client:
     def save(self, what, choice, **options):
         self.ask("save", what=what, choice=choice, **options)
         return self.settled()["saving"]
+
+
+def boxed(muted="outside", **edges):
+    box = {"left": -0.9, "right": -0.5, "low": 0, "high": 9000, "method": "sigmoid"} | edges
+    return {"view": "box", "box": box, "gains": {muted: None}}
+
+
+def saved_and_commanded(client, choice, **options):
+    """What the page saves, once it has proved to be the file that its command gives."""
+    result = client.save("heard", choice, **options)["result"]
+    words = client.command("heard", choice, **options)
+    assert words[0] == "remix"
+    assert run(*words).status == 0
+    saved, commanded = Path(result["folder"], *result["files"]), Path(words[-1])
+    assert saved != commanded
+    assert saved.read_bytes() == commanded.read_bytes()
+    return soundfile.read(saved, dtype="float32")[0]
+
+
+def check_the_stems_against_the_command(client, choice, folder):
+    """The page's job is the command's own, so it finds the work done, and can do it again."""
+    before = set(folder.glob("*.wav"))
+    assert run(*client.command("stems", choice)).status == 0
+    made = {path: path.stat().st_mtime_ns for path in folder.glob("*.wav")}
+    files = client.save("stems", choice)["result"]["files"]
+    assert {path: path.stat().st_mtime_ns for path in folder.glob("*.wav")} == made
+    assert {folder / name for name in files} == made.keys() - before
+    theirs = [(folder / name).read_bytes() for name in files]
+    for name in files:
+        (folder / name).unlink()
+    assert client.save("stems", choice)["result"]["files"] == files
+    assert [(folder / name).read_bytes() for name in files] == theirs
 
 
 def album(folder, seconds=2):

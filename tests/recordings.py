@@ -110,6 +110,10 @@ def run(*arguments):
     return SimpleNamespace(status=caught.value.code, out=out.getvalue(), err=err.getvalue())
 
 
+def typed(line):
+    return run(*line.split())
+
+
 def start_command(*arguments, prelude="", **options):
     """The real command in a process of its own, after the Python statements of `prelude`."""
     program = f"{prelude}\nfrom unpan._cli.main import main\nmain()"

@@ -25,10 +25,7 @@ from unpan._separation.settings import RESYNTHESES
 
 JOBS = ["separate", "split", "remix"]
 
-
-@pytest.fixture(autouse=True)
-def beside_a_song(tmp_path, monkeypatch):
-    monkeypatch.chdir(save(tmp_path / "song.flac").parent)
+pytestmark = pytest.mark.usefixtures("beside_a_song")
 
 
 def test_a_split_file_has_the_stems_of_split_and_resumes():

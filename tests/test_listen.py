@@ -1,11 +1,5 @@
-"""The server of `unpan listen`, without a browser."""
+"""What the server of `unpan listen` plays and saves, without a browser."""
 
-import json
-import os
-import shutil
-import signal
-import socket
-import subprocess
 import sys
 from contextlib import closing
 from pathlib import Path
@@ -17,40 +11,27 @@ import soundfile
 import rooms
 import unpan
 from listening import (
-    COVER,
     HIGH,
     LOW,
+    ORIGINAL,
     RATE,
-    Client,
     album,
+    boxed,
+    check_the_stems_against_the_command,
     eventually,
     levels,
     listening,
+    saved_and_commanded,
     two_tones,
 )
 from test_locate import players
 from unpan._analysis.locate import Search
-from unpan._cli.main import main
 from unpan._demo import piece
 from unpan._io.excerpt import Excerpt
 from unpan._listen.cache import Cache
 from unpan._listen.choice import Setup
-from unpan._listen.commands import command_line
 from unpan._listen.pictures import COLUMNS, ROWS, Waveform
 from unpan._listen.shelf import Shelf
-
-ORIGINAL = {"view": "original"}
-
-
-def boxed(muted="outside", **edges):
-    box = {"left": -0.9, "right": -0.5, "low": 0, "high": 9000, "method": "sigmoid"} | edges
-    return {"view": "box", "box": box, "gains": {muted: None}}
-
-
-def run(arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(arguments)
-    return ended.value.code
 
 
 @pytest.fixture(scope="module")
@@ -110,33 +91,6 @@ def test_the_picture_is_brightest_at_the_tones(tones):
     hertz = np.geomspace(RATE / 2, 40, ROWS)
     assert hertz[[low, high]] == pytest.approx([220, 660], rel=0.1)
     assert np.linspace(-1, 1, COLUMNS)[[left, right - COLUMNS // 2]] == pytest.approx([-0.6, 0.6])
-
-
-def saved_and_commanded(client, choice, **options):
-    """What the page saves, once it has proved to be the file that its command gives."""
-    result = client.save("heard", choice, **options)["result"]
-    words = client.command("heard", choice, **options)
-    assert words[0] == "remix"
-    assert run(words) == 0
-    saved, commanded = Path(result["folder"], *result["files"]), Path(words[-1])
-    assert saved != commanded
-    assert saved.read_bytes() == commanded.read_bytes()
-    return soundfile.read(saved, dtype="float32")[0]
-
-
-def check_the_stems_against_the_command(client, choice, folder):
-    """The page's job is the command's own, so it finds the work done, and can do it again."""
-    before = set(folder.glob("*.wav"))
-    assert run(client.command("stems", choice)) == 0
-    made = {path: path.stat().st_mtime_ns for path in folder.glob("*.wav")}
-    files = client.save("stems", choice)["result"]["files"]
-    assert {path: path.stat().st_mtime_ns for path in folder.glob("*.wav")} == made
-    assert {folder / name for name in files} == made.keys() - before
-    theirs = [(folder / name).read_bytes() for name in files]
-    for name in files:
-        (folder / name).unlink()
-    assert client.save("stems", choice)["result"]["files"] == files
-    assert [(folder / name).read_bytes() for name in files] == theirs
 
 
 @pytest.mark.parametrize("excerpt", [{}, {"start": 4.1, "duration": 3}])
@@ -256,27 +210,6 @@ def test_a_folder_lists_its_songs_and_plays_each(tmp_path):
         assert client.ask("state", song=0)["rate"] == RATE
 
 
-def test_only_pictures_within_the_folder_are_covers(tmp_path):
-    def cover(name):
-        status, body, headers = client.request("GET", f"{client.prefix}cover/{name}")
-        return (body, headers["Content-Type"]) if status == 200 else status
-
-    beside, outside = album(tmp_path / "album") / "live/cover.png", tmp_path / "private.png"
-    outside.write_bytes(COVER)
-    with listening(tmp_path / "album") as client:
-        assert cover(0) == (COVER, "image/png")
-        assert [cover(name) for name in (1, 2, 3, -1, "a.flac", "..%2Fprivate.png")] == [404] * 6
-        beside.symlink_to(outside)
-        assert cover(1) == 404
-        beside.unlink()
-        beside.write_text("<svg/>")
-        assert cover(1) == 404
-        beside.write_bytes(COVER)
-        assert cover(1) == (COVER, "image/png")
-    with listening(beside.with_name("b.wav")) as client:
-        assert cover(0) == 404
-
-
 def test_a_cue_sheet_lists_its_tracks(tmp_path):
     soundfile.write(tmp_path / "a.wav", two_tones(2), RATE, "FLOAT")
     tracks = (f'TRACK 0{n + 1} AUDIO\nTITLE "Part {n + 1}"\nINDEX 01 00:0{n}:00\n' for n in (0, 1))
@@ -307,16 +240,6 @@ def test_a_file_that_changes_is_opened_again_and_the_old_is_neither_played_nor_s
         assert client.post("sound", chunk=0, **old)[0] == 410
         assert client.post("save", what="heard", **old)[0] == 410
         assert np.array_equal(client.hear(ORIGINAL), two_tones(2)[:, ::-1])
-
-
-def test_no_link_leads_a_save_out_of_the_folder(tmp_path):
-    for name in ("out", "elsewhere"):
-        (tmp_path / name).mkdir()
-    (tmp_path / "out/a").symlink_to(tmp_path / "elsewhere")
-    with listening(tmp_path / "a.wav", two_tones(1)) as client:
-        for what in ("heard", "stems"):
-            assert client.post("save", what=what, choice=boxed())[0] == 400
-    assert not list((tmp_path / "elsewhere").iterdir())
 
 
 def test_mono_is_told_of_and_goes_by_kind(tmp_path):
@@ -373,90 +296,6 @@ def test_the_analysis_of_a_song_stops_when_it_is_no_longer_wanted(ending, tmp_pa
             assert song.describe()["mixers"]["both"]["state"] == "failed"
 
 
-@pytest.mark.parametrize("page", ["", "main.js"])
-def test_only_the_printed_address_is_served(tones, page):
-    path, own = tones.prefix + page, f"127.0.0.1:{tones.port}"
-    status, _, headers = tones.request("GET", path, headers={"Origin": f"http://{own}"})
-    assert status == 200
-    assert "default-src 'self'" in headers["Content-Security-Policy"]
-    for wrong in (f"/{page}", f"{tones.prefix[:-2]}/{page}", f"/%C3%A9/{page}"):
-        assert tones.request("GET", wrong)[0] == 403
-    for foreign in (
-        {"Host": f"other.example:{tones.port}"},
-        {"Host": "127.0.0.1"},
-        {"Origin": "http://other.example"},
-        {"Origin": "http://127.0.0.1"},
-        {"Origin": "null"},
-    ):
-        assert tones.request("GET", path, headers=foreign)[0] == 403
-        assert tones.request("POST", tones.prefix + "state", "{}", foreign)[0] == 403
-    assert tones.request("POST", "/state", "{}")[0] == 403
-
-
-@pytest.mark.parametrize("name", ["../song.py", "..%2Fsong.py", "tones.wav", "page/main.js"])
-def test_no_other_file_is_served(tones, name):
-    assert tones.request("GET", tones.prefix + name)[0] == 404
-
-
-@pytest.mark.parametrize(
-    ("name", "body", "status"),
-    [
-        ("state", b"", 400),
-        ("state", b"\xff\xfe{", 400),
-        ("state", b"[]", 400),
-        ("state", b"[" * 4000, 400),
-        ("state", b" " * 5000 + b"{}", 413),
-        ("state", [b" " * 5000, b"{}"], 413),  # in chunks, of no declared length
-        ("sound", {"choice": ORIGINAL, "chunk": -1}, 400),
-        ("sound", {"choice": ORIGINAL, "chunk": 10**9}, 400),
-        ("sound", {"choice": [], "chunk": 0}, 400),
-        ("sound", {"choice": boxed(left=float("nan")), "chunk": 0}, 400),
-        ("sound", {"choice": boxed(left=10**400), "chunk": 0}, 400),
-        ("sound", {"choice": boxed(low=20000, high=21000), "chunk": 0}, 400),
-        ("sound", {"choice": boxed("nothing"), "chunk": 0}, 400),
-        ("sound", {"choice": {"view": "both"}, "chunk": 0}, 409),
-        ("picture", {"first": 0, "count": 10**8}, 400),
-        ("prepare", {"mixer": {}}, 400),
-        ("sound", {"choice": {"view": "position", "solo": ["lead"]}, "chunk": 0}, 400),
-        ("sound", {"choice": {"view": "position", "solo": [[]]}, "chunk": 0}, 400),
-        ("sound", {"choice": ORIGINAL | {"speed": 0}, "chunk": 0}, 400),
-        ("state", {"song": 1}, 400),
-        ("state", {"song": -1}, 400),
-        ("state", {"song": "tones.wav"}, 400),
-        ("save", {"what": "stems", "choice": ORIGINAL}, 400),
-        ("save", {"what": "heard", "choice": ORIGINAL, "loop": {"start": 1, "end": 0}}, 400),
-        ("save", {"what": "heard", "choice": {"view": "position", "solo": ["-o"]}}, 400),
-        ("save", {"what": "heard", "choice": boxed(), "format": "../wav"}, 400),
-    ],
-    ids=lambda value: str(value)[:12],
-)
-def test_a_bad_request_is_refused_and_the_server_goes_on(tones, name, body, status):
-    body = json.dumps(body) if isinstance(body, dict) else body
-    assert tones.request("POST", tones.prefix + name, body)[0] == status
-    assert tones.ask("state")["rate"] == RATE
-
-
-@pytest.mark.parametrize("request_", [b"\0\1 nonsense\r\n\r\n", b"GET /" + b"a" * 20000 + b"\r\n"])
-def test_what_is_not_http_is_refused_quietly(tones, request_, capfd, caplog):
-    with socket.create_connection(("127.0.0.1", tones.port), timeout=30) as connection:
-        connection.sendall(request_)
-        assert b" 400 " in connection.recv(100)
-    assert tones.ask("state")["rate"] == RATE
-    assert capfd.readouterr().err == caplog.text == ""
-
-
-@pytest.mark.skipif(not shutil.which("bash"), reason="no bash")
-@pytest.mark.parametrize("name", ["a b's $HOME `x`; *.wav", "two\nlines\x1b!é.wav", "-o.wav"])
-def test_names_stay_text_in_the_command(name, tmp_path):
-    path = type(tmp_path)(name)
-    command = command_line("split", path, {}, path)
-    assert command.isprintable()
-    script = "unpan() { printf '%s\\0' \"$@\"; }; " + command
-    words = subprocess.check_output(["bash", "-c", script], cwd=tmp_path).split(b"\0")
-    given = os.fsencode(f"./{name}" if name.startswith("-") else name)
-    assert words == [b"split", given, b"-o", given, b""]
-
-
 def test_the_cache_keeps_to_its_budget():
     asked = []
 
@@ -476,41 +315,3 @@ def test_the_waveform_needs_no_length():
     for level in (0.25, 1):
         waveform.add(np.full((4096, 2), level, np.float32))
     assert waveform.describe() == {"grain": 8, "heights": [25] * 512 + [100] * 512}
-
-
-def test_the_command_prints_a_loopback_address_and_ends_on_ctrl_c(tmp_path):
-    pytest.importorskip("aiohttp")
-    soundfile.write(tmp_path / "a.wav", two_tones(1), RATE)
-    with subprocess.Popen(
-        [sys.executable, "-m", "unpan", "listen", str(tmp_path / "a.wav"), "--no-browser"],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as command:
-        try:
-            address = command.stdout.readline().strip()
-            assert address.startswith("http://127.0.0.1:")
-            assert "Ctrl-C" in command.stderr.readline()  # an earlier signal could cut this off
-            assert Client(address).ask("state")["name"] == "a.wav"
-        finally:
-            command.send_signal(signal.SIGINT)
-        _, errors = command.communicate(timeout=60)
-    assert command.returncode == 0
-    assert errors.splitlines() == ["Stopped."]
-
-
-def test_a_port_in_use_and_a_missing_file_are_refused(tones, tmp_path, capsys):
-    missing = str(tmp_path / "missing.wav")
-    assert run(["listen", missing, "--port", str(tones.port)]) == 1
-    assert "--port" in capsys.readouterr().err
-    assert run(["listen", missing]) == 1
-    assert "missing.wav" in capsys.readouterr().err
-    assert run(["listen", str(tmp_path)]) == 1
-    assert "holds no audio files" in capsys.readouterr().err
-
-
-def test_without_the_extra_the_command_names_it(monkeypatch, capsys):
-    monkeypatch.setitem(sys.modules, "aiohttp", None)
-    assert run(["listen", "song.flac"]) == 1
-    assert "unpan[listen]" in capsys.readouterr().err

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import unpan
 from duets import LOW, RATE, duet, hummed
-from recordings import encode, load, run, save, tree
+from recordings import encode, load, save, tree, typed
 from signals import agreement, noise
 from unpan._base.reports import SEPARATING
 from unpan._jobs.job import Job
@@ -30,10 +30,6 @@ def beside_a_duet(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write("duet.wav", MIX)
     write("guide.wav", hummed())
-
-
-def typed(line):
-    return run(*line.split())
 
 
 def test_a_guide_gives_the_part_and_the_rest_as_in_python():

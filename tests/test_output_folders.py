@@ -10,21 +10,14 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import unpan
-from recordings import PANS, RATE, load, run, save, song, tree
+from recordings import PANS, RATE, load, save, song, tree, typed
 from unpan._io import staging
 from unpan._separation.nmf import guide
 
 SPLIT = "split song.flac"
 NAMED = "separate song.flac --pan L60,R60 --names guitar,vocals --overwrite"
 
-
-@pytest.fixture(autouse=True)
-def beside_a_song(tmp_path, monkeypatch):
-    monkeypatch.chdir(save(tmp_path / "song.flac").parent)
-
-
-def typed(line):
-    return run(*line.split())
+pytestmark = pytest.mark.usefixtures("beside_a_song")
 
 
 def as_released(manifest):

@@ -17,10 +17,7 @@ from recordings import RATE, encode, error_db, load, run, save, song, tree
 from test_locate import players
 from unpan._separation import split, stretch
 
-
-@pytest.fixture(autouse=True)
-def beside_a_song(tmp_path, monkeypatch):
-    monkeypatch.chdir(save(tmp_path / "song.flac").parent)
+pytestmark = pytest.mark.usefixtures("beside_a_song")
 
 
 @pytest.fixture
