@@ -17,6 +17,7 @@ import soundfile
 
 import unpan
 from recordings import run
+from systems import ON_WINDOWS
 from unpan._io.excerpt import Excerpt
 from unpan._io.formats import OutputFormat
 from unpan._io.tags import cover
@@ -81,7 +82,8 @@ class Client:
 
     def command(self, what, choice, **options):
         """Its words, less the program's name."""
-        return shlex.split(self.ask("command", what=what, choice=choice, **options)["command"])[1:]
+        line = self.ask("command", what=what, choice=choice, **options)["command"]
+        return shlex.split(line.replace("\\", "\\\\") if ON_WINDOWS else line)[1:]
 
     def ask(self, name, **question):
         status, body = self.post(name, **question)

@@ -12,6 +12,7 @@ import pytest
 import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
+import systems
 import unpan
 from recordings import RATE, edit, encode, error_db, load, ogg_pages, run, save, song
 from unpan._io.pages import checksum
@@ -260,6 +261,7 @@ def test_other_streams_that_start_within_a_frame(tmp_path, container, codec):
     assert error_db(audio[-FAST:], whole[-FAST:]) < -20
 
 
+@systems.not_on_windows("shows the remarks")
 def test_only_the_command_silences_mpg123(tmp_path, capfd):
     def scramble(data):
         for match in list(re.finditer(re.escape(data[:2]), data))[5:-5:3]:

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import systems
 import unpan
 from recordings import PANS, RATE, encode, load, run, save, song, start_command, tree
 from unpan._jobs.placing import find_tracks
@@ -30,7 +31,8 @@ def library(tmp_path):
     (root / "a/cover.heic").write_bytes(b"\0\0\0\x18ftypheic" + bytes(99))
     (root / "a/list.m3u").write_text("01.flac\n", "utf-16")
     (root / "a/._01.flac").write_bytes(b"\0\5\x16\7" + bytes(99))
-    (root / "b/again").symlink_to(root)
+    if not systems.ON_WINDOWS:
+        (root / "b/again").symlink_to(root)
     return root
 
 
@@ -62,8 +64,9 @@ def test_the_tree_is_mirrored_and_our_output_passed_over(library, out):
 def test_tracks_never_share_a_folder(tmp_path):
     names = ["a/01.flac", "b/01.flac", "b/01.mp3", "b/x.wav", "b/X.WAV", "b/x-wav.ogg", "c/y.wav"]
     paths, out = [tmp_path / name for name in names], tmp_path / "out"
+    by_case = ["x"] if systems.ON_WINDOWS else ["x-wav-2", "X-WAV-3"]  # there they are one file
     assert folders([*paths, paths[0]], out) == [
-        *("a/01", "b/01-flac", "b/01-mp3", "x-wav-2", "X-WAV-3", "x-wav", "y")
+        *("a/01", "b/01-flac", "b/01-mp3", *by_case, "x-wav", "y")
     ]
     for name in ("one/live.wav", "one/live/01.wav", "two/live/01.wav"):
         save(tmp_path / name, song(0.01))
@@ -167,7 +170,7 @@ def test_sources_methods_and_results_pickle(tmp_path):
     assert_array_equal(pickle.loads(pickle.dumps(result)).residual, result.residual)
 
 
-@pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs signals")
+@systems.signals
 def test_a_cluster_finishes_every_track_though_a_worker_is_killed(tmp_path):
     distributed = pytest.importorskip("distributed")
     library, out, mark = tmp_path / "music", tmp_path / "out", tmp_path / "pid"

@@ -11,6 +11,7 @@ import sys
 import pytest
 import soundfile
 
+import systems
 from listening import (
     COVER,
     ORIGINAL,
@@ -41,7 +42,7 @@ def test_only_pictures_within_the_folder_are_covers(tmp_path):
     with listening(tmp_path / "album") as client:
         assert cover(0) == (COVER, "image/png")
         assert [cover(name) for name in (1, 2, 3, -1, "a.flac", "..%2Fprivate.png")] == [404] * 6
-        beside.symlink_to(outside)
+        systems.link(beside, outside)
         assert cover(1) == 404
         beside.unlink()
         beside.write_text("<svg/>")
@@ -55,7 +56,7 @@ def test_only_pictures_within_the_folder_are_covers(tmp_path):
 def test_no_link_leads_a_save_out_of_the_folder(tmp_path):
     for name in ("out", "elsewhere"):
         (tmp_path / name).mkdir()
-    (tmp_path / "out/a").symlink_to(tmp_path / "elsewhere")
+    systems.link(tmp_path / "out/a", tmp_path / "elsewhere")
     with listening(tmp_path / "a.wav", two_tones(1)) as client:
         for what in ("heard", "stems"):
             assert client.post("save", what=what, choice=boxed())[0] == 400
@@ -146,6 +147,7 @@ def test_names_stay_text_in_the_command(name, tmp_path):
     assert words == [b"split", given, b"-o", given, b""]
 
 
+@systems.signals
 def test_the_command_prints_a_loopback_address_and_ends_on_ctrl_c(tmp_path):
     pytest.importorskip("aiohttp")
     soundfile.write(tmp_path / "a.wav", two_tones(1), RATE)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+import systems
 import unpan
 from recordings import PANS, RATE, load, save, song, tree, typed
 from unpan._io import staging
@@ -171,6 +172,9 @@ def test_a_guide_has_the_limit_of_the_song(tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", ["a.wav", "a.aiff", "a.ogg"])
 @pytest.mark.parametrize("change", ["shrinks", "is replaced", "goes"])
 def test_an_input_that_changes_during_the_run(tmp_path, name, change):
+    if systems.ON_WINDOWS and change != "shrinks":
+        pytest.skip("Windows keeps an open file in its place")
+
     def meddle(stage, done):
         if stage == "Separating" and not meddled:
             meddled.append(stage)

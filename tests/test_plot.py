@@ -8,6 +8,7 @@ import pytest
 import soundfile
 from click.testing import CliRunner
 
+import systems
 import unpan
 from unpan._analysis.panorama import Panorama
 from unpan._cli.locate import locate as command
@@ -138,6 +139,7 @@ def test_without_matplotlib_only_the_picture_is_refused(song, tmp_path, monkeypa
     assert "L50" in run(song).output
 
 
+@systems.any_name
 def test_a_name_is_neither_mathematics_nor_markup(ax, audio, song, tmp_path):
     name = "$\\bad{$ --> <a> & \x1b[2J\x9b\ufffe"
     unpan.plot.positions(ax, audio, RATE, sources=[unpan.Source("L50", name=name)])

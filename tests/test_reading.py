@@ -10,6 +10,7 @@ import pytest
 import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
+import systems
 import unpan
 from recordings import RATE, edit, encode, error_db, save, song
 from unpan._base.arrays import join_blocks
@@ -76,7 +77,8 @@ def test_wav_with_integers_wider_than_32_bits(tmp_path, width):
     ],
 )
 def test_lossless_formats_of_the_extra(tmp_path, container, codec, video_seconds):
-    path = encode(tmp_path / "a: %d.mp3", container, codec, video_seconds=video_seconds)
+    name = "a %d.mp3" if systems.ON_WINDOWS else "a: %d.mp3"
+    path = encode(tmp_path / name, container, codec, video_seconds=video_seconds)
     audio, rate = unpan.read(path)
     assert rate == 48_000
     assert_array_equal(audio, song(rate=rate))
@@ -156,6 +158,10 @@ def test_paths_that_are_no_file(tmp_path):
         unpan.read(tmp_path)
     with pytest.raises(unpan.SettingsError, match="path must be"):
         unpan.read(None)
+
+
+@systems.not_on_windows("keeps no pipes in folders")
+def test_a_pipe_is_refused(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with pytest.raises(unpan.FileError, match="is a pipe"):
         unpan.read(tmp_path / "pipe")

@@ -9,6 +9,7 @@ import sys
 
 import pytest
 
+import systems
 import unpan
 from recordings import (
     RATE,
@@ -209,6 +210,7 @@ def test_no_pan_is_a_negative_zero():
     assert "+0.000    +0.00" in line
 
 
+@systems.any_name
 def test_names_cannot_act_on_the_terminal(tmp_path):
     name, shown = "a\x1b]0;x\x07\r\n\x7f\x9b\u202eé", r"a\x1b]0;x\x07\r\n\x7f\x9b\u202eé"
     good = save(tmp_path / "music" / f"{name}.wav", song()[:, [0, 0]])

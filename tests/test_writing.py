@@ -12,6 +12,7 @@ import pytest
 import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
+import systems
 import unpan
 from recordings import PANS, RATE, error_db, load, loud_song, run, save, song, start_command, tree
 from unpan._io import encoder
@@ -22,7 +23,6 @@ from unpan._io.writers import pcm
 from unpan._io.writing import Rendering, write_together
 
 STEMS = ["song/C.wav", "song/L60.wav", "song/R60.wav", "song/sources.json"]
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
 
 
 @pytest.fixture
@@ -151,7 +151,15 @@ def test_formats_that_cannot_be(tmp_path, out, options, cause):
 
 
 @pytest.mark.parametrize(
-    "name", ["Mr. Blue v1.2", "100% {x} %s [a]*", "夜に駆ける", "-x", "長" * 80]
+    "name",
+    [
+        "Mr. Blue v1.2",
+        "100% {x} %s [a]",
+        pytest.param("a*?", marks=systems.any_name),
+        "夜に駆ける",
+        "-x",
+        "長" * 80,
+    ],
 )
 def test_names_stay_as_they_are(tmp_path, out, name):
     sources = [unpan.Source(-0.6, name=name), unpan.Source(0.6)]
@@ -220,10 +228,9 @@ def test_an_edited_manifest_cannot_delete_elsewhere(path, out):
 
 def test_the_input_is_never_replaced(tmp_path):
     path = save(tmp_path / "C/C.wav")
-    link = tmp_path / "link.wav"
-    link.symlink_to(path)
     with pytest.raises(unpan.FileError, match="is the input"):
         unpan.separate_file(path, tmp_path, PANS, overwrite=True)
+    link = systems.link(tmp_path / "link.wav", path)
     ended = run("adjust", path, "--pan", "C", "--gain", "-9", "-o", link, "--overwrite")
     assert (ended.status, "is the input" in ended.err) == (1, True)
     assert_array_equal(load(path), song())
@@ -239,7 +246,7 @@ def test_a_failure_part_way_keeps_what_was_there(tmp_path, out):
     assert_array_equal(stems_of(result), before)
 
 
-@posix
+@systems.signals
 @pytest.mark.parametrize("format", ["wav", "flac", "ogg", "mp3"])
 def test_a_full_disk(path, out, format):
     """A limit on file size stands in for it, and bites only in the last bytes."""
@@ -257,7 +264,7 @@ def test_a_full_disk(path, out, format):
     assert list(out.iterdir()) == []
 
 
-@posix
+@systems.signals
 @pytest.mark.parametrize(
     ("name", "jobs"), [("SIGINT", 1), ("SIGTERM", 2), ("SIGHUP", 1), ("SIGKILL", 1)]
 )
@@ -328,7 +335,7 @@ def test_stems_shortened_in_an_editor_are_neither_finished_nor_replaced(path, ou
     assert_array_equal(load(stems[0]), song(0.5))
 
 
-@posix
+@systems.signals
 @pytest.mark.parametrize("is_new", [True, False])
 def test_files_reach_the_disk_before_they_get_their_names(path, out, monkeypatch, is_new):
     def fsync(descriptor):
@@ -343,7 +350,7 @@ def test_files_reach_the_disk_before_they_get_their_names(path, out, monkeypatch
     assert (out if is_new else out / "song").stat().st_ino in synced
 
 
-@posix
+@systems.signals
 @pytest.mark.parametrize("by_command", [True, False])
 def test_a_second_interrupt_does_not_stop_the_tidying(path, out, monkeypatch, by_command):
     def remove(*arguments, **options):

@@ -13,7 +13,7 @@ from unpan._base.names import RESIDUAL, folded
 from unpan._evaluation.pairs import Pairs
 from unpan._io import jsonfile
 from unpan._io.formats import extension_of
-from unpan._io.paths import file_errors
+from unpan._io.paths import entries_of, file_errors
 from unpan._io.reading import read_any
 from unpan._io.sniffing import is_audio
 
@@ -108,7 +108,7 @@ def _stems_by_name(folder: Path) -> dict[str, _Stem]:
             return {name: _Stem(name, folder, track) for name, track in _MUSDB_TRACKS.items()}
         if folder.is_file():
             raise FileError(f"{folder} is a file: name a folder that holds one file for each stem.")
-        paths = [path for path in sorted(folder.iterdir()) if not path.is_dir() and is_audio(path)]
+        paths = [path for path in entries_of(folder) if not path.is_dir() and is_audio(path)]
     if not paths:
         raise FileError(f"{folder} holds no audio files: name the folder of one track's stems.")
     stems: dict[str, _Stem] = {}

@@ -1,5 +1,6 @@
 """Paths as callers give them, and the system's errors as ours."""
 
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +11,8 @@ from unpan._io.temporary import TemporaryFolderError
 
 PathLike = str | os.PathLike[str]
 
+_MISSING_ON_WINDOWS = (2, 3)  # the file, or a folder above it
+
 
 def as_path(path: PathLike) -> Path:
     try:
@@ -18,6 +21,11 @@ def as_path(path: PathLike) -> Path:
     except TypeError:
         pass
     raise SettingsError(f"A path must be text or a pathlib.Path, not {path!r:.80}.")
+
+
+def entries_of(folder: Path) -> list[Path]:
+    """In the same order on every system. Windows would sort paths without regard to case."""
+    return sorted(folder.iterdir(), key=lambda path: path.name)
 
 
 @contextmanager
@@ -31,4 +39,6 @@ def file_errors(action: str, path: PathLike) -> Iterator[None]:
         raise FileError(f"Cannot {action} {path}. {error}") from error
     except OSError as error:
         cause = error.strerror or str(error)
+        if getattr(error, "winerror", None) in _MISSING_ON_WINDOWS:
+            cause = os.strerror(errno.ENOENT)  # as its own open() words it
         raise FileError(f"Cannot {action} {path}: {cause[:1].lower()}{cause[1:]}.") from error

@@ -10,6 +10,7 @@ from unpan._base.errors import FileError
 from unpan._io import cue
 from unpan._io.excerpt import Excerpt
 from unpan._io.names import as_folder_name, from_text
+from unpan._io.paths import entries_of
 from unpan._io.sniffing import is_audio
 from unpan._io.staging import is_unfinished
 from unpan._jobs import manifest
@@ -95,7 +96,7 @@ class _Walk:
             real = folder.resolve()
             if real in above or (above and (real == self._out or _holds_stems(folder))):
                 return
-            entries = {entry: entry.is_dir() for entry in sorted(folder.iterdir())}
+            entries = {entry: entry.is_dir() for entry in entries_of(folder)}
         except OSError as error:
             yield Track(folder, home, problem=f"Cannot search {folder}: {error.strerror}.")
             return
