@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import systems
 import unpan
-from recordings import RATE, edit, encode, error_db, load, ogg_pages, run, save, song
+from recordings import RATE, edit, encode, error_db, load, ogg_pages, run, save, song, start_command
 from unpan._io.pages import checksum
 from unpan._io.tags import id3
 
@@ -63,6 +63,21 @@ def test_a_w64_file_with_broken_chunks_is_not_left_to_ffmpeg(tmp_path):
     path = edit(save(tmp_path / "song.w64"), lambda data: data.replace(b"data", bytes(4) + b"data"))
     with pytest.raises(unpan.FileError, match="begins like W64 but is damaged"):
         unpan.read(path)
+
+
+def test_a_huge_chunk_in_one_of_two_joined_files_does_not_hang_ffmpeg(tmp_path):
+    one = encode(
+        tmp_path / "a.wav", "wav", "adpcm_yamaha", song(), RATE, options={"rf64": "always"}
+    )
+    whole = one.read_bytes()
+    path = cat(tmp_path / "two.wav", whole, b"junk" + struct.pack("<I", 2**32 - 16), whole)
+    with start_command("locate", path) as command:  # nothing interrupts a loop in FFmpeg
+        try:
+            command.communicate(timeout=120)
+        finally:
+            command.kill()
+    assert command.returncode == 0
+    assert len(unpan.read(path)[0]) >= 2 * len(song())
 
 
 @pytest.mark.usefixtures("no_extra")

@@ -7,9 +7,7 @@ from typing import Any
 from unpan._base.extras import require
 from unpan._io import boxes
 from unpan._io.decoders import matroska
-from unpan._io.decoders.base import (
-    UndecodableError,
-)
+from unpan._io.decoders.base import UndecodableError
 from unpan._io.decoders.extent import Extent
 from unpan._io.tags import cover, fields, id3, itunes, tiny
 from unpan._io.tags.fields import Tags
@@ -23,16 +21,23 @@ _ATTACHED_PICTURE = 0x400
 
 
 @contextmanager
-def opened(extent: Extent) -> Iterator[Any]:
+def opened(extent: Extent, size: int | None = None) -> Iterator[Any]:
+    """`size` ends a bare stream before its tags.
+
+    A part of a file is copied: within a `subfile`, FFmpeg loops for ever on a chunk of over 2 GiB.
+    """
     av = require("av", "formats", "Decoding")
-    url = f"file:{extent.path.absolute()}"
-    if not extent.is_whole_file:
-        url = f"subfile,,start,{extent.start},end,{extent.end or 0},,:{url}"
+    protocol = "file" if size is None else f"subfile,,start,0,end,{size},,:file"
     options = {"protocol_whitelist": "file,subfile", "format_whitelist": _CONTAINERS}
     try:
-        with av.open(
-            url, container_options=options, metadata_errors="surrogateescape"
-        ) as container:
+        with (
+            extent.as_path() as path,
+            av.open(
+                f"{protocol}:{path.absolute()}",
+                container_options=options,
+                metadata_errors="surrogateescape",
+            ) as container,
+        ):
             yield container
     except av.FFmpegError as error:
         raise UndecodableError from error

@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
-from unpan._io.temporary import temporary_file
+from unpan._io.temporary import temporary_file, temporary_path
 
 _PIECE = 1 << 16
 
@@ -37,10 +36,22 @@ class Extent:
             if self.is_whole_file:
                 yield file
                 return
-            end = self.path.stat().st_size if self.end is None else self.end
-            rest = pieces(file, [range(self.start + len(self.head), end)])
-            with temporary_file(chain([self.head], rest)) as copy:
+            with temporary_file(self._bytes(file)) as copy:
                 yield copy
+
+    @contextmanager
+    def as_path(self) -> Iterator[Path]:
+        """The same, for a library that opens files by name."""
+        if self.is_whole_file:
+            yield self.path
+            return
+        with self.path.open("rb") as file, temporary_path(self._bytes(file)) as copy:
+            yield copy
+
+    def _bytes(self, file: BinaryIO) -> Iterator[bytes]:
+        end = self.path.stat().st_size if self.end is None else self.end
+        yield self.head
+        yield from pieces(file, [range(self.start + len(self.head), end)])
 
 
 def pieces(file: BinaryIO, runs: Iterable[range]) -> Iterator[bytes]:

@@ -53,6 +53,7 @@ class _Track:
     """One sound track, and how to read it."""
 
     extent: Extent
+    size: int | None  # in bytes, if tags follow that FFmpeg would take for damage
     index: int  # among the sound tracks, from 0
     kind: str
     rate: int
@@ -101,9 +102,8 @@ def probe(extent: Extent, track: int | None, purpose: str) -> Decoder:
             "it is read from its own start."
         )
         length, lead = length - lead, 0
-    chosen = _Track(
-        _without_tags(extent) if kind in _BARE else extent, index, kind, rate, len(speakers), lead
-    )
+    size = _size_before_tags(extent) if kind in _BARE else None
+    chosen = _Track(extent, size, index, kind, rate, len(speakers), lead)
     if stated:
         chosen = replace(chosen, stated_end=lead + stated[0], least_padding=stated[1])
         length = chosen.stated_end if length - chosen.stated_end <= gapless.MOST_PADDING else length
@@ -121,10 +121,9 @@ def probe(extent: Extent, track: int | None, purpose: str) -> Decoder:
     )
 
 
-def _without_tags(extent: Extent) -> Extent:
+def _size_before_tags(extent: Extent) -> int | None:
     with extent.open() as file:
-        size = min(id3.trailing_tags(file), default=None)
-    return extent if size is None else extent.first(size)
+        return min(id3.trailing_tags(file), default=None)
 
 
 def _describe(number: int, stream: Any) -> str:
@@ -229,7 +228,7 @@ def _frames(track: _Track) -> Iterator[TimedFrame]:
     """One behind the decoder, as the last frame in MP4 lasts only as long as its packet says."""
     held, end = None, None
     try:
-        with opened(track.extent) as container:
+        with opened(track.extent, track.size) as container:
             sounds = container.streams.audio
             if len(sounds) <= track.index:
                 raise UndecodableError
