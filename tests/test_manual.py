@@ -91,7 +91,7 @@ def test_the_commands_run(page, tmp_path):
     if page in ("README.md", "docs/guide.md"):
         assert (tmp_path / "karaoke/song/backing.wav").is_file()
     if page == "docs/guide.md":
-        assert (tmp_path / "karaoke/song/outside.wav").is_file()
+        assert (tmp_path / "centre/song/outside.wav").is_file()
 
 
 def as_a_shell_would(word):

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import systems
@@ -77,6 +78,9 @@ ADJUST = "adjust song.flac --pan C --gain -9"
             2,
             "one and the same",
         ),
+        ("adjust song.flac --pan C --gain vocals=-6 -o a.wav", 2, "use `unpan remix`"),
+        ("split song.flac --kinds guitar", 2, "`unpan locate`"),
+        ("remix song.flac --mute guitar", 2, "`unpan locate`"),
         ("split song.flac --only guitar", 2, "no stem 'guitar'"),
         ("split song.flac --name {track}", 2, "add {stem}"),
         ("split song.flac --name {stem.__class__}", 2, "only the fields"),
@@ -229,3 +233,17 @@ def test_names_cannot_act_on_the_terminal(tmp_path):
         unpan.read(bad)
     with pytest.warns(unpan.UnpanWarning, match=re.escape(shown)):
         unpan.separate_files(bad, "out")
+
+
+def test_a_new_folder_that_is_named_like_a_file_is_told_of(tmp_path):
+    first, second = (typed(f"{SEPARATE} -o parts.mp3") for _ in range(2))
+    assert "parts.mp3 will be a folder" in first.err
+    assert (first.status, second.status, second.err) == (0, 0, "")
+    assert (tmp_path / "parts.mp3/song/C.wav").is_file()
+
+
+def test_the_stems_for_wide_sound_are_explained(tmp_path):
+    assert "wide sound" not in typed("separate song.flac").out
+    room = np.random.default_rng(0).normal(0, 0.03, (4 * RATE, 2))
+    save(tmp_path / "wide.wav", song(4)[:, [0, 0]] + room)
+    assert re.search(r"Nothing stands out at L\d+ or R\d+: wide", typed("separate wide.wav").out)

@@ -6,9 +6,19 @@ from typing import Any
 import click
 
 from unpan._base.checks import default_of
+from unpan._base.errors import SettingsError
 from unpan._base.source import Source
 from unpan._cli import jobs, options
 from unpan._cli.settings import engine_options
+
+
+def _decibels(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise SettingsError(
+            f"{text!r} is not a number of dB, such as -9. To name a part, use `unpan remix`."
+        ) from None
 
 
 @click.command()
@@ -17,7 +27,7 @@ from unpan._cli.settings import engine_options
 @click.option(
     "--gain",
     "gain_db",
-    type=float,
+    callback=options.parsed(_decibels),
     required=True,
     metavar="DB",
     help="The change of level in dB, such as -9 or 6.",
@@ -43,7 +53,7 @@ from unpan._cli.settings import engine_options
 @options.output_options(mix=True)
 @jobs.run_options
 def adjust(file: tuple[Path, ...], out: str, **flags: Any) -> int:
-    """Make the sound at one pan position louder or quieter, and leave the rest unchanged.
+    """Make the sound at one pan position louder or quieter, without taking the song apart.
 
     \b
       unpan adjust song.flac --pan L40 --gain -9 -o quieter.wav

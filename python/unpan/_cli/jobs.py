@@ -70,6 +70,12 @@ def run(paths: Sequence[Path], out: Path, recipe: Recipe, flags: Flags) -> list[
     from unpan._jobs.track import run_track
 
     job = Job.of(recipe, flags)
+    # Only a warning, since scripts do name a folder after each input file.
+    if not recipe.makes_mix and names_a_file(str(out)) and not os.path.lexists(out):
+        terminal.warn(
+            f"{out} will be a folder, as there are several stems: --format sets their format, and "
+            "`unpan remix` writes one file."
+        )
     if flags["scheduler"]:  # its workers stand in other folders
         paths, out = [path.absolute() for path in paths], out.absolute()
     first, *others = tracks = find_tracks(paths, out, job)

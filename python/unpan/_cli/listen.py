@@ -67,7 +67,8 @@ def listen(
         suppress(KeyboardInterrupt),
     ):
         terminal.say(address)
-        terminal.note("Open that address if no page appears. Press Ctrl-C here to stop.")
+        when = "in a browser" if no_browser else "if no page appears"
+        terminal.note(f"Open that address {when}. Press Ctrl-C here to stop.")
         if not no_browser:  # some browsers keep their caller waiting
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         while True:

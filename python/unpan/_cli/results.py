@@ -28,6 +28,8 @@ def show_track(result: TrackResult, job: Job) -> None:
         terminal.tell(f"Found {len(found)} source{'s' * (len(found) > 1)} in {result.path}")
         for line in table(found, delays=any(source.delay for source in found)):
             terminal.tell(f"  {line}")
+        if wide := [source.label for source in found if source.confidence == 0]:
+            terminal.tell(f"  Nothing stands out at {' or '.join(wide)}: wide sound goes there.")
     if job.recipe.makes_mix:
         terminal.tell(f"Wrote {result.files[0]}")
         return

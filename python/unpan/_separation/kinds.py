@@ -6,6 +6,8 @@ from unpan._base.errors import SettingsError
 
 BACKING = "backing"  # all the kinds that were not asked for
 
+OTHER_INSTRUMENTS = "For another instrument, find its position with `unpan locate` or `listen`."
+
 VOCALS = "vocals"
 _SYNONYMS = {
     **dict.fromkeys(("voice", "voices", "vox", "singer", "singing"), VOCALS),
@@ -36,7 +38,7 @@ def group(kinds: Kinds, known: Sequence[str]) -> Groups:
     if unknown := [kind for kind in asked if kind not in known]:
         raise SettingsError(
             f"There is no kind {unknown[0]!r}: use any of {', '.join(known)}. "
-            f"Those left out come as one stem, {BACKING}."
+            f"Those left out come as one stem, {BACKING}. {OTHER_INSTRUMENTS}"
         )
     if not asked:
         raise SettingsError(f"No kind was asked for: give one or more of {', '.join(known)}.")

@@ -12,7 +12,7 @@ from unpan._base.errors import SettingsError
 from unpan._base.names import stem_names
 from unpan._base.pan import exact_label, parse_pan
 from unpan._base.source import Source
-from unpan._separation.kinds import BACKING, VOCALS, as_typed
+from unpan._separation.kinds import BACKING, OTHER_INSTRUMENTS, VOCALS, as_typed
 from unpan._separation.nested import NestedRenderer
 from unpan._separation.pan_range import PanRange
 from unpan._separation.renderer import Renderer
@@ -90,7 +90,8 @@ def as_part(given: str | float, kinds: Sequence[str]) -> Part:
                 return Position.of(given[len(kind) + 1 :], kind)
     raise SettingsError(
         f"There is no part {given!r}: use {', '.join(known)}, a position from L100 through C to "
-        f"R100, one within a kind such as {kinds[-1]}-L60, or a range such as L90..L50."
+        f"R100, one within a kind such as {kinds[-1]}-L60, or a range such as L90..L50. "
+        f"{OTHER_INSTRUMENTS}"
     )
 
 
