@@ -60,7 +60,7 @@ def container_seeds(path):
             yield save(path, six, 8000, format=container, subtype=subtype).read_bytes()
     for container, codec in [
         *(("matroska", "flac"), ("ipod", "aac"), ("mov", "alac")),
-        *(("wv", "wavpack"), ("ogg", "flac"), ("adts", "aac")),
+        *(("wv", "wavpack"), ("ogg", "flac"), ("adts", "aac"), ("wav", "adpcm_yamaha")),
     ]:
         data = encode(path, container, codec, audio, 8000, TAGS).read_bytes()
         yield from (data, data + data)

@@ -80,6 +80,22 @@ def test_a_huge_chunk_in_one_of_two_joined_files_does_not_hang_ffmpeg(tmp_path):
     assert len(unpan.read(path)[0]) >= 2 * len(song())
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="the peak is read from /proc")
+@pytest.mark.parametrize("place", ["before", "after"])
+def test_a_list_that_claims_gigabytes_is_given_no_memory(tmp_path, place):
+    whole = encode(tmp_path / "a.wav", "wav", "adpcm_yamaha", song(), RATE).read_bytes()
+    false = bytes(8) + struct.pack("<4sI4s4sI", b"LIST", 2**32 - 2**16, b"INFO", b"INAM", 2**30)
+    at = whole.index(b"data") if place == "before" else len(whole)
+    path = cat(tmp_path / "b.wav", whole[:at], false + bytes(99), whole[at:])
+    prelude = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
+    with start_command("locate", path, prelude=prelude) as command:
+        out, err = command.communicate()
+    assert (command.returncode, "damaged" in err) == (
+        (1, True) if place == "before" else (0, False)
+    )
+    assert int(re.search(r"VmHWM:\s*(\d+)", out)[1]) < 500_000
+
+
 @pytest.mark.usefixtures("no_extra")
 @pytest.mark.parametrize("between", [b"", ID3_V1 + id3.encode({"title": "next"})], ids=["", "tags"])
 @pytest.mark.parametrize("container", ["FLAC", "WAV", "RF64", "W64", "AIFF", "CAF", "AU"])

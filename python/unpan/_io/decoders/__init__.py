@@ -60,7 +60,7 @@ def _probe(extent: Extent, track: int | None, opus_at_48_khz: bool) -> Decoder:
             return _without_extra(extent, file, kind)
     try:
         purpose = f"Reading this {kind} file, {extent}," if kind else "A rare format"
-        return ffmpeg.probe(extent, track, purpose)
+        return ffmpeg.probe(_fit_for_ffmpeg(extent), track, purpose)
     except MissingExtraError as error:
         if kind in _BUILT_IN:
             raise FileError(
@@ -72,6 +72,13 @@ def _probe(extent: Extent, track: int | None, opus_at_48_khz: bool) -> Decoder:
         raise FileError(f"{extent} is not audio in any common format. {error}") from error
     except UndecodableError as error:
         raise _unreadable(extent, kind) from error
+
+
+def _fit_for_ffmpeg(extent: Extent) -> Extent:
+    """It would clear as much memory as a damaged LIST in a WAV claims, up to 2 GiB."""
+    with extent.open() as file:
+        size = chunks.start_of_false_list(file) if identify(file) == "WAV" else None
+    return extent if size is None else extent.first(size)
 
 
 def _unreadable(extent: Extent, kind: str | None) -> FileError:
@@ -125,7 +132,8 @@ def _chunked(extent: Extent, file: BinaryIO) -> Decoder:
                 pcm.rate, pcm.channels, decode, length, tags=tags, speakers=layout.speakers
             )
     elif not decoder or understated or (layout.size and not decoder.length):
-        decoder = ffmpeg.probe(extent, None, f"Reading the compressed samples of {extent}")
+        purpose = f"Reading the compressed samples of {extent}"
+        decoder = ffmpeg.probe(_fit_for_ffmpeg(extent), None, purpose)
     if understated:
         decoder = _warning(
             decoder, f"{extent} holds more audio than its header declares; all of it is read."

@@ -4,7 +4,9 @@ import io
 import re
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from typing import BinaryIO
 
 from unpan._io.decoders import speakers
@@ -23,6 +25,7 @@ _TRAILER = 1024
 _TRAILING_TAG = re.compile(rb"\0?(ID3|id3 |TAG|APETAGEX|LIST|JUNK|bext|iXML|cue |smpl|_PMX)")
 _NAME = re.compile(rb"[\w(][ -~]{3}")
 _INFO_LIST, _MOST_TAG_BYTES = b"LIST INFO", 1 << 20
+_MOST_CHUNKS = 10_000  # silence reads as endless empty ones
 _TIME_REFERENCE_BYTES = slice(338, 346)  # of the chunk bext (EBU Tech 3285)
 _WAV_KINDS = {1: "i", 3: "f"}
 _WAV_MPEG, _WAV_EXTENSIBLE = (0x50, 0x55), 0xFFFE
@@ -81,6 +84,18 @@ def end_of_chunks(file: BinaryIO) -> int:
         return 0
 
 
+def start_of_false_list(file: BinaryIO) -> int | None:
+    """Where a LIST begins that is far longer than the file, which begins where `file` stands."""
+    base = file.tell()
+    with suppress(struct.error):
+        chunks = _Chunks(file)
+        walk = chunks.walk(base + chunks.syntax.first, any_name=True)
+        for name, offset, size in islice(walk, _MOST_CHUNKS):
+            if name.lower() == b"list" and offset + size > chunks.end + _MOST_TAG_BYTES:
+                return offset - struct.calcsize(chunks.syntax.header)
+    return None
+
+
 class _Chunks:
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
@@ -90,7 +105,7 @@ class _Chunks:
         self.end = file.seek(0, io.SEEK_END)
         self.found: dict[bytes, tuple[int, int]] = {}
         self.last_end = base
-        for name, offset, size in self._walk(base + self.syntax.first):
+        for name, offset, size in self.walk(base + self.syntax.first):
             if name in _SYNTAX:  # another file
                 break
             is_info = name.lower() == b"list" and self._read(offset, 4) == b"INFO"
@@ -147,12 +162,12 @@ class _Chunks:
             id3.read(self.file, self.found[b"id3 "][0]) if b"id3 " in self.found else {}
         )
 
-    def _walk(self, position: int) -> Iterator[tuple[bytes, int, int]]:
+    def walk(self, position: int, *, any_name: bool = False) -> Iterator[tuple[bytes, int, int]]:
         """Each chunk's name, offset and size, for as long as the names look like names."""
         header = struct.Struct(self.syntax.order + self.syntax.header)
         while position + header.size <= self.end:
             name, size = header.unpack(self._read(position, header.size))
-            if not _NAME.fullmatch(name):
+            if not (any_name or _NAME.fullmatch(name)):
                 return
             size = max(0, size - header.size * self.syntax.counts_header)
             if name == b"data" and b"ds64" in self.found:
@@ -175,7 +190,7 @@ class _Chunks:
         position = offset + size
         if _TRAILING_TAG.match(self._read(position, 16)):
             return True
-        for _, start, length in self._walk(position + -size % self.syntax.align):
+        for _, start, length in self.walk(position + -size % self.syntax.align):
             if start + length <= self.end:
                 position = start + length
         if position >= self.end - 1 or _TRAILING_TAG.match(self._read(position, 16)):
