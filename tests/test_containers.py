@@ -96,6 +96,16 @@ def test_a_list_that_claims_gigabytes_is_given_no_memory(tmp_path, place):
     assert int(re.search(r"VmHWM:\s*(\d+)", out)[1]) < 500_000
 
 
+def test_sound_tracks_that_begin_part_way_through_a_broadcast(tmp_path):
+    one = encode(tmp_path / "a.ts", "mpegts", "mp2", np.tile(song(1, FAST), (40, 1)))
+    options = {"mpegts_start_pid": "1000", "mpegts_pmt_start_pid": "4200"}
+    others = encode(tmp_path / "b.ts", "mpegts", "mp2", [song(0.2, FAST)] * 16, options=options)
+    data = one.read_bytes()
+    middle = len(data) // 188 // 2 * 188  # FFmpeg looks for tracks at both ends
+    both = cat(tmp_path / "both.ts", data[:middle], others, data[middle:])
+    assert_array_equal(unpan.read(both)[0], unpan.read(one)[0])
+
+
 @pytest.mark.usefixtures("no_extra")
 @pytest.mark.parametrize("between", [b"", ID3_V1 + id3.encode({"title": "next"})], ids=["", "tags"])
 @pytest.mark.parametrize("container", ["FLAC", "WAV", "RF64", "W64", "AIFF", "CAF", "AU"])

@@ -43,6 +43,12 @@ def opened(extent: Extent, size: int | None = None) -> Iterator[Any]:
         raise UndecodableError from error
 
 
+def packets_of(container: Any, *streams: Any) -> Iterator[Any]:
+    # After the last packet, PyAV trips over any stream that began part-way, as in a broadcast.
+    with suppress(IndexError):
+        yield from container.demux(*streams)
+
+
 def kind_of(container: Any) -> str:
     return str(container.format.name).partition(",")[0]
 
@@ -82,5 +88,5 @@ def tags_of(extent: Extent, container: Any, stream: Any, index: int) -> Tags:
 def _cover(extent: Extent) -> Tags:
     with suppress(UndecodableError), opened(extent) as container:
         for stream in filter(is_cover, container.streams.video):
-            return cover.as_tags(bytes(next(container.demux(stream), b"")))
+            return cover.as_tags(bytes(next(packets_of(container, stream), b"")))
     return {}

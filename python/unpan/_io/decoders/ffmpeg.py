@@ -23,7 +23,7 @@ from unpan._io.decoders.base import (
     Speakers,
     UndecodableError,
 )
-from unpan._io.decoders.container import is_cover, kind_of, labels_of, opened, tags_of
+from unpan._io.decoders.container import is_cover, kind_of, labels_of, opened, packets_of, tags_of
 from unpan._io.decoders.extent import Extent
 from unpan._io.decoders.pcm import to_unit_scale
 from unpan._io.decoders.speakers import of_aac
@@ -255,7 +255,7 @@ def _decoded(container: Any, stream: Any) -> Iterator[tuple[Any, float | None]]:
     if stream.codec_context is None:
         raise UndecodableError
     fragments = _MOST_FRAGMENTS if kind_of(container) in _STREAMS else 0
-    for packet in container.demux(stream):
+    for packet in packets_of(container, stream):
         try:
             frames = packet.decode()
         except av.FFmpegError:

@@ -5,7 +5,7 @@ from typing import Any
 
 from unpan._base.errors import SettingsError
 from unpan._io.decoders.base import UndecodableError
-from unpan._io.decoders.container import is_cover, opened
+from unpan._io.decoders.container import is_cover, opened, packets_of
 from unpan._io.decoders.extent import Extent
 from unpan._io.writers.base import Video
 
@@ -38,7 +38,7 @@ class Picture:
             if stream.codec_context.name == "hevc" and target.format.name in ("mp4", "mov"):
                 is_hev1 = stream.codec_context.codec_tag == "hev1"
                 self._copies[stream.index].codec_context.codec_tag = "hev1" if is_hev1 else "hvc1"
-        self._packets, self._target = source.demux(streams), target
+        self._packets, self._target = packets_of(source, *streams), target
         self._start_time, self._reached = video.start_time, 0.0
 
     def copy_until(self, seconds: float) -> None:
