@@ -80,6 +80,13 @@ def test_a_huge_chunk_in_one_of_two_joined_files_does_not_hang_ffmpeg(tmp_path):
     assert len(unpan.read(path)[0]) >= 2 * len(song())
 
 
+def locate_with_peak_kilobytes(path):
+    prelude = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
+    with start_command("locate", path, prelude=prelude) as command:
+        out, err = command.communicate()
+    return command.returncode, err, int(re.search(r"VmHWM:\s*(\d+)", out)[1])
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the peak is read from /proc")
 @pytest.mark.parametrize("place", ["before", "after"])
 def test_a_list_that_claims_gigabytes_is_given_no_memory(tmp_path, place):
@@ -87,13 +94,18 @@ def test_a_list_that_claims_gigabytes_is_given_no_memory(tmp_path, place):
     false = bytes(8) + struct.pack("<4sI4s4sI", b"LIST", 2**32 - 2**16, b"INFO", b"INAM", 2**30)
     at = whole.index(b"data") if place == "before" else len(whole)
     path = cat(tmp_path / "b.wav", whole[:at], false + bytes(99), whole[at:])
-    prelude = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
-    with start_command("locate", path, prelude=prelude) as command:
-        out, err = command.communicate()
-    assert (command.returncode, "damaged" in err) == (
-        (1, True) if place == "before" else (0, False)
-    )
-    assert int(re.search(r"VmHWM:\s*(\d+)", out)[1]) < 500_000
+    status, err, peak = locate_with_peak_kilobytes(path)
+    assert (status, "damaged" in err) == ((1, True) if place == "before" else (0, False))
+    assert peak < 500_000
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the peak is read from /proc")
+def test_a_header_that_claims_millions_of_channels_is_given_no_memory(tmp_path):
+    whole = save(tmp_path / "a.caf", song(), subtype="PCM_16").read_bytes()
+    path = cat(tmp_path / "b.caf", whole[:44], struct.pack(">I", 10**7), whole[48:])
+    status, err, peak = locate_with_peak_kilobytes(path)
+    assert (status, str(path) in err) == (1, True)
+    assert peak < 500_000
 
 
 def test_sound_tracks_that_begin_part_way_through_a_broadcast(tmp_path):

@@ -129,7 +129,7 @@ def _size_before_tags(extent: Extent) -> int | None:
 def _describe(number: int, stream: Any) -> str:
     labels, codec = labels_of(stream), stream.codec_context
     language = labels.get("language", "").replace("und", "")
-    count = len(codec.layout.channels) if codec else 0
+    count = codec.channels if codec else 0  # a list of them could fill the memory
     form = {0: "", 1: "mono", 2: "stereo"}.get(count, f"{count} channels")
     facts = (labels.get("title") or labels.get("name"), language, codec and codec.name, form)
     return f"{number} ({', '.join(filter(None, facts)) or 'unknown'})"
