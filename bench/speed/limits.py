@@ -72,7 +72,7 @@ def _learned_products() -> float:
 
 
 def _split_products() -> float:
-    """In one frame. The first of two stages hears each channel."""
+    """In one frame, without the fast FIR's saving. The first of two stages hears each channel."""
     weights = Network.read(None).weights
     uses = {"gather": 1, "scatter": 1, "skip": CELLS, "filter": CELLS, "position": 0}
     total = 0.0

@@ -16,7 +16,7 @@ function(add_unpan_test name)
   endforeach()
 endfunction()
 
-foreach(name core engine)
+foreach(name core engine fast_fir)
   add_unpan_test(${name} ${UNPAN_CORE_OBJECTS})
   target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
 endforeach()

@@ -62,10 +62,15 @@ struct IntegerMatrix {
   size_t outputs;
 };
 
-// Scales each bin's inputs, of which each tap has an even number, to kInputLength. `out` gets a
-// row for each two, and then one of units. `floor` is added to their sum of squares.
+struct Scaling {
+  float length = kInputLength;
+  float floor = 1e-20F;  // added to the inputs' sum of squares
+};
+
+// Scales each bin's inputs, of which each tap has an even number, to one length. `out` gets a row
+// for each two, and then one of units.
 template <class Isa>
-Tap quantise(Isa, const Tap* taps, size_t tap_count, size_t length, Rows out, float floor = 1e-20F);
+Tap quantise(Isa, const Tap* taps, size_t tap_count, size_t length, Rows out, Scaling scaling = {});
 
 // The taps come from `quantise`.
 template <class Isa>

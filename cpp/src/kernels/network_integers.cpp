@@ -1,55 +1,25 @@
 #include "kernels/network.hpp"
-#include "kernels/network_tiles.hpp"
-#include "simd/pairs.hpp"
+#include "kernels/network_pairs.hpp"
 
 namespace unpan::kernels {
 namespace {
-
-// A tile's sums, its inputs, one weight and one product must fit in registers.
-constexpr size_t kTileVectors = kLanes == 16 ? 3 : 2;
-
-// Adds one tap's products to `totals`.
-template <bool kVnni, size_t kVectors>
-UNPAN_INLINE void add_tap(const Tap& tap, const uint32_t* weights, size_t bin,
-                          Vec (&totals)[kOutputBlock][kVectors]) {
-  Words sums[kOutputBlock][kVectors];
-#pragma GCC unroll 12
-  for (size_t n = 0; n < kOutputBlock * kVectors; ++n) sums[n / kVectors][n % kVectors] = Words{};
-  const float* row = tap.rows.data + bin;
-  const uint32_t* const end = weights + tap.count * kOutputBlock;
-  for (const uint32_t* at = weights; at < end; at += kMaxLanes) {
-    __builtin_prefetch(at + kPrefetchAhead);
-  }
-#pragma GCC unroll 2
-  for (; weights != end; weights += kOutputBlock, row += tap.rows.stride) {
-    Words values[kVectors];
-#pragma GCC unroll 3
-    for (size_t v = 0; v < kVectors; ++v) values[v] = load_words(row + v * kLanes);
-#pragma GCC unroll 4
-    for (size_t o = 0; o < kOutputBlock; ++o) {
-      const Words weight = splat_word(weights + o);
-#pragma GCC unroll 3
-      for (size_t v = 0; v < kVectors; ++v) add_products<kVnni>(sums[o][v], weight, values[v]);
-    }
-  }
-#pragma GCC unroll 3
-  for (size_t v = 0; v < kVectors; ++v) {
-    const Vec unit = tap.units ? load(tap.units + bin + v * kLanes) : splat(1);
-#pragma GCC unroll 4
-    for (size_t o = 0; o < kOutputBlock; ++o) totals[o][v] += sums_to_float(sums[o][v]) * unit;
-  }
-}
 
 template <bool kVnni, size_t kVectors>
 void multiply_column(const IntegerMatrix matrix, const Product product, size_t bin) {
   const uint32_t* weights = matrix.pairs;
   for (size_t first = 0; first < matrix.outputs; first += kOutputBlock) {
     Vec totals[kOutputBlock][kVectors];
-#pragma GCC unroll 12
-    for (size_t n = 0; n < kOutputBlock * kVectors; ++n) totals[n / kVectors][n % kVectors] = Vec{};
+    for_tile<kVectors>([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA { totals[o][v] = Vec{}; });
     for (const Tap* tap = product.taps; tap != product.taps + product.tap_count; ++tap) {
-      add_tap<kVnni>(*tap, weights, bin, totals);
-      weights += tap->count * kOutputBlock;
+      Words sums[kOutputBlock][kVectors];
+      for_tile<kVectors>([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA { sums[o][v] = Words{}; });
+      weights = add_tap<kVnni>(*tap, weights, bin, sums);
+#pragma GCC unroll 3
+      for (size_t v = 0; v < kVectors; ++v) {
+        const Vec unit = tap->units ? load(tap->units + bin + v * kLanes) : splat(1);
+#pragma GCC unroll 4
+        for (size_t o = 0; o < kOutputBlock; ++o) totals[o][v] += sums_to_float(sums[o][v]) * unit;
+      }
     }
     const float *scale = matrix.scale + first, *bias = matrix.bias + first;
     finish_tile<kOutputBlock, kVectors>(
@@ -59,7 +29,7 @@ void multiply_column(const IntegerMatrix matrix, const Product product, size_t b
 }
 
 template <size_t kVectors>
-UNPAN_INLINE void quantise_column(const Tap* taps, size_t tap_count, float floor, size_t bin,
+UNPAN_INLINE void quantise_column(const Tap* taps, size_t tap_count, Scaling scaling, size_t bin,
                                   Rows out, float* units) {
   Vec squares[2][kVectors] = {};  // in two halves, which do not wait for each other
   for (const Tap* tap = taps; tap != taps + tap_count; ++tap) {
@@ -76,9 +46,9 @@ UNPAN_INLINE void quantise_column(const Tap* taps, size_t tap_count, float floor
   Vec scales[kVectors];
 #pragma GCC unroll 3
   for (size_t v = 0; v < kVectors; ++v) {
-    const Vec length = sqrt(squares[0][v] + squares[1][v] + floor);
-    store(units + bin + v * kLanes, length * (1 / kInputLength));
-    scales[v] = kInputLength / length;
+    const Vec length = sqrt(squares[0][v] + squares[1][v] + scaling.floor);
+    store(units + bin + v * kLanes, length * (1 / scaling.length));
+    scales[v] = scaling.length / length;
   }
   float* to = out.data + bin;
   for (const Tap* tap = taps; tap != taps + tap_count; ++tap) {
@@ -97,21 +67,19 @@ UNPAN_INLINE void quantise_column(const Tap* taps, size_t tap_count, float floor
 }  // namespace
 
 template <>
-Tap quantise(Target, const Tap* taps, size_t tap_count, size_t length, Rows out, float floor) {
+Tap quantise(Target, const Tap* taps, size_t tap_count, size_t length, Rows out, Scaling scaling) {
   const size_t pairs = count_inputs(taps, tap_count) / 2;
   float* units = out.data + pairs * out.stride;
   for_columns<3>(length, [&](size_t bin, auto vectors) {
-    quantise_column<vectors.value>(taps, tap_count, floor, bin, out, units);
+    quantise_column<vectors.value>(taps, tap_count, scaling, bin, out, units);
   });
   return {out, pairs, units};
 }
 
 template <>
 void multiply_integers(Target, const IntegerMatrix& matrix, const Product& product) {
-  const bool vnni = kLanes == 16 && has_vnni();
-  for_columns<kTileVectors>(product.length, [&](size_t bin, auto vectors) {
-    if (vnni) return multiply_column<true, vectors.value>(matrix, product, bin);
-    multiply_column<false, vectors.value>(matrix, product, bin);
+  for_pair_columns(product.length, [&](size_t bin, auto vectors, auto vnni) {
+    multiply_column<vnni.value, vectors.value>(matrix, product, bin);
   });
 }
 

@@ -10,6 +10,8 @@
 namespace unpan::simd {
 namespace {
 
+using Halves = uint16_t __attribute__((vector_size(sizeof(Words))));
+
 UNPAN_INLINE Words load_words(const void* from) {
   Words words;
   __builtin_memcpy(&words, from, sizeof words);

@@ -15,8 +15,9 @@ SpectrumMatrix::SpectrumMatrix(weights::Container& file, const std::string& name
   const auto in_file = [](size_t cell) { return cell % kBands * kBandCells + cell / kBands; };
   const weights::Dense dense = read_dense(file, name, {rectify_ ? units : kCells, inputs_});
   const float length = integer_ ? kernels::kWeightLength : INFINITY;
-  pairs_ = {rectify_ ? dense.with_inputs(in_file) : dense.with_outputs(in_file),
-            kernels::kSpectrumBlock, length};
+  pairs_ = weights::PackedPairs::rounded(
+      rectify_ ? dense.with_inputs(in_file) : dense.with_outputs(in_file), kernels::kSpectrumBlock,
+      length);
 }
 
 void SpectrumMatrix::multiply(Rows in, Rows out, size_t views) const {

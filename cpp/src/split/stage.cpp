@@ -15,7 +15,8 @@ Stage::Stage(const StageWeights& weights, size_t views, size_t& size)
       state_(size, kBands, channels(), views),
       normalised_(size, kBands, rows_for(channels())),
       hidden_(size, kBands, channels()),
-      quantised_(size, kBands, rows_for(std::max(weights.inputs, channels()))),
+      quantised_(size, kBands,
+                 rows_for(std::max(weights.inputs, kernels::kFirOpeningTaps * channels()))),
       cells_(size, kCells, views),
       units_(size, weights.units, views) {
   for (const Layer& layer : weights.layers) {
@@ -23,7 +24,9 @@ Stage::Stage(const StageWeights& weights, size_t views, size_t& size)
     const auto ring = [&](size_t rows, size_t frames_back) {
       return frames_back ? Ring(size, kBands, rows, views, frames_back + 1) : normalised_;
     };
-    memories_.push_back({ring(rows_for(channels()), reach), ring(channels(), layer.lookahead)});
+    const size_t sums = layer.fir ? 2 * channels() * kBands : 0;
+    memories_.push_back({ring(rows_for(channels()), reach), ring(channels(), layer.lookahead),
+                         Ring(size, sums, 1, views, layer.dilation)});
   }
 }
 
@@ -47,12 +50,12 @@ void Stage::read_through(const weights::Matrix& matrix, Moment at, Rows out) con
   matrix.multiply(over_bands({normalise(at(state_), at(normalised_))}, out));
 }
 
-Tap Stage::normalise(Rows state, Rows out) const {
+Tap Stage::normalise(Rows state, Rows out, float length) const {
   const Tap in{state, channels()};
   const float floor = kernels::kNormFloor * static_cast<float>(channels());
   return simd::dispatch([&](auto isa) -> Tap {
     // Leaving out the units is what normalises it.
-    if (integer()) return {out, kernels::quantise(isa, &in, 1, kBands, out, floor).count};
+    if (integer()) return {out, kernels::quantise(isa, &in, 1, kBands, out, {length, floor}).count};
     kernels::normalise_bands(isa, state, channels(), out);
     return {out, channels()};
   });
@@ -68,29 +71,38 @@ void Stage::multiply(const weights::Matrix& matrix, Taps inputs, Moment at, Rows
   matrix.multiply(over_bands({pairs}, out, Activation::kNone, offset));
 }
 
-void Stage::convolve(const Layer& layer, const LayerMemory& memory, Moment at, size_t view) const {
+// Leaves the gated convolution of the state in `hidden_`.
+void Stage::gate(const Layer& layer, const LayerMemory& memory, Moment at, size_t view) const {
   const size_t step = layer.dilation;
   const bool in_time = layer.axis == Axis::kTime;
-  const Rows state = at(state_, 0, view), hidden = at(hidden_);
-  const Rows newest = at(memory.normalised, 0, in_time ? view : 0);
-  const size_t count = normalise(state, newest).count;
-  const auto gate = [&](Taps taps) {
-    layer.first.multiply(over_bands(taps, hidden, Activation::kGate));
+  const Rows hidden = at(hidden_), newest = at(memory.normalised, 0, in_time ? view : 0);
+  const float length = layer.fir ? kernels::kFirInputLength : kernels::kInputLength;
+  const size_t count = normalise(at(state_, 0, view), newest, length).count;
+  const auto multiply_taps = [&](Rows first, Rows second, Rows third) {
+    layer.first.multiply(
+        over_bands({{first, count}, {second, count}, {third, count}}, hidden, Activation::kGate));
   };
-  if (in_time) {
-    const Rows oldest = at(memory.normalised, 2 * step, view);
-    const Rows middle = at(memory.normalised, step, view);
-    gate({{oldest, count}, {middle, count}, {newest, count}});
-  } else {
+  if (!in_time) {
     const Rows below{newest.data - step, newest.stride}, above{newest.data + step, newest.stride};
-    gate({{below, count}, {newest, count}, {above, count}});
+    return multiply_taps(below, newest, above);
   }
+  const Rows oldest = at(memory.normalised, 2 * step, view);
+  const Rows middle = at(memory.normalised, step, view);
+  if (!layer.fir) return multiply_taps(oldest, middle, newest);
+  float* carried = at(memory.carried, 0, view).data;
+  layer.fir->filter(static_cast<size_t>(at.frame) / step,
+                    {oldest, middle, newest, count, kBands, at(quantised_), carried, hidden});
+}
+
+void Stage::convolve(const Layer& layer, const LayerMemory& memory, Moment at, size_t view) const {
+  gate(layer, memory, at, view);
+  const Rows state = at(state_, 0, view);
   Rows residual = state;
   if (layer.lookahead) {
     std::copy_n(state.data, channels() * state.stride, at(memory.waiting, 0, view).data);
     residual = at(memory.waiting, layer.lookahead, view);
   }
-  multiply(layer.project, {{hidden, channels()}}, at, state, residual);
+  multiply(layer.project, {{at(hidden_), channels()}}, at, state, residual);
 }
 
 void Stage::across_spectrum(const Layer& layer, Moment at) const {

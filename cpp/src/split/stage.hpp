@@ -42,12 +42,14 @@ class Stage {
   struct LayerMemory {
     Ring normalised;  // the frames that its taps read
     Ring waiting;     // those that its result is yet to be added to
+    Ring carried;     // by a fast FIR, from one frame to the one that is a dilation later
   };
 
   bool integer() const { return weights_.arithmetic == Arithmetic::kInteger; }
   size_t rows_for(size_t channels) const { return integer() ? (channels + 1) / 2 + 1 : channels; }
-  kernels::Tap normalise(Rows state, Rows out) const;
+  kernels::Tap normalise(Rows state, Rows out, float length = kernels::kInputLength) const;
   void multiply(const weights::Matrix& matrix, Taps inputs, Moment at, Rows out, Rows offset) const;
+  void gate(const Layer& layer, const LayerMemory& memory, Moment at, size_t view) const;
   void convolve(const Layer& layer, const LayerMemory& memory, Moment at, size_t view) const;
   void across_spectrum(const Layer& layer, Moment at) const;
 

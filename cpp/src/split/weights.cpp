@@ -49,10 +49,14 @@ Matrix for_any_inputs(const Dense& dense, const StageWeights& stage) {
   return floats ? Matrix::of_floats(dense) : Matrix::of_integers(dense);
 }
 
-// For the channels that have been scaled to unit mean square.
+// One unit of the channels that have been scaled to unit mean square, and quantised to `length`.
+float normalised_unit(const StageWeights& stage, float length) {
+  return std::sqrt(static_cast<float>(stage.channels)) / length;
+}
+
 Matrix for_normalised(const Dense& dense, const StageWeights& stage) {
   if (stage.arithmetic == Arithmetic::kFloat) return Matrix::of_floats(dense);
-  const float unit = std::sqrt(static_cast<float>(stage.channels)) / kernels::kInputLength;
+  const float unit = normalised_unit(stage, kernels::kInputLength);
   return Matrix::of_integers(dense, dense.inputs() / stage.channels, unit);
 }
 
@@ -88,9 +92,14 @@ void read_arrays(Container& file, const std::string& prefix, StageWeights& stage
       layer.gather = {file, name("gather"), stage.units, Direction::kFromCells, arithmetic};
       layer.scatter = {file, name("scatter"), stage.units, Direction::kToCells, arithmetic};
     } else {
-      const Dense dense = read_dense(file, name("convolve"), {2 * channels, kTaps * channels});
       const auto beside_its_gate = [&](size_t o) { return o / 2 + o % 2 * channels; };
-      layer.first = for_normalised(dense.with_outputs(beside_its_gate), stage);
+      const Dense dense = read_dense(file, name("convolve"), {2 * channels, kTaps * channels})
+                              .with_outputs(beside_its_gate);
+      if (layer.axis == Axis::kTime && arithmetic == Arithmetic::kInteger) {
+        layer.fir.emplace(dense, normalised_unit(stage, kernels::kFirInputLength));
+      } else {
+        layer.first = for_normalised(dense, stage);
+      }
     }
     layer.project = for_any_inputs(read_dense(file, name("project"), {channels, hidden}), stage);
   }

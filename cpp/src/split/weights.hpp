@@ -4,9 +4,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "split/fast_fir.hpp"
 #include "split/spectrum_matrix.hpp"
 #include "weights/container.hpp"
 #include "weights/matrix.hpp"
@@ -19,6 +21,7 @@ struct Layer {
   Axis axis = Axis::kTime;
   size_t dilation = 1, lookahead = 0;
   weights::Matrix first, project;  // `first` convolves, or across the spectrum squeezes
+  std::optional<FastFir> fir;      // takes its place along time, in integers
   SpectrumMatrix gather, scatter;  // across the spectrum
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "simd/isa.hpp"
 
@@ -9,17 +10,6 @@ namespace unpan::weights {
 namespace {
 
 using kernels::kOutputBlock;
-
-// The value of one unit, for which some weights fit 16 bits and are no longer than `length`.
-float unit_of(const float* row, size_t inputs, float length) {
-  float largest = 1e-9F;
-  double squares = 0;
-  for (size_t i = 0; i < inputs; ++i) {
-    largest = std::max(largest, std::abs(row[i]));
-    squares += double{row[i]} * row[i];
-  }
-  return std::max(largest / INT16_MAX, static_cast<float>(std::sqrt(squares) / length));
-}
 
 Dense in_whole_blocks(Dense dense) {
   const size_t inputs = dense.inputs();
@@ -54,24 +44,47 @@ Dense read_dense(Container& file, const std::string& name, const Shape& shape, b
   return dense;
 }
 
-PackedPairs::PackedPairs(const Dense& dense, size_t block, float longest, size_t taps,
-                         float input_unit)
-    : bias_(dense.bias) {
-  const size_t inputs = dense.inputs(), pairs = (inputs + 1) / 2;
-  pairs_.resize(dense.outputs() * pairs + kernels::kPrefetchAhead);
+float unit_of(const float* row, size_t inputs, float length) {
+  float largest = 1e-9F;
+  double squares = 0;
+  for (size_t i = 0; i < inputs; ++i) {
+    largest = std::max(largest, std::abs(row[i]));
+    squares += double{row[i]} * row[i];
+  }
+  return std::max(largest / INT16_MAX, static_cast<float>(std::sqrt(squares) / length));
+}
+
+PackedPairs::PackedPairs(const std::vector<int16_t>& rows, size_t block, std::vector<float> scales,
+                         std::vector<float> bias)
+    : scale_(std::move(scales)), bias_(std::move(bias)) {
+  const size_t outputs = bias_.size(), inputs = rows.size() / outputs, pairs = (inputs + 1) / 2;
+  pairs_.resize(outputs * pairs + kernels::kPrefetchAhead);
+  for (size_t o = 0; o < outputs; ++o) {
+    uint32_t* column = &pairs_[(o - o % block) * pairs + o % block];
+    for (size_t i = 0; i < inputs; ++i) {
+      const auto half = static_cast<uint16_t>(rows[o * inputs + i]);
+      column[i / 2 * block] |= uint32_t{half} << 16 * (i % 2);
+    }
+  }
+}
+
+PackedPairs PackedPairs::rounded(const Dense& dense, size_t block, float longest, size_t taps,
+                                 float input_unit) {
+  const size_t inputs = dense.inputs();
+  std::vector<int16_t> rows(dense.rows.size());
+  std::vector<float> scales;
   for (size_t o = 0; o < dense.outputs(); ++o) {
     const float* row = &dense.rows[o * inputs];
     float unit = 0;
     for (size_t at = 0; at < inputs; at += inputs / taps) {
       unit = std::max(unit, unit_of(row + at, inputs / taps, longest));
     }
-    scale_.push_back(unit * input_unit);
-    uint32_t* column = &pairs_[(o - o % block) * pairs + o % block];
+    scales.push_back(unit * input_unit);
     for (size_t i = 0; i < inputs; ++i) {
-      const auto whole = static_cast<uint16_t>(std::lround(row[i] / unit));
-      column[i / 2 * block] |= uint32_t{whole} << 16 * (i % 2);
+      rows[o * inputs + i] = static_cast<int16_t>(std::lround(row[i] / unit));
     }
   }
+  return {rows, block, std::move(scales), dense.bias};
 }
 
 Matrix Matrix::of_floats(const Dense& dense) {
@@ -89,8 +102,8 @@ Matrix Matrix::of_floats(const Dense& dense) {
 
 Matrix Matrix::of_integers(const Dense& dense, size_t taps, float input_unit) {
   Matrix matrix;
-  matrix.integers_ = {in_whole_blocks(dense), kOutputBlock, kernels::kWeightLength, taps,
-                      input_unit};
+  matrix.integers_ = PackedPairs::rounded(in_whole_blocks(dense), kOutputBlock,
+                                          kernels::kWeightLength, taps, input_unit);
   return matrix;
 }
 

@@ -28,14 +28,20 @@ struct Dense {
 // The array `name`, whose first axis is the outputs, and `name`_bias if it is `biased`.
 Dense read_dense(Container& file, const std::string& name, const Shape& shape, bool biased = true);
 
-// The weights of a Dense in 16 bits.
+// The value of one unit, for which some weights fit 16 bits and are no longer than `length`.
+float unit_of(const float* row, size_t inputs, float length);
+
+// A matrix in 16 bits.
 class PackedPairs {
  public:
   PackedPairs() = default;
+  // Each row has a scale and a bias.
+  PackedPairs(const std::vector<int16_t>& rows, size_t block, std::vector<float> scales,
+              std::vector<float> bias);
   // `longest` limits the length, in units, of each of the `taps` equal parts of a row.
   // `input_unit` is folded into the scales.
-  PackedPairs(const Dense& dense, size_t block, float longest, size_t taps = 1,
-              float input_unit = 1);
+  static PackedPairs rounded(const Dense& dense, size_t block, float longest, size_t taps = 1,
+                             float input_unit = 1);
 
   kernels::IntegerMatrix view() const {
     return {pairs_.data(), scale_.data(), bias_.data(), bias_.size()};
