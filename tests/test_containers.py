@@ -65,19 +65,39 @@ def test_a_w64_file_with_broken_chunks_is_not_left_to_ffmpeg(tmp_path):
         unpan.read(path)
 
 
+def status_of_locating(path):
+    """In a process of its own, since nothing interrupts a loop in a decoder."""
+    with start_command("locate", path) as command:
+        try:
+            command.communicate(timeout=120)
+        finally:
+            command.kill()
+    return command.returncode
+
+
 def test_a_huge_chunk_in_one_of_two_joined_files_does_not_hang_ffmpeg(tmp_path):
     one = encode(
         tmp_path / "a.wav", "wav", "adpcm_yamaha", song(), RATE, options={"rf64": "always"}
     )
     whole = one.read_bytes()
     path = cat(tmp_path / "two.wav", whole, b"junk" + struct.pack("<I", 2**32 - 16), whole)
-    with start_command("locate", path) as command:  # nothing interrupts a loop in FFmpeg
-        try:
-            command.communicate(timeout=120)
-        finally:
-            command.kill()
-    assert command.returncode == 0
+    assert status_of_locating(path) == 0
     assert len(unpan.read(path)[0]) >= 2 * len(song())
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"endian": "BIG"}, {"format": "RF64"}, {"subtype": "IMA_ADPCM"}],
+    ids=["WAV", "RIFX", "RF64", "ADPCM"],
+)
+def test_a_tag_of_negative_size_does_not_hang_libsndfile(tmp_path, options):
+    if "subtype" in options:
+        pytest.importorskip("av")
+    whole = save(tmp_path / "a.wav", song(), RATE, {"title": "A"}, **options)
+    entry = b"qqqq" + struct.pack(">i" if "endian" in options else "<i", -8)
+    path = cat(tmp_path / "b.wav", re.sub(rb"(?s)INAM....", entry, whole.read_bytes(), count=1))
+    assert status_of_locating(path) == 0
+    assert_allclose(unpan.read(path)[0], unpan.read(whole)[0], atol=1e-3)
 
 
 def locate_with_peak_kilobytes(path):

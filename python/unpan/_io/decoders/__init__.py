@@ -1,6 +1,5 @@
 """Choose a decoder by a file's content: the one that will read it to its true end."""
 
-import io
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -104,20 +103,24 @@ def _without_extra(extent: Extent, file: BinaryIO, kind: str | None) -> Decoder:
 
 
 def _chunked(extent: Extent, file: BinaryIO) -> Decoder:
-    is_w64 = file.read(4) == b"riff"
-    file.seek(-4, io.SEEK_CUR)
+    start, is_w64 = file.tell(), file.read(4) == b"riff"
+    file.seek(start)
+    may_hang = chunks.may_hang_libsndfile(file)
+    file.seek(start)
     try:
         layout = chunks.survey(file)
     except UndecodableError as error:
         if is_w64:  # FFmpeg would search its broken chunks for a very long time
             raise _unreadable(extent, "W64") from error
+        if may_hang:
+            raise
         return sndfile.probe(extent)  # it knows its way round more faults
     if layout.is_mpeg:
         frames = mpeg.probe(extent, file, layout.offset)
         return replace(frames, tags=frames.tags | layout.tags)
     understated = layout.declared is not None and layout.declared < layout.size
     decoder = None
-    if layout.suits_libsndfile:
+    if layout.suits_libsndfile and not may_hang:
         with suppress(UndecodableError):
             decoder = replace(sndfile.probe(extent), speakers=layout.speakers)
     if pcm := layout.pcm:

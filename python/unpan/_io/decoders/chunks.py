@@ -86,20 +86,29 @@ def end_of_chunks(file: BinaryIO) -> int:
 
 def start_of_false_list(file: BinaryIO) -> int | None:
     """Where a LIST begins that is far longer than the file, which begins where `file` stands."""
-    base = file.tell()
     with suppress(struct.error):
         chunks = _Chunks(file)
-        walk = chunks.walk(base + chunks.syntax.first, any_name=True)
-        for name, offset, size in islice(walk, _MOST_CHUNKS):
-            if name.lower() == b"list" and offset + size > chunks.end + _MOST_TAG_BYTES:
+        for offset, size in chunks.lists():
+            if offset + size > chunks.end + _MOST_TAG_BYTES:
                 return offset - struct.calcsize(chunks.syntax.header)
     return None
+
+
+def may_hang_libsndfile(file: BinaryIO) -> bool:
+    """It steps back, for ever, over an entry in a LIST whose size is a little under 2^32."""
+    with suppress(struct.error):
+        chunks = _Chunks(file)
+        for offset, size in chunks.lists():
+            file.seek(offset)
+            if b"\xff\xff" in file.read(min(size, _MOST_TAG_BYTES)):
+                return True
+    return False
 
 
 class _Chunks:
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
-        base = file.tell()
+        self.base = base = file.tell()
         self.magic = file.read(4)
         self.syntax = _SYNTAX[self.magic]
         self.end = file.seek(0, io.SEEK_END)
@@ -174,6 +183,11 @@ class _Chunks:
                 size = self._unpack(b"ds64", "8xQ")[0]
             yield name, position + header.size, size
             position += header.size + size + -size % self.syntax.align
+
+    def lists(self) -> Iterator[tuple[int, int]]:
+        """The offset and size of each LIST that another reader might reach."""
+        walk = islice(self.walk(self.base + self.syntax.first, any_name=True), _MOST_CHUNKS)
+        return ((offset, size) for name, offset, size in walk if name.lower() == b"list")
 
     def _declared_samples(self) -> tuple[int, int | None]:
         if self.magic == b"FORM":
