@@ -108,13 +108,13 @@ def may_hang_libsndfile(file: BinaryIO) -> bool:
 class _Chunks:
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
-        self.base = base = file.tell()
+        self.base = file.tell()
         self.magic = file.read(4)
         self.syntax = _SYNTAX[self.magic]
         self.end = file.seek(0, io.SEEK_END)
         self.found: dict[bytes, tuple[int, int]] = {}
-        self.last_end = base
-        for name, offset, size in self.walk(base + self.syntax.first):
+        self.last_end = self.base
+        for name, offset, size in self.walk(self.base + self.syntax.first):
             if name in _SYNTAX:  # another file
                 break
             is_info = name.lower() == b"list" and self._read(offset, 4) == b"INFO"
