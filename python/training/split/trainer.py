@@ -29,7 +29,7 @@ _STEPS_PER_TAKE = 4
 _WEIGHT_DECAY = 0.03
 _WARM_UP = 50  # steps that an optimiser takes to learn the gradients' scale
 _SETTLING = 100  # steps at the end of a leg, in which the rate falls to nothing
-_COOL_DOWN = 0.35  # of the run; until then its length does not matter, so it can be raised
+_COOL_DOWN = 0.3  # of the run; until then its length does not matter, so it can be raised
 _WORTH_COMPILING = 200  # steps
 
 
