@@ -64,8 +64,9 @@ def test_the_kernels_find_a_bad_value_anywhere_in_a_plane(columns, value):
     assert not kernels.redress_update(plane, paths).any()
 
 
-def test_tied_nulls_go_to_the_first_column():
-    plane = np.random.default_rng(0).integers(0, 4, (200, 53)).astype(np.float32)
+@pytest.mark.parametrize("shape", [(200, 53), (1, 1), (7, 4), (9, 8), (9, 16), (31, 17), (31, 48)])
+def test_tied_nulls_go_to_the_first_column(shape):
+    plane = np.random.default_rng(0).integers(0, 4 + shape[1] // 5, shape).astype(np.float32)
     assert np.array_equal(kernels.invert_nulls(plane), kernels.invert_nulls(plane, backend="numpy"))
 
 

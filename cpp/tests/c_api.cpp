@@ -96,6 +96,7 @@ void the_kernels_find_a_lone_source() {
   CHECK(unpan_redress_update(plane.data(), 1, kSteps, paths.data(), 2, 1000, magnitudes) ==
         UNPAN_OK);
   CHECK(std::abs(magnitudes[0] - std::hypot(5, 2)) < 0.01 && magnitudes[1] < 0.01);
+  CHECK(unpan_invert_nulls(plane.data(), 1, kSteps, plane.data()) == UNPAN_OK && plane == peaks);
 }
 
 void a_longer_config_is_accepted_until_it_sets_a_new_field() {

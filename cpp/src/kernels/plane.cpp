@@ -2,6 +2,7 @@
 
 #include "limits.hpp"
 #include "simd/complex.hpp"
+#include "simd/prefetch.hpp"
 #include "simd/range_check.hpp"
 #include "simd/shuffle.hpp"
 
@@ -13,34 +14,39 @@ using namespace simd;
 // In floats. A plane is seldom in the near caches, and the hardware stops prefetching at each page.
 constexpr size_t kPrefetchDistance = 1024;
 
-struct Null {
-  size_t column;
-  float depth;
-};
-
-UNPAN_INLINE Null find_null(const float* row, size_t columns, RangeCheck& checked) {
-  Vec lowest = splat(row[0]);
-  Vec highest = lowest;
-  Vec lowest_at{};
-  const auto visit = [&](size_t column, Vec values) {
-    __builtin_prefetch(row + column + kPrefetchDistance);
-    lowest_at = checked(values) < lowest ? lane_numbers() + static_cast<float>(column) : lowest_at;
+// `peaks` may be the row itself, so nothing is cleared before it has been read.
+UNPAN_INLINE void invert_row(const float* row, size_t columns, float* peaks, RangeCheck& checked) {
+  Vec lowest = splat(row[0]), lowest_at{}, at = lane_numbers();
+  RangeCheck highest;
+  const auto visit = [&](Vec values) UNPAN_INLINE_LAMBDA {
+    lowest_at = highest(values) < lowest ? at : lowest_at;
     lowest = min(values, lowest);
-    highest = max(values, highest);
+    at += static_cast<float>(kLanes);
   };
-  if (columns < kLanes) {
-    visit(0, load_some(row, columns, row[0]));
-  } else {
-    for (size_t column = 0; column + kLanes < columns; column += kLanes) {
-      visit(column, load(row + column));
-    }
-    visit(columns - kLanes, load(row + columns - kLanes));  // overlaps the vector before it
+  const size_t last = columns < kLanes ? 0 : columns - kLanes;  // overlaps the vector before it
+  const Vec last_values = load_some(row + last, columns, row[0]);
+  const auto take = [&](size_t column) UNPAN_INLINE_LAMBDA {
+    visit(load(row + column));
+    store(peaks + column, Vec{});
+  };
+  size_t column = 0;
+  for (; column + kCacheLine < columns; column += kCacheLine) {
+    __builtin_prefetch(row + column + kPrefetchDistance);
+#pragma GCC unroll 4
+    for (size_t lane = 0; lane < kCacheLine; lane += kLanes) take(column + lane);
   }
+  __builtin_prefetch(row + column + kPrefetchDistance);
+  for (; column < last; column += kLanes) take(column);
+  at = lane_numbers() + static_cast<float>(last);
+  visit(last_values);
+  store_some(peaks + last, Vec{}, columns);
+
   const auto least = [](Vec a, Vec b) { return min(a, b); };
   const float floor = reduce(lowest, least);
-  const float ceiling = reduce(highest, [](Vec a, Vec b) { return max(a, b); });
-  const Vec last = splat(static_cast<float>(columns - 1));
-  return {static_cast<size_t>(reduce(lowest == floor ? lowest_at : last, least)), ceiling - floor};
+  const float ceiling = reduce(checked(highest.largest()), [](Vec a, Vec b) { return max(a, b); });
+  const float null =
+      reduce(lowest == floor ? lowest_at : splat(static_cast<float>(columns - 1)), least);
+  peaks[static_cast<int32_t>(null)] = ceiling - floor;
 }
 
 }  // namespace
@@ -64,13 +70,10 @@ void azimuth_plane(Target, const PlaneGains& gains, const float* left, const flo
 template <>
 bool invert_nulls(Target, const float* plane, size_t bins, size_t columns, float* peaks) {
   RangeCheck checked;
-  for (size_t bin = 0; bin < bins; ++bin, plane += columns, peaks += columns) {
-    const Null null = find_null(plane, columns, checked);
-    for (size_t c = 0; c < columns; c += kMaxLanes) {
-      __builtin_prefetch(peaks + c + kPrefetchDistance, 1);
-    }
-    __builtin_memset(peaks, 0, columns * sizeof(float));
-    peaks[null.column] = null.depth;
+  for (size_t turn = 0; turn < bins; ++turn) {
+    // The two halves take turns, since memory serves two streams faster than one.
+    const size_t start = (turn / 2 + turn % 2 * ((bins + 1) / 2)) * columns;
+    invert_row(plane + start, columns, peaks + start, checked);
   }
   return checked.within(kMaxPlane);
 }

@@ -16,6 +16,9 @@ class RangeCheck {
     return value;
   }
 
+  // In each lane. A value that is no magnitude counts as larger than any that is.
+  UNPAN_INLINE Vec largest() const { return reinterpret_cast<Vec>(largest_); }
+
   // Whether every value so far was from 0 to `limit`.
   UNPAN_INLINE bool within(float limit) const {
     const Ints over = largest_ > reinterpret_cast<Words>(splat(limit));
