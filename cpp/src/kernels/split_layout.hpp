@@ -25,6 +25,7 @@ constexpr size_t kBands = kCells / kBandCells;
 constexpr size_t kLevelFrames = 24;  // levels are relative to the mean of so many
 constexpr size_t kPhaseFrames = 3;
 constexpr size_t kTaps = 3;
+constexpr size_t kMaxUnits = 1024;    // of a layer across the spectrum
 constexpr size_t kMaxViews = 2;       // of a frame, that go through one stage
 constexpr size_t kCellChannels = 16;  // in the hidden layer that each cell has to itself
 

@@ -34,7 +34,9 @@ Ring::Ring(size_t& size, size_t bins, size_t rows, size_t groups, size_t depth)
 }
 
 Rows Ring::at(float* workspace, int64_t frame, size_t group) const {
-  const auto slot = static_cast<size_t>(static_cast<uint64_t>(frame + 1) % depth_);
+  // Most rings hold one frame, and a division is slow enough to show in a profile.
+  const auto slot =
+      depth_ == 1 ? 0 : static_cast<size_t>(static_cast<uint64_t>(frame + 1) % depth_);
   return {workspace + start_ + (slot * groups_ + group) * group_size_, stride_};
 }
 

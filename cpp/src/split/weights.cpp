@@ -16,7 +16,6 @@ using weights::Matrix;
 using weights::within;
 
 constexpr size_t kMaxChannels = 256;
-constexpr size_t kMaxUnits = 1024;
 constexpr size_t kMaxLayers = 32;
 constexpr size_t kMaxDilation = simd::kMaxLanes;  // the zeros between rows
 constexpr size_t kMaxName = 24;
