@@ -18,6 +18,7 @@ pytest.importorskip("torch")
 from training.split import band, midi, vocoder
 from training.split.drums import play_drums
 from training.split.effects import LENGTH, RATE
+from training.split.formants import sing_vowels
 from training.split.gear import Gear
 from training.split.harmony import chromagram
 from training.split.library import Library, read_libraries
@@ -121,6 +122,15 @@ def test_speech_is_sung_on_the_notes_that_the_band_plays(tmp_path):
     harmony, rng = harmony_of(349.2, 440, 523.3), np.random.default_rng(0)
     (lead,) = vocoder.sing_anew(Recording.open(tmp_path / "a.wav"), False, 1, harmony, 0.5, rng)
     assert np.corrcoef(chromagram(lead).sum(0), harmony.sum(0))[0, 1] > 0.4
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_synthesiser_sings_the_notes_that_the_band_plays(seed):
+    harmony = harmony_of(220, 277.2, 329.6)
+    sung = sing_vowels(harmony, 0.6, np.random.default_rng(seed))
+    assert sung.shape == (LENGTH,)
+    own, sharp = (chromagram(sung).sum(0) @ np.roll(harmony.sum(0), n) for n in (0, 3))
+    assert own > 2 * sharp  # a semitone is three classes
 
 
 def test_hard_tuning_flattens_a_vibrato_onto_the_scale():

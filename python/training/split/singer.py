@@ -4,6 +4,7 @@ import numpy as np
 
 from training.split import effects, vocoder
 from training.split.effects import LENGTH, RATE, Rng, Signal, log_uniform, wobble
+from training.split.formants import sing_vowels
 from training.split.gear import Gear, pick
 from training.split.harmony import Curve, in_key
 from training.split.library import Library
@@ -23,10 +24,13 @@ _WAYS = {
 _SONG_SECONDS = 20
 
 
-def sing(gear: Gear, harmony: Curve, beat: float, rng: Rng) -> list[Track]:
+def sing(gear: Gear, harmony: Curve, beat: float, rng: Rng, synthetic_share: float) -> list[Track]:
     """A lead singer, and perhaps others behind, over the chromagram `harmony`."""
     library = gear.library
-    lead, *behind = _voices(library, harmony, beat, rng)
+    if synthetic_share and rng.random() < synthetic_share:
+        lead, *behind = [sing_vowels(harmony, beat, rng)]
+    else:
+        lead, *behind = _voices(library, harmony, beat, rng)
     if rng.random() < 0.15:
         lead = _roughened(lead, rng)
     if library.vowels and rng.random() < 0.08:

@@ -29,16 +29,17 @@ _SOLO_SHARE = 0.4
 
 @dataclass(frozen=True)
 class Studio:
-    """Makes takes. Each depends on the seed and its number alone."""
+    """Makes takes. Each depends on the seed and its arguments alone."""
 
     gear: Gear
     kinds: Sequence[str]
     seed: tuple[int, ...]
 
-    def take(self, number: int) -> Take:
-        return _pack(self._record(np.random.default_rng([*self.seed, number])))
+    def take(self, number: int, synthetic_share: float = 0) -> Take:
+        """`synthetic_share` is the chance that its singer is a synthesiser."""
+        return _pack(self._record(np.random.default_rng([*self.seed, number]), synthetic_share))
 
-    def _record(self, rng: Rng) -> list[Track]:
+    def _record(self, rng: Rng, synthetic_share: float) -> list[Track]:
         gear, library = self.gear, self.gear.library
         odds = np.array(
             [
@@ -59,7 +60,7 @@ class Studio:
             tracks = _replay(pick(library.songs, rng), beat, gear, rng)
         harmony = harmony_of(tracks)
         if (library.singing or library.speech) and all(t.kind != "vocals" for t in tracks):
-            tracks += sing(gear, harmony, beat, rng)
+            tracks += sing(gear, harmony, beat, rng, synthetic_share)
         labelled = [track._replace(kind=self._known(track.kind)) for track in tracks]
         if gear.samplers and rng.random() < _SOLO_SHARE:
             solo = play_solo(gear, harmony, beat, rng)

@@ -38,10 +38,16 @@ class _Phase(NamedTuple):
     rate: float
     solo_share: float  # of the mixtures, in which an instrument takes the singer's place
     leak_weight: float  # of that soloist's amplitude in the vocals, against decibels of error
+    synthetic_share: float = 0  # of the singers, who are a formant synthesiser
 
 
 # It learns to follow a lead line, then to tell who is playing it, and then refines both.
-_PHASES = (_Phase(0, 2e-3, 0.07, 0), _Phase(3, 2e-3, 0.18, 40), _Phase(5, 1e-3, 0.16, 20))
+_PHASES = (
+    _Phase(0, 2e-3, 0.07, 0),
+    _Phase(3, 2e-3, 0.18, 40),
+    _Phase(5, 1e-3, 0.16, 20),
+    _Phase(9, 1e-3, 0.16, 20, 0.07),
+)
 
 
 class Trainer:
@@ -60,7 +66,7 @@ class Trainer:
         self._errors, self._compiled = self._errors_of, False
         if total >= _WORTH_COMPILING:
             self._errors = torch.compile(self._errors_of, dynamic=False)
-        self._takes: dict[int, Take] = {}
+        self._takes: dict[tuple[int, float], Take] = {}
         self._workers = ThreadPoolExecutor(threads, "training", torch.set_flush_denormal, (True,))
 
     def step(self, progress: float) -> float:
@@ -144,8 +150,6 @@ class Trainer:
     def _pool(self) -> list[Take]:
         """The latest takes. Making one costs half a step, so each is used many times."""
         end = _FIRST_TAKES + min(self.steps // 2, _POOL // 2) + self.steps // _STEPS_PER_TAKE
-        self._takes = {
-            number: self._takes.get(number) or self._studio.take(number)
-            for number in range(max(0, end - _POOL), end)
-        }
+        keys = [(number, self._phase.synthetic_share) for number in range(max(0, end - _POOL), end)]
+        self._takes = {key: self._takes.get(key) or self._studio.take(*key) for key in keys}
         return list(self._takes.values())

@@ -20,8 +20,8 @@ from unpan._base.extras import require
 
 _HEARD_RATE, _HEARD_FFT = 16000, 1024  # of the vocoder's analysis
 _SUNG_RATE, _SUNG_FFT = 29400, 1024  # and of its synthesis
-_FRAME_SECONDS = 0.01
-_FRAMES = int(SECONDS / _FRAME_SECONDS) + 2
+FRAME_SECONDS = 0.01
+FRAMES = int(SECONDS / FRAME_SECONDS) + 2
 _LONGEST = 40  # seconds of a recording that the vocoder hears
 
 
@@ -41,14 +41,14 @@ def sing_anew(
     frames, starts = _phrase(voice, beat, sung, rng)
     centre = _median_key(voice) + (rng.normal(-2, 4) if sung else rng.uniform(2, 14))
     intervals = [0, *rng.choice([-5, -3, 3, 4, 7], parts - 1, replace=False)]
-    melodies = (_melody(starts, harmony, np.clip(centre, 48, 74) + n, rng) for n in intervals)
+    melodies = (melody(starts, harmony, np.clip(centre, 48, 74) + n, rng) for n in intervals)
     return [_synthesise(voice, frames, keys, log_uniform(rng, 0.9, 1.2), rng) for keys in melodies]
 
 
 def recast(recording: Recording, harmony: Curve, rng: Rng) -> Signal:
     """A singer's own words and inflections, in another register and with another vocal tract."""
     voice = _analyse(recording)
-    frames: Curve = np.arange(_FRAMES, dtype=np.float64) * log_uniform(rng, 0.8, 1.4)
+    frames: Curve = np.arange(FRAMES, dtype=np.float64) * log_uniform(rng, 0.8, 1.4)
     frames = (frames + rng.random() * max(len(voice.hz) - frames[-1], 0)) % (len(voice.hz) - 1)
     keys = _keys(voice.hz)[np.round(frames).astype(int)]
     own = np.bincount(np.round(3 * keys).astype(int) % CLASSES, minlength=CLASSES)
@@ -96,7 +96,7 @@ def _analyse(recording: Recording) -> _Voice:
     size = quick_length(len(x))
     x = np.fft.irfft(np.fft.rfft(x, size), round(size * _HEARD_RATE / recording.rate))
     x /= np.abs(x).max() + 1e-12
-    hz, times = world.dio(x, _HEARD_RATE, frame_period=1000 * _FRAME_SECONDS, speed=4)
+    hz, times = world.dio(x, _HEARD_RATE, frame_period=1000 * FRAME_SECONDS, speed=4)
     hz = world.stonemask(x, hz, times, _HEARD_RATE)
     envelope = world.cheaptrick(x, hz, times, _HEARD_RATE, fft_size=_HEARD_FFT)
     # Aperiodicity is the slowest to find, and changes little within a few frames.
@@ -118,9 +118,9 @@ def _phrase(voice: _Voice, beat: float, sung: bool, rng: Rng) -> tuple[Curve, li
     syllables = list(pairwise(edges)) or [(0, len(power) - 1)]
     frames: list[float] = []
     starts, at = [], int(rng.integers(len(syllables)))
-    pulse = beat / _FRAME_SECONDS / (2 if beat < 0.7 else 4)
+    pulse = beat / FRAME_SECONDS / (2 if beat < 0.7 else 4)
     pace, breath = rng.uniform(0.15, 0.7), rng.uniform(0.03, 0.16)
-    while len(frames) < _FRAMES:
+    while len(frames) < FRAMES:
         first, last = syllables[(at := at + 1) % len(syllables)]
         vowel = (voice.hz[first : last + 1] > 0) * loudness[first : last + 1]
         pulses = max(round((last - first) / pulse), 1) + rng.geometric(1 - pace) - 1
@@ -135,39 +135,39 @@ def _phrase(voice: _Voice, beat: float, sung: bool, rng: Rng) -> tuple[Curve, li
             first + np.interp(np.linspace(1, dwell[-1], count + 1), dwell, np.arange(len(dwell)))
         ).tolist()
         frames += [np.nan] * int(rest * pulse * rng.integers(1, 7))
-    return np.array(frames[:_FRAMES]), [start for start in starts if start < _FRAMES]
+    return np.array(frames[:FRAMES]), [start for start in starts if start < FRAMES]
 
 
-def _melody(starts: list[int], harmony: Curve, centre: float, rng: Rng) -> Curve:
+def melody(starts: list[int], harmony: Curve, centre: float, rng: Rng) -> Curve:
     """A key for each frame: notes that the band is playing, with a singer's ways between them."""
     tuning = harmony.sum(0).reshape(12, 3).sum(0).argmax()
     keys = np.arange(round(centre) - 7, round(centre) + 8)
     steadiness = log_uniform(rng, 0.25, 1.6)  # the least is as if corrected by machine
-    line, swell, key = np.zeros(_FRAMES), np.zeros(_FRAMES), centre
-    turns = rng.integers(0, _FRAMES, rng.integers(0, 10)).tolist()  # notes within a syllable
-    for start, end in pairwise(sorted({*starts, *turns, _FRAMES})):
-        now = start * len(harmony) // _FRAMES
+    line, swell, key = np.zeros(FRAMES), np.zeros(FRAMES), centre
+    turns = rng.integers(0, FRAMES, rng.integers(0, 10)).tolist()  # notes within a syllable
+    for start, end in pairwise(sorted({*starts, *turns, FRAMES})):
+        now = start * len(harmony) // FRAMES
         strength = harmony[now : now + 3].mean(0) + harmony.mean(0) + 1e-6
         odds = strength[(3 * keys + tuning) % CLASSES] ** 4 * np.exp(-np.abs(keys - key) / 2.5)
         key = rng.choice(keys, p=odds / odds.sum())
-        age = np.arange(end - start) * _FRAME_SECONDS
+        age = np.arange(end - start) * FRAME_SECONDS
         scoop = rng.normal(-0.7, 1) * np.exp(-age / rng.uniform(0.03, 0.1))
         fall = rng.choice([0, 0, 0, -1, -3]) * np.exp(-age[::-1] / 0.05)
         line[start:end] = key + tuning / 3 + steadiness * (rng.normal(0, 0.13) + scoop + fall)
         swell[start:end] = (4 * age - rng.uniform(0.3, 1)).clip(0, 1)
     glide = np.hanning(2 * rng.integers(2, 8) + 1)
     line = np.convolve(np.pad(line, len(glide) // 2, "edge"), glide / glide.sum(), "valid")
-    cycles = np.cumsum(rng.uniform(4.8, 6.6) + 0.4 * wobble(rng, _FRAMES, 30)) * _FRAME_SECONDS
+    cycles = np.cumsum(rng.uniform(4.8, 6.6) + 0.4 * wobble(rng, FRAMES, 30)) * FRAME_SECONDS
     vibrato = swell * np.sin(2 * np.pi * cycles) * log_uniform(rng, 0.05, 0.8)
-    drift = 0.14 * wobble(rng, _FRAMES, 18) + 0.08 * wobble(rng, _FRAMES, 4)
-    result: Curve = line + vibrato + steadiness * drift + 0.03 * wobble(rng, _FRAMES, 1)
+    drift = 0.14 * wobble(rng, FRAMES, 18) + 0.08 * wobble(rng, FRAMES, 4)
+    result: Curve = line + vibrato + steadiness * drift + 0.03 * wobble(rng, FRAMES, 1)
     return result
 
 
 def _synthesise(voice: _Voice, frames: Curve, keys: Curve, tract: float, rng: Rng) -> Signal:
     """`tract` scales the formants, as a shorter or longer vocal tract would."""
     resting = np.isnan(frames)
-    frames = np.interp(np.arange(_FRAMES), np.flatnonzero(~resting), frames[~resting])
+    frames = np.interp(np.arange(FRAMES), np.flatnonzero(~resting), frames[~resting])
     before = np.minimum(frames.astype(int), len(voice.hz) - 2)
     share, nearest = (frames - before)[:, None], np.round(frames).astype(int)
 
@@ -183,12 +183,12 @@ def _synthesise(voice: _Voice, frames: Curve, keys: Curve, tract: float, rng: Rn
     envelope -= voiced[:, None] * rng.uniform(0, 2.5) / (1 + (hz / 450) ** 4)
     level = np.log(np.exp(envelope).sum(1))
     even = voiced * (np.percentile(level, 90) - level).clip(0, 4) * rng.uniform(0.2, 0.7)
-    even += 0.25 * wobble(rng, _FRAMES, 8) - 22.0 * resting
+    even += 0.25 * wobble(rng, FRAMES, 8) - 22.0 * resting
     envelope += np.convolve(even, np.hanning(7) / 3, "same")[:, None]
 
     breath = voice.aperiodicity[nearest][:, bins].astype(np.float64) ** log_uniform(rng, 0.7, 2)
     breath = np.maximum(breath, (hz / rng.uniform(8e3, 14e3)).clip(0, 1) ** 2)
     pitch = voiced * 440 * 2 ** ((keys - 69) / 12)
     tracks = map(np.ascontiguousarray, (pitch, np.exp(envelope), breath))
-    x = _world().synthesize(*tracks, _SUNG_RATE, 1000 * _FRAME_SECONDS)
+    x = _world().synthesize(*tracks, _SUNG_RATE, 1000 * FRAME_SECONDS)
     return effects.resample(x[: LENGTH * _SUNG_RATE // RATE].astype(np.float32), rng)
