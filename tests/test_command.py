@@ -185,7 +185,8 @@ def test_memory_does_not_grow_with_length(tmp_path, monkeypatch, line):
         finally:
             tracemalloc.stop()
 
-    assert peak(40) > 0.8 * peak(160)
+    seconds = 80 if "--threads 2" in line else 40  # enough for a few batches
+    assert peak(seconds) > 0.8 * peak(4 * seconds)
 
 
 @pytest.mark.filterwarnings("ignore::unpan.UnpanWarning")

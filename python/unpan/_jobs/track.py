@@ -162,6 +162,8 @@ def _fit(
     recording = _written_part(recording, job)
     first, end = recording.excerpt.sample_range(rate)
     passes, chosen = count(), job.chosen(renderer.plan.outputs)
+    if job.stretch or (job.output.is_lossy and len(chosen) > 2):  # these take the cores, too
+        renderer.keep_batches_short()
     # An excerpt is rendered in its context and on the whole file's grid, so that excerpts join.
     margins = min(first, renderer.before + first % renderer.hop), renderer.after
     renderer = renderer.from_sample(first - margins[0])

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -45,7 +46,10 @@ class BlendRenderer(Renderer):
         return np.stack([blend(outputs, amplitudes) for amplitudes in self._mixes])
 
     def blocks(self, read: Read, progress: Progress) -> Iterator[Sequence[Floats]]:
-        for outputs in self._stems.blocks(read, progress):
-            for at in range(0, len(outputs[0]), _BLOCK):
-                parts = [output[at : at + _BLOCK] for output in outputs]
-                yield [blend(parts, amplitudes) for amplitudes in self._mixes]
+        # Unlike a loop's variable, these let go of each batch before the next is made.
+        return chain.from_iterable(map(self._blended, self._stems.blocks(read, progress)))
+
+    def _blended(self, outputs: Sequence[Floats]) -> Iterator[Sequence[Floats]]:
+        for at in range(0, len(outputs[0]), _BLOCK):
+            parts = [output[at : at + _BLOCK] for output in outputs]
+            yield [blend(parts, amplitudes) for amplitudes in self._mixes]

@@ -17,11 +17,13 @@ from unpan.reference.split_grid import framing
 
 # Threads need batches of several times the network's memory, which at high rates take hundreds of
 # megabytes. Above this many samples of context, summed over the stems, files go through a stream.
-_MAX_BATCHED_CONTEXT = 700_000
+_MAX_BATCHED_CONTEXT = 2**20
 _STREAMED = 2**16  # samples at a time
 
 
 class KindRenderer(BlockRenderer):
+    _most_context = _MAX_BATCHED_CONTEXT
+
     def __init__(
         self, plan: StemPlan, groups: Groups, network: Network, backend: str, threads: int | None
     ) -> None:
@@ -34,6 +36,10 @@ class KindRenderer(BlockRenderer):
         self.before = (overlap + self._separator.history) * self.hop
         self.after = (overlap + 1 + self._separator.lookahead) * self.hop
 
+    def keep_batches_short(self) -> None:
+        super().keep_batches_short()
+        self._most_context = 0
+
     def fill(self, audio: Floats, first: int, last: int, stems: Floats, origin: int) -> None:
         if self.backend == "native" and audio.shape[1] == 2:
             self._separator.render(self._framing, audio, first, last, stems, origin)
@@ -45,7 +51,7 @@ class KindRenderer(BlockRenderer):
 
     def blocks(self, read: Read, progress: Progress) -> Iterator[Sequence[Floats]]:
         alone = (self.threads or available_threads()) == 1
-        large = (self.before + self.after) * max(len(self._groups), 2) > _MAX_BATCHED_CONTEXT
+        large = (self.before + self.after) * max(len(self._groups), 2) > self._most_context
         if self.backend == "native" and (alone or large):
             return self._streamed(read)
         return super().blocks(read, progress)

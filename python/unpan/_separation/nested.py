@@ -27,6 +27,9 @@ class NestedRenderer(Renderer):
         after = outer.after + max((one.after for one in inner.values()), default=0)
         self.before, self.after = -(-before // hop) * hop, -(-after // hop) * hop
 
+    def keep_batches_short(self) -> None:
+        self.outer.keep_batches_short()
+
     def from_sample(self, start: int) -> "NestedRenderer":
         later = copy(self)
         later.outer = self.outer.from_sample(start)

@@ -62,7 +62,7 @@ class Renderer(ABC):
         return False
 
     def keep_batches_short(self) -> None:  # noqa: B027 (only some have batches)
-        """For a stage in a chain, in which each holds a batch or two."""
+        """To leave memory for the later stages of a chain."""
 
     def from_sample(self: _Self, start: int) -> _Self:
         """For audio that begins so much later in the recording. Only paths depend on it."""
