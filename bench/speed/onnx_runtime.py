@@ -76,7 +76,8 @@ def _session(weights: Weights, stage: int, quantised: bool) -> Any:
         path.write_bytes(_Graph(weights, stage).model())
         if quantised:
             logging.disable(logging.WARNING)  # of steps that the session takes anyway
-            quantize_dynamic(path, path, per_channel=True)
+            # Without VNNI, full-range weights saturate the sums of pairs.
+            quantize_dynamic(path, path, per_channel=True, reduce_range=True)
         session = onnxruntime.InferenceSession(path, options)
     x = _noise(session, 64)
     expected = run_stage(weights, stage, x)
