@@ -73,5 +73,5 @@ def _harmonics(hz: Curve, formants: Curve, rng: Rng) -> Signal:
 def _by_sample(by_frame: Curve) -> Signal:
     hop = round(FRAME_SECONDS * RATE)
     values, ramp = by_frame.astype(np.float32), np.arange(hop, dtype=np.float32) / hop
-    smooth: Signal = (values[:-1, None] + np.diff(values)[:, None] * ramp).ravel()[:LENGTH]
-    return smooth
+    smooth = values[:-1, None] + np.diff(values)[:, None] * ramp
+    return np.asarray(smooth.ravel()[:LENGTH], np.float32)
