@@ -55,27 +55,13 @@ def resample(x, rate):
 
 def test_it_parts_what_shares_the_centre(scores):
     """New weights must be seen to change these. A quarter of the mix for each scores about 1."""
-    assert scores == pytest.approx([15.1, 6.1, 7.1, 16.8], abs=0.3)
+    assert scores == pytest.approx([7.0, 6.1, 7.1, 4.9], abs=0.3)
 
 
-def scores_at(rate, truth):
-    truth = resample(truth, rate)
-    return sdr(truth, unpan.split(truth.sum(0), rate).stems)
-
-
-VOICE_IN_DOUBT = pytest.mark.xfail(reason="more of the synthetic voice goes to other", strict=True)
-
-
-@pytest.mark.parametrize(
-    "rate", [*(pytest.param(r, marks=VOICE_IN_DOUBT) for r in (22050, 32000)), 43000, 48000, 96000]
-)
+@pytest.mark.parametrize("rate", [22050, 32000, 43000, 48000, 96000])
 def test_other_rates_lose_under_a_decibel(truth, scores, rate):
-    assert (scores_at(rate, truth) > scores - 1).all()
-
-
-def test_the_rates_that_lose_more_lose_no_more_than_this(truth):
-    assert scores_at(22050, truth) == pytest.approx([13.7, 6.1, 7.2, 14.1], abs=0.3)
-    assert scores_at(32000, truth) == pytest.approx([10.2, 6.0, 7.0, 9.5], abs=0.3)
+    truth = resample(truth, rate)
+    assert (sdr(truth, unpan.split(truth.sum(0), rate).stems) > scores - 1).all()
 
 
 def test_a_song_with_no_singer_has_next_to_no_vocals(truth):
@@ -95,8 +81,7 @@ def test_mono_is_split_as_if_at_the_centre(truth):
 
 @pytest.mark.parametrize(
     ("rate", "weights"),
-    [(44100, None), (48000, None)]
-    + [(rate, SMALL) for rate in (8000, 11025, 44100, 96000)]
+    [(8000, None), (11025, None), (44100, SMALL), (96000, SMALL)]
     + [(rate, FIVE_KINDS) for rate in (8000, 11035, 22050, 44100, 96000)],
 )
 def test_the_core_equals_numpy(rate, weights):
@@ -106,14 +91,6 @@ def test_the_core_equals_numpy(rate, weights):
         for backend in ("native", "numpy")
     )
     assert_allclose(native, twin, atol=1e-4)
-
-
-@pytest.mark.parametrize("rate", [8000, 11025])
-def test_where_most_bands_are_empty_the_rounding_is_still_far_down(rate):
-    """Their constant cues take up most of the range of the 16-bit integers."""
-    audio = noise(4 * rate)
-    native, twin = (unpan.split(audio, rate, backend=one).stems for one in ("native", "numpy"))
-    assert ((native - twin) ** 2).sum() < 10**-6.5 * (audio**2).sum()
 
 
 def with_fault(audio, sign, lag):

@@ -13,8 +13,8 @@ using split::kMaxViews;
 
 constexpr size_t kBlockVectors = kSpectrumBlock / kLanes;
 
-// The pairs of inputs that are not zero in every view. About half of those that come from rectified
-// units are, and their weights need not be fetched.
+// The pairs of inputs that are not zero in every view. About half of those from rectified units are
+// zero, and their weights need not be fetched.
 class LivePairs {
  public:
   template <class IsLive>
