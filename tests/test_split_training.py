@@ -101,6 +101,12 @@ def test_a_dc_offset_belongs_to_the_bass():
     assert offsets[KINDS.index("bass")] > 0.95 * offsets.sum()
 
 
+def test_noise_is_no_voice_and_of_no_known_kind():
+    made = mixtures.mix([{}], KINDS, mixtures.Layout(noisy=True), np.random.default_rng(1), 40)
+    assert made.stems.abs().sum((1, 2, 3)).nonzero().flatten().tolist() == [len(KINDS) - 1]
+    assert made.known.tolist() == [kind == "vocals" for kind in KINDS]
+
+
 @pytest.mark.usefixtures("_musdb")
 def test_the_command_trains_on_musdb_folders_and_carries_on(train):
     first = train("resumed", 1)

@@ -9,7 +9,18 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from training.split.effects import LENGTH, RATE, Rng, curve, gain, log_uniform
+from training.split.effects import (
+    LENGTH,
+    RATE,
+    Rng,
+    Signal,
+    curve,
+    equalise,
+    gain,
+    log_uniform,
+    unit,
+    wobble,
+)
 from training.split.gear import pick
 from training.split.library import BACKING
 from training.split.takes import SOLO, Take
@@ -39,6 +50,15 @@ _ROLES = {
 _INSTRUMENT = _Role(0.5, 3.5, 0.04, 0.15)
 
 
+class Shares(NamedTuple):
+    """How many of the mixtures have each of these fields of `Layout`."""
+
+    solo: float
+    wide: float = 0.3
+    mono: float = 0.09
+    noisy: float = 0
+
+
 @dataclass(frozen=True)
 class Layout:
     """How a mixture departs from a modern record's."""
@@ -51,21 +71,23 @@ class Layout:
     inverted: bool = False  # the right channel is
     lag: float = 0  # of the right channel, in samples
     dc: float = 0  # an offset, against a stem's usual level
+    noisy: bool = False  # with hiss, wind or surf, and little treble
 
     @classmethod
-    def draw(cls, rng: Rng, solo_share: float) -> "Layout":
+    def draw(cls, rng: Rng, shares: Shares) -> "Layout":
         def chance(share: float) -> bool:
             return rng.random() < share
 
         return cls(
-            wide=chance(0.3),
-            mono=chance(0.09),
+            wide=chance(shares.wide),
+            mono=chance(shares.mono),
             voice_moves=chance(0.05),
-            solo=chance(solo_share),
+            solo=chance(shares.solo),
             step_db=chance(0.1) * rng.uniform(-40, 15),
             inverted=chance(0.02),
             lag=chance(0.06) * rng.normal(0, log_uniform(rng, 0.5, 15)),
             dc=chance(0.04) * rng.normal(0, log_uniform(rng, 0.05, 3)),
+            noisy=shares.noisy > 0 and chance(shares.noisy),
         )
 
 
@@ -96,6 +118,8 @@ def mix(
         for first, last in pairwise(edges):
             matrix = image @ _placing(spreads, width, layout.wide or moves, rng) * gain(level_db)
             stem[:, first:last].addmm_(torch.from_numpy(matrix).float(), audio[:, first:last])
+    if layout.noisy:
+        stems[rest] += torch.from_numpy(_noise(image, length, rng))
     if layout.dc:
         offsets = layout.dc * torch.tensor([[1], [rng.choice([1, rng.uniform(-1, 1)])]])
         stems[kinds.index("bass") if "bass" in kinds else rest] += offsets
@@ -106,7 +130,9 @@ def mix(
         evenness[2 * at // size + (1 if layout.step_db < 0 else -1) :] /= gain(layout.step_db)
     if rng.random() < 0.5:  # as at the start of a file
         stems[..., : size // 2] = 0
-    known = torch.tensor([BACKING not in take or kind == "vocals" for kind in kinds])
+    # Noise is no voice, but may pass for a cymbal as well as for a pad.
+    labelled = BACKING not in take and not layout.noisy
+    known = torch.tensor([labelled or kind == "vocals" for kind in kinds])
     return Mixture(_spectra(stems, size, layout, rng), known, evenness)
 
 
@@ -129,12 +155,24 @@ def _cast(
     return cast
 
 
+def _noise(image: Doubles, length: int, rng: Rng) -> Signal:
+    """Of any colour, and from well below the band to far above it. It is steady, or swells."""
+    mid_and_side = rng.standard_normal((2, length), np.float32)
+    coloured = unit(equalise(mid_and_side, rng, rng.uniform(0, 3), rng.uniform(-3, 1)))
+    noise = image @ _turn(_any_pan(rng) * (rng.random() < 0.3), rng.random()) @ coloured
+    spacing, depth = log_uniform(rng, 0.03, 2) * RATE, pick((0, rng.uniform(0, 0.9)), rng)
+    swells = np.exp(depth * np.stack([wobble(rng, length, spacing) for _ in noise]))
+    level = gain(pick((rng.uniform(-20, 10), rng.uniform(10, 60)), rng))
+    return np.asarray(level * noise * swells[[0, int(rng.integers(2))]], np.float32)
+
+
 def _spectra(stems: Tensor, size: int, layout: Layout, rng: Rng) -> Tensor:
     """Through an equaliser for each stem and one for the mix, and with the channels' faults."""
     window = torch.sin(torch.pi * (torch.arange(size) + 0.5) / size)
     spectra = torch.fft.rfft(stems.unfold(-1, size, size // 2) * window)[..., :GRID_BINS]
     bins = spectra.shape[-1]
-    master = curve(rng, _HZ, 1.5, rng.normal(0, 0.5)) * (rng.choice(_BANDWIDTHS) > _HZ)
+    master = curve(rng, _HZ, 1.5, rng.normal(0, 0.5))
+    master *= (log_uniform(rng, 3500, 16000) if layout.noisy else rng.choice(_BANDWIDTHS)) > _HZ
     master[:8] = master[8]  # an equaliser would remove a DC offset
     master[1::2] *= -1
     tones = np.stack([master * curve(rng, _HZ.clip(_HZ[8]), 1.5) for _ in stems])

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 
 from training.common.soap import Soap
-from training.split.mixtures import Layout, mix
+from training.split.mixtures import Layout, Shares, mix
 from training.split.model import Model, quickest_type
 from training.split.patches import Errors, Patch, describe, errors, leak, loss
 from training.split.takes import Studio, Take
@@ -36,17 +36,20 @@ _WORTH_COMPILING = 200  # steps
 class _Phase(NamedTuple):
     legs_before: int
     rate: float
-    solo_share: float  # of the mixtures, in which an instrument takes the singer's place
-    leak_weight: float  # of that soloist's amplitude in the vocals, against decibels of error
+    shares: Shares
+    leak_weight: float  # of a soloist's amplitude in the vocals, against decibels of error
     synthetic_share: float = 0  # of the singers, who are a formant synthesiser
 
 
-# It learns to follow a lead line, then to tell who is playing it, and then refines both.
+# It learns to follow a lead line, then to tell who is playing it, and then refines both. Last it
+# hears more mono, lest it lean on position where timbre would do, and noise, lest it take that for
+# breath.
 _PHASES = (
-    _Phase(0, 2e-3, 0.07, 0),
-    _Phase(3, 2e-3, 0.18, 40),
-    _Phase(5, 1e-3, 0.16, 20),
-    _Phase(9, 1e-3, 0.16, 20, 0.07),
+    _Phase(0, 2e-3, Shares(0.07), 0),
+    _Phase(3, 2e-3, Shares(0.18), 40),
+    _Phase(5, 1e-3, Shares(0.16), 20),
+    _Phase(9, 1e-3, Shares(0.16), 20, 0.07),
+    _Phase(12, 1e-3, Shares(0.16, wide=0.25, mono=0.24, noisy=0.03), 20, 0.09),
 )
 
 
@@ -127,7 +130,7 @@ class Trainer:
         """One patch's loss, its weight in the step, and its gradients."""
         rng = np.random.default_rng([self._studio.seed[0], self.steps, index])
         kinds, phase = self._studio.kinds, self._phase
-        layout = Layout.draw(rng, phase.solo_share)
+        layout = Layout.draw(rng, phase.shares)
         mixture = mix(pool, kinds, layout, rng, FRAMES)
         weights = self._importance * mixture.known
         found = self._errors(describe(mixture, rng, self.model.dtype))
