@@ -41,15 +41,16 @@ class _Phase(NamedTuple):
     synthetic_share: float = 0  # of the singers, who are a formant synthesiser
 
 
-# It learns to follow a lead line, then to tell who is playing it, and then refines both. Last it
+# It learns to follow a lead line, then to tell who is playing it, and then refines both. Then it
 # hears more mono, lest it lean on position where timbre would do, and noise, lest it take that for
-# breath.
+# breath. It soon forgets that a formant synthesiser is a voice, so it ends with many of them.
 _PHASES = (
     _Phase(0, 2e-3, Shares(0.07), 0),
     _Phase(3, 2e-3, Shares(0.18), 40),
     _Phase(5, 1e-3, Shares(0.16), 20),
     _Phase(9, 1e-3, Shares(0.16), 20, 0.07),
     _Phase(12, 1e-3, Shares(0.16, wide=0.25, mono=0.24, noisy=0.03), 20, 0.09),
+    _Phase(14, 1e-3, Shares(0.16, wide=0.25, mono=0.24, noisy=0.03), 20, 0.22),
 )
 
 
