@@ -43,7 +43,8 @@ class _Phase(NamedTuple):
 
 # It learns to follow a lead line, then to tell who is playing it, and then refines both. Then it
 # hears more mono, lest it lean on position where timbre would do, and noise, lest it take that for
-# breath. It soon forgets that a formant synthesiser is a voice, so it ends with many of them.
+# breath. It soon forgets that a formant synthesiser is a voice, so it hears many of them. They draw
+# soloists into the vocals, so it ends with fewer, and with a higher price on a leak.
 _PHASES = (
     _Phase(0, 2e-3, Shares(0.07), 0),
     _Phase(3, 2e-3, Shares(0.18), 40),
@@ -51,6 +52,7 @@ _PHASES = (
     _Phase(9, 1e-3, Shares(0.16), 20, 0.07),
     _Phase(12, 1e-3, Shares(0.16, wide=0.25, mono=0.24, noisy=0.03), 20, 0.09),
     _Phase(14, 1e-3, Shares(0.16, wide=0.25, mono=0.24, noisy=0.03), 20, 0.22),
+    _Phase(15, 1e-3, Shares(0.2, wide=0.28, mono=0.15, noisy=0.03), 30, 0.15),
 )
 
 
