@@ -140,9 +140,7 @@ def test_the_weights_at_the_end_of_a_leg_are_enough_to_carry_on_exactly(train, m
 
 
 def test_someone_with_multitracks_can_train_guitar_and_piano_stems(train, monkeypatch):
-    monkeypatch.setattr(
-        trainer, "_PHASES", [trainer._Phase(0, 1e-2, 0.07, 0), *trainer._PHASES[1:]]
-    )
+    monkeypatch.setattr(trainer, "_PHASES", [trainer._PHASES[0]._replace(rate=1e-2)])
     monkeypatch.setattr(trainer, "quickest_type", lambda: torch.float32)  # on any processor
     monkeypatch.setattr(trainer, "_COOL_DOWN", 0.5)
     time = np.arange(7 * 16000) / 16000
