@@ -124,6 +124,18 @@ def test_speech_is_sung_on_the_notes_that_the_band_plays(tmp_path):
     assert np.corrcoef(chromagram(lead).sum(0), harmony.sum(0))[0, 1] > 0.4
 
 
+def test_the_vocoder_is_never_given_a_pitch_that_overruns_its_buffer(tmp_path, monkeypatch):
+    world, pitches = pytest.importorskip("pyworld"), []
+    monkeypatch.setattr(
+        world, "synthesize", lambda pitch, *_: pitches.extend(pitch) or np.ones(LENGTH)
+    )
+    soundfile.write(tmp_path / "a.wav", 0.3 * np.sign(np.sin(2 * np.pi * 110 * TIME)), RATE)
+    voice = vocoder._analyse(Recording.open(tmp_path / "a.wav"))
+    frames = np.arange(vocoder.FRAMES, dtype=float) % 100
+    vocoder._synthesise(voice, frames, np.full_like(frames, 23), 1, np.random.default_rng(0))
+    assert min(filter(None, pitches)) > 57  # where 23 is 31 Hz
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_the_synthesiser_sings_the_notes_that_the_band_plays(seed):
     harmony = harmony_of(220, 277.2, 329.6)

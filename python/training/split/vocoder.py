@@ -20,6 +20,9 @@ from unpan._base.extras import require
 
 _HEARD_RATE, _HEARD_FFT = 16000, 1024  # of the vocoder's analysis
 _SUNG_RATE, _SUNG_FFT = 29400, 1024  # and of its synthesis
+# WORLD writes past its buffer if two pulses are more than an FFT apart, and it halves the pitch
+# next to an unvoiced frame.
+_LOWEST_HZ = 2 * _SUNG_RATE / _SUNG_FFT
 FRAME_SECONDS = 0.01
 FRAMES = int(SECONDS / FRAME_SECONDS) + 2
 _LONGEST = 40  # seconds of a recording that the vocoder hears
@@ -188,7 +191,7 @@ def _synthesise(voice: _Voice, frames: Curve, keys: Curve, tract: float, rng: Rn
 
     breath = voice.aperiodicity[nearest][:, bins].astype(np.float64) ** log_uniform(rng, 0.7, 2)
     breath = np.maximum(breath, (hz / rng.uniform(8e3, 14e3)).clip(0, 1) ** 2)
-    pitch = voiced * 440 * 2 ** ((keys - 69) / 12)
+    pitch = voiced * (440 * 2 ** ((keys - 69) / 12)).clip(_LOWEST_HZ)
     tracks = map(np.ascontiguousarray, (pitch, np.exp(envelope), breath))
     x = _world().synthesize(*tracks, _SUNG_RATE, 1000 * FRAME_SECONDS)
     return effects.resample(x[: LENGTH * _SUNG_RATE // RATE].astype(np.float32), rng)
