@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.18...4.0)
 if(NOT CMAKE_BUILD_TYPE AND NOT DEFINED ENV{CMAKE_BUILD_TYPE})
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
-project(unpan VERSION 1.1.0 LANGUAGES C CXX
+project(unpan VERSION 1.2.0 LANGUAGES C CXX
         DESCRIPTION "Take a stereo recording apart by where each sound sits between the speakers")
 
 option(UNPAN_PYTHON "Build the Python extension instead of the C library" OFF)

@@ -55,13 +55,15 @@ def resample(x, rate):
 
 def test_it_parts_what_shares_the_centre(scores):
     """New weights must be seen to change these. A quarter of the mix for each scores about 1."""
-    assert scores == pytest.approx([7.0, 6.1, 7.1, 4.9], abs=0.3)
+    assert scores == pytest.approx([16.5, 6.5, 7.6, 20.3], abs=0.3)
 
 
 @pytest.mark.parametrize("rate", [22050, 32000, 43000, 48000, 96000])
-def test_other_rates_lose_under_a_decibel(truth, scores, rate):
-    truth = resample(truth, rate)
-    assert (sdr(truth, unpan.split(truth.sum(0), rate).stems) > scores - 1).all()
+def test_other_rates_lose_little(truth, scores, rate):
+    """The frames are put on the same instants, since moving them alone changes the scores."""
+    window, hop = split_grid.framing(rate)
+    truth = np.pad(resample(truth, rate), ((0, 0), (-(len(window) // 2) % hop, 0), (0, 0)))
+    assert (sdr(truth, unpan.split(truth.sum(0), rate).stems) > scores - 0.75).all()
 
 
 def test_a_song_with_no_singer_has_next_to_no_vocals(truth):
@@ -81,7 +83,7 @@ def test_mono_is_split_as_if_at_the_centre(truth):
 
 @pytest.mark.parametrize(
     ("rate", "weights"),
-    [(8000, None), (11025, None), (44100, SMALL), (96000, SMALL)]
+    [(8000, None), (11025, None), (44100, None), (48000, None), (44100, SMALL), (96000, SMALL)]
     + [(rate, FIVE_KINDS) for rate in (8000, 11035, 22050, 44100, 96000)],
 )
 def test_the_core_equals_numpy(rate, weights):

@@ -47,7 +47,7 @@ typedef enum unpan_status {
   UNPAN_ERROR_INTERNAL = 5
 } unpan_status;
 
-/* Such as "1.1.0". Real-time safe. */
+/* Such as "1.2.0". Real-time safe. */
 UNPAN_API const char* unpan_version(void);
 
 /* A sentence for any status. Real-time safe. */
