@@ -44,15 +44,16 @@ def test_a_voice_that_changes_sides_is_followed_within_two_seconds(parts):
     assert followed > max(still - 1.5, 15)
 
 
-def test_a_quiet_passage_is_heard_at_once(parts):
-    truth = placed(parts, USUAL)
-    steady, changes = split(truth), []
+def test_a_quiet_passage_is_heard_as_well_as_from_a_fresh_start(parts):
+    """On average: any one note of this voice may pass for an instrument, either way."""
+    truth, changes = placed(parts, USUAL), []
+    second = np.s_[:, RATE // 10 : RATE // 10 + RATE]
     for drop in range(2 * RATE, 7 * RATE, RATE):
-        second = np.s_[:, drop + RATE // 10 : drop + RATE // 10 + RATE]
-        quiet = 32 * split(np.concatenate([truth[:, :drop], truth[:, drop:] / 32], 1))
-        after, without = (vocals_sdr(truth[second], stems[second]) for stems in (quiet, steady))
-        changes.append(after - without)
-    assert np.mean(changes) > -1.5
+        quiet = truth[:, drop:] / 32
+        heard = split(np.concatenate([truth[:, :drop], quiet], 1))[:, drop:], split(quiet)
+        after, fresh = (vocals_sdr(quiet[second], stems[second]) for stems in heard)
+        changes.append(after - fresh)
+    assert min(np.mean(changes), np.median(changes)) > -1.5
 
 
 def test_a_dc_offset_stays_out_of_the_vocals(parts):
