@@ -1,4 +1,4 @@
-// The convolution along time of split's network, against its definition.
+// The convolutions of split's network, against their definition.
 #include "split/fast_fir.hpp"
 
 #include "harness.hpp"
@@ -47,13 +47,18 @@ Samples by_definition(const weights::Dense& dense, Samples frames) {
   return results;
 }
 
-void check_against_the_definition(const Samples& rows, Samples frames) {
-  for (size_t n = 0; n < kFrames * kBins; ++n) {
+Samples of_unit_length(Samples frames) {
+  for (size_t n = 0; n < frames.size() / kChannels; ++n) {
     float* in = &frames[n / kBins * kFrameSize + n % kBins];
     float squares = 0;
     for (size_t i = 0; i < kChannels; ++i) squares += in[i * kBins] * in[i * kBins];
     for (size_t i = 0; i < kChannels; ++i) in[i * kBins] /= std::sqrt(squares);
   }
+  return frames;
+}
+
+void check_against_the_definition(const Samples& rows, const Samples& unscaled) {
+  const Samples frames = of_unit_length(unscaled);
   const weights::Dense dense{rows, noise(kOutputs)};
   const Samples expected = by_definition(dense, frames), found = filtered(dense, frames, 0);
   const float largest = *std::max_element(expected.begin(), expected.end());
@@ -83,6 +88,32 @@ void no_sum_overflows() {
   }
 }
 
+// Three frames, which are one frame moved up a band, left alone and moved down, give the same sums.
+void bands_are_filtered_as_frames_are() {
+  const weights::Dense dense{noise(kOutputs * 3 * kChannels, 2), noise(kOutputs)};
+  Samples frame = of_unit_length(noise(kFrameSize, 3)), frames(kFrames * kFrameSize);
+  for (size_t n = 0; n < 3 * kFrameSize; ++n) {
+    const size_t shift = n / kFrameSize, from = n % kBins + shift;
+    if (from > 0 && from <= kBins) frames[n] = frame[n % kFrameSize + shift - 1];
+  }
+  const Samples along_time = filtered(dense, frames, 0);
+
+  constexpr size_t kStride = kBins + simd::kMaxLanes;
+  Samples pairs((kPairs + 1) * kStride), found(kResultSize);
+  Samples scratch(kernels::kFirScratchRows * kPairs * kStride);
+  const kernels::Tap in{{frame.data(), kBins}, kChannels};
+  const kernels::Tap quantised = simd::dispatch([&](auto isa) {
+    return kernels::quantise(isa, &in, 1, kBins, {pairs.data(), kStride},
+                             {kernels::kFirInputLength});
+  });
+  split::FastFir(dense, 1 / kernels::kFirInputLength)
+      .filter({quantised, {scratch.data(), kStride}, {found.data(), kBins}});
+  CHECK(std::equal(found.begin(), found.end(), &along_time[2 * kResultSize]));
+}
+
 }  // namespace
 
-int main() { return run({noise_is_filtered_alike_from_either_turn, no_sum_overflows}); }
+int main() {
+  return run({noise_is_filtered_alike_from_either_turn, no_sum_overflows,
+              bands_are_filtered_as_frames_are});
+}

@@ -17,10 +17,8 @@ template <size_t kOutputs, size_t kVectors>
 UNPAN_INLINE void multiply_tile(const FloatMatrix& matrix, const Product& product, size_t inputs,
                                 size_t first, size_t bin) {
   Vec sums[kOutputs][kVectors];
-#pragma GCC unroll 24
-  for (size_t i = 0; i < kOutputs * kVectors; ++i) {
-    sums[i / kVectors][i % kVectors] = splat(matrix.bias[first + i / kVectors]);
-  }
+  for_tile<kOutputs, kVectors>(
+      [&](size_t o, size_t v) UNPAN_INLINE_LAMBDA { sums[o][v] = splat(matrix.bias[first + o]); });
   const float* weights = matrix.weights + first * inputs;
   const size_t block_size = kOutputBlock * inputs;
   for (const Tap* tap = product.taps; tap != product.taps + product.tap_count; ++tap) {
@@ -39,8 +37,7 @@ UNPAN_INLINE void multiply_tile(const FloatMatrix& matrix, const Product& produc
       }
     }
   }
-  finish_tile<kOutputs, kVectors>(
-      product, first, bin, [&](size_t o, size_t v) UNPAN_INLINE_LAMBDA { return sums[o][v]; });
+  finish_tile(product, first, bin, sums);
 }
 
 template <size_t kVectors>
@@ -68,10 +65,14 @@ void multiply_floats(Target, const FloatMatrix& matrix, const Product& product) 
 template <>
 void average_rows(Target, Rows rows, size_t count, size_t length, float* mean) {
   const float share = 1 / static_cast<float>(count);
-  for (size_t at = 0; at < length; at += kLanes) {
-    Vec sum{};
-    for (size_t j = 0; j < count; ++j) sum += load(rows.data + j * rows.stride + at);
-    store(mean + at, share * sum);
+  for (size_t at = 0; at < length; at += 4 * kLanes) {
+    Vec sums[4] = {};
+    for (size_t j = 0; j < count; ++j) {
+#pragma GCC unroll 4
+      for (size_t v = 0; v < 4; ++v) sums[v] += load(row(rows, j) + at + v * kLanes);
+    }
+#pragma GCC unroll 4
+    for (size_t v = 0; v < 4; ++v) store(mean + at + v * kLanes, share * sums[v]);
   }
 }
 

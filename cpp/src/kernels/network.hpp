@@ -67,16 +67,19 @@ struct Scaling {
   float floor = 1e-20F;  // added to the inputs' sum of squares
 };
 
-// Scales each bin's inputs, of which each tap has an even number, to one length. `out` gets a row
-// for each two, and then one of units.
+// A row for each two inputs, and then one of units.
+constexpr size_t quantised_rows(size_t inputs) { return (inputs + 3) / 4 * 2 + 1; }
+
+// Scales each bin's inputs to one length. Each tap has an even number, and all have a multiple
+// of 4.
 template <class Isa>
 Tap quantise(Isa, const Tap* taps, size_t tap_count, size_t length, Rows out, Scaling scaling = {});
 
-// The taps come from `quantise`.
+// The taps come from `quantise`. `out` may be the residual.
 template <class Isa>
 void multiply_integers(Isa, const IntegerMatrix& matrix, const Product& product);
 
-// The length is a multiple of simd::kMaxLanes.
+// The length is a multiple of 4 * simd::kMaxLanes.
 template <class Isa>
 void average_rows(Isa, Rows rows, size_t count, size_t length, float* mean);
 

@@ -4,27 +4,38 @@
 namespace unpan::kernels {
 namespace {
 
+// As sum_tap, but each bin's sums are turned into floats by its unit.
+template <bool kVnni, Start kStart, size_t kVectors>
+UNPAN_INLINE const uint32_t* total_tap(const Tap& tap, const uint32_t* weights, size_t bin,
+                                       Vec (&totals)[kOutputBlock][kVectors]) {
+  Sums<kVectors> sums;
+  weights = sum_tap<kVnni, Start::kAfresh>(tap, weights, bin, sums);
+#pragma GCC unroll 3
+  for (size_t v = 0; v < kVectors; ++v) {
+    const Vec unit = tap.units ? load(tap.units + bin + v * kLanes) : splat(1);
+#pragma GCC unroll 4
+    for (size_t o = 0; o < kOutputBlock; ++o) {
+      const Vec value = sums_to_float(sums[o][v]) * unit;
+      totals[o][v] = kStart == Start::kAfresh ? value : totals[o][v] + value;
+    }
+  }
+  return weights;
+}
+
 template <bool kVnni, size_t kVectors>
 void multiply_column(const IntegerMatrix matrix, const Product product, size_t bin) {
   const uint32_t* weights = matrix.pairs;
   for (size_t first = 0; first < matrix.outputs; first += kOutputBlock) {
     Vec totals[kOutputBlock][kVectors];
-    for_tile<kVectors>([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA { totals[o][v] = Vec{}; });
-    for (const Tap* tap = product.taps; tap != product.taps + product.tap_count; ++tap) {
-      Words sums[kOutputBlock][kVectors];
-      for_tile<kVectors>([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA { sums[o][v] = Words{}; });
-      weights = add_tap<kVnni>(*tap, weights, bin, sums);
-#pragma GCC unroll 3
-      for (size_t v = 0; v < kVectors; ++v) {
-        const Vec unit = tap->units ? load(tap->units + bin + v * kLanes) : splat(1);
-#pragma GCC unroll 4
-        for (size_t o = 0; o < kOutputBlock; ++o) totals[o][v] += sums_to_float(sums[o][v]) * unit;
-      }
+    weights = total_tap<kVnni, Start::kAfresh>(product.taps[0], weights, bin, totals);
+    for (size_t tap = 1; tap < product.tap_count; ++tap) {
+      weights = total_tap<kVnni, Start::kCarryOn>(product.taps[tap], weights, bin, totals);
     }
     const float *scale = matrix.scale + first, *bias = matrix.bias + first;
-    finish_tile<kOutputBlock, kVectors>(
-        product, first, bin,
-        [&](size_t o, size_t v) UNPAN_INLINE_LAMBDA { return totals[o][v] * scale[o] + bias[o]; });
+    for_tile<kOutputBlock, kVectors>([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
+      totals[o][v] = totals[o][v] * scale[o] + bias[o];
+    });
+    finish_tile(product, first, bin, totals);
   }
 }
 

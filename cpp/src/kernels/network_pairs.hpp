@@ -20,34 +20,45 @@ UNPAN_INLINE void for_pair_columns(size_t length, Visit visit) {
   });
 }
 
-// Calls visit(output, vector) for each sum of a tile, unrolled so that they stay in registers.
+template <size_t kVectors>
+using Sums = Words[kOutputBlock][kVectors];
+
+// Calls visit(sum, weights, inputs) for one row of a tap and each sum of a tile.
 template <size_t kVectors, class Visit>
-UNPAN_INLINE void for_tile(Visit visit) {
-#pragma GCC unroll 12
-  for (size_t n = 0; n < kOutputBlock * kVectors; ++n) visit(n / kVectors, n % kVectors);
+UNPAN_INLINE void for_products(const float* in, const uint32_t* weights, Sums<kVectors>& sums,
+                               Visit visit) {
+  Words values[kVectors];
+#pragma GCC unroll 3
+  for (size_t v = 0; v < kVectors; ++v) values[v] = load_words(in + v * kLanes);
+#pragma GCC unroll 4
+  for (size_t o = 0; o < kOutputBlock; ++o) {
+    const Words weight = splat_word(weights + o);
+#pragma GCC unroll 3
+    for (size_t v = 0; v < kVectors; ++v) visit(sums[o][v], weight, values[v]);
+  }
 }
 
-// Adds the products of a tap's rows and one block's weights, and returns the end of those.
-template <bool kVnni, size_t kVectors>
-UNPAN_INLINE const uint32_t* add_tap(const Tap& tap, const uint32_t* weights, size_t bin,
-                                     Words (&sums)[kOutputBlock][kVectors]) {
-  const float* row = tap.rows.data + bin;
+enum class Start : uint8_t { kAfresh, kCarryOn };
+
+// Sums the products of a tap's rows, which are even in number, and one block's weights. Returns the
+// end of those weights.
+template <bool kVnni, Start kStart, size_t kVectors>
+UNPAN_INLINE const uint32_t* sum_tap(const Tap& tap, const uint32_t* weights, size_t bin,
+                                     Sums<kVectors>& sums) {
+  const auto set = [](Words& sum, Words a, Words b) UNPAN_INLINE_LAMBDA { sum = products(a, b); };
+  const auto add = [](Words& sum, Words a, Words b)
+                       UNPAN_INLINE_LAMBDA { add_products<kVnni>(sum, a, b); };
+  const size_t stride = tap.rows.stride;
+  const float* in = tap.rows.data + bin;
   const uint32_t* const end = weights + tap.count * kOutputBlock;
-  for (const uint32_t* at = weights; at < end; at += kMaxLanes) {
-    __builtin_prefetch(at + kPrefetchAhead);
-  }
-#pragma GCC unroll 2
-  for (; weights != end; weights += kOutputBlock, row += tap.rows.stride) {
-    Words values[kVectors];
-#pragma GCC unroll 3
-    for (size_t v = 0; v < kVectors; ++v) values[v] = load_words(row + v * kLanes);
-#pragma GCC unroll 4
-    for (size_t o = 0; o < kOutputBlock; ++o) {
-      const Words weight = splat_word(weights + o);
-#pragma GCC unroll 3
-      for (size_t v = 0; v < kVectors; ++v) add_products<kVnni>(sums[o][v], weight, values[v]);
-    }
-  }
+  const auto two_rows = [&](auto first) UNPAN_INLINE_LAMBDA {
+    __builtin_prefetch(weights + kPrefetchAhead);
+    for_products(in, weights, sums, first);
+    for_products(in + stride, weights + kOutputBlock, sums, add);
+    weights += 2 * kOutputBlock, in += 2 * stride;
+  };
+  if constexpr (kStart == Start::kAfresh) two_rows(set);
+  while (weights != end) two_rows(add);
   return end;
 }
 

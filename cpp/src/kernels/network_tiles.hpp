@@ -32,46 +32,49 @@ UNPAN_INLINE void for_columns(size_t length, Visit visit) {
   }
 }
 
-// `sum(o, v)` gives bias + matrix * inputs, for output first + o and vector v from `bin`.
-template <Activation kActivation, size_t kOutputs, size_t kVectors, class Sum>
-UNPAN_INLINE void store_tile(const Product& product, size_t first, size_t bin, Sum sum) {
-  constexpr size_t kStep = kActivation == Activation::kGate ? 2 : 1;
-  const Rows out = product.out, offset = product.offset, residual = product.residual;
-#pragma GCC unroll 8
-  for (size_t o = 0; o < kOutputs; o += kStep) {
-    const auto at = [&](Rows rows) UNPAN_INLINE_LAMBDA {
-      return rows.data + (first + o) / kStep * rows.stride + bin;
-    };
-    Vec values[kVectors];
-#pragma GCC unroll 3
-    for (size_t v = 0; v < kVectors; ++v) values[v] = sum(o, v);
-    const auto add = [&](Rows rows) UNPAN_INLINE_LAMBDA {
-      if (kActivation == Activation::kGate || !rows.data) return;
-#pragma GCC unroll 3
-      for (size_t v = 0; v < kVectors; ++v) values[v] += load(at(rows) + v * kLanes);
-    };
-    add(offset);
-#pragma GCC unroll 3
-    for (size_t v = 0; v < kVectors; ++v) {
-      if constexpr (kActivation == Activation::kRectify) values[v] = max(values[v], Vec{});
-      if constexpr (kActivation == Activation::kGate) values[v] *= max(sum(o + 1, v), Vec{});
-    }
-    add(residual);
-#pragma GCC unroll 3
-    for (size_t v = 0; v < kVectors; ++v) store(at(out) + v * kLanes, values[v]);
-  }
+// Calls visit(output, vector) for each sum of a tile, unrolled so that they stay in registers.
+template <size_t kOutputs, size_t kVectors, class Visit>
+UNPAN_INLINE void for_tile(Visit visit) {
+#pragma GCC unroll 24
+  for (size_t n = 0; n < kOutputs * kVectors; ++n) visit(n / kVectors, n % kVectors);
 }
 
-template <size_t kOutputs, size_t kVectors, class Sum>
-UNPAN_INLINE void finish_tile(const Product& product, size_t first, size_t bin, Sum sum) {
-  switch (product.activation) {
-    case Activation::kNone:
-      return store_tile<Activation::kNone, kOutputs, kVectors>(product, first, bin, sum);
-    case Activation::kRectify:
-      return store_tile<Activation::kRectify, kOutputs, kVectors>(product, first, bin, sum);
-    case Activation::kGate:
-      return store_tile<Activation::kGate, kOutputs, kVectors>(product, first, bin, sum);
+// The rows from `first` on, and the bins from `bin` on.
+UNPAN_INLINE Rows corner(Rows rows, size_t first, size_t bin) {
+  return {rows.data + first * rows.stride + bin, rows.stride};
+}
+
+template <size_t kOutputs, size_t kVectors>
+UNPAN_INLINE void store_gated(Rows out, size_t first, size_t bin,
+                              const Vec (&values)[kOutputs][kVectors]) {
+  out = corner(out, first / 2, bin);
+  for_tile<kOutputs / 2, kVectors>([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
+    store(row(out, o) + v * kLanes, values[2 * o][v] * max(values[2 * o + 1][v], Vec{}));
+  });
+}
+
+// `values` are bias + matrix * inputs, for the outputs from `first` and the vectors from `bin`.
+template <size_t kOutputs, size_t kVectors>
+UNPAN_INLINE void finish_tile(const Product& product, size_t first, size_t bin,
+                              Vec (&values)[kOutputs][kVectors]) {
+  if (product.activation == Activation::kGate) return store_gated(product.out, first, bin, values);
+  const auto add = [&](Rows rows) UNPAN_INLINE_LAMBDA {
+    if (!rows.data) return;
+    rows = corner(rows, first, bin);
+    for_tile<kOutputs, kVectors>([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
+      values[o][v] += load(row(rows, o) + v * kLanes);
+    });
+  };
+  add(product.offset);
+  if (product.activation == Activation::kRectify) {
+    for_tile<kOutputs, kVectors>(
+        [&](size_t o, size_t v) UNPAN_INLINE_LAMBDA { values[o][v] = max(values[o][v], Vec{}); });
   }
+  add(product.residual);
+  const Rows out = corner(product.out, first, bin);
+  for_tile<kOutputs, kVectors>([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
+    store(row(out, o) + v * kLanes, values[o][v]);
+  });
 }
 
 UNPAN_INLINE size_t count_inputs(const Tap* taps, size_t tap_count) {

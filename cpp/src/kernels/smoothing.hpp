@@ -8,8 +8,6 @@
 namespace unpan::simd {
 namespace {
 
-UNPAN_INLINE float* row(Rows rows, size_t index) { return rows.data + index * rows.stride; }
-
 // (1/4, 1/2, 1/4) over bins that lie kStep apart.
 template <int kStep = 1>
 UNPAN_INLINE Vec smooth(const float* at) {

@@ -13,8 +13,6 @@ using namespace simd;
 constexpr float kFloor = 1e-6F;  // of the level: anything quieter is silence
 constexpr float kMinLevel = 1e-24F;
 
-UNPAN_INLINE float* row(Rows rows, size_t index) { return rows.data + index * rows.stride; }
-
 // One bin of two spectra, real and imaginary. The grid's bins lie at no regular step in the
 // frame's, so vectors run across these four and not along the spectrum.
 using Quad = float __attribute__((vector_size(4 * sizeof(float)), aligned(sizeof(float))));

@@ -1,6 +1,8 @@
 #include "kernels/split_fir.hpp"
 
 #include "kernels/network_pairs.hpp"
+#include "kernels/split_layout.hpp"
+#include "simd/shuffle.hpp"
 
 namespace unpan::kernels {
 namespace {
@@ -30,32 +32,31 @@ void filter_column(const IntegerMatrix matrix, const Product product, float* car
     const auto kept = [&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
       return carried + ((first + o) * kVectors + v) * kLanes;
     };
-    Words sums[kOutputBlock][kVectors];
-    for_tile<kVectors>([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
+    const auto each = [](auto visit)
+                          UNPAN_INLINE_LAMBDA { for_tile<kOutputBlock, kVectors>(visit); };
+    each([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
       if ((o * kVectors + v) * kLanes % kMaxLanes == 0) __builtin_prefetch(kept(o, v));
-      sums[o][v] = Words{};
     });
-    weights = add_tap<kVnni>(product.taps[0], weights, bin, sums);
+    Sums<kVectors> sums;
+    weights = sum_tap<kVnni, Start::kAfresh>(product.taps[0], weights, bin, sums);
     if constexpr (kOpens) {
-      Words twice_q[kOutputBlock][kVectors];
-      for_tile<kVectors>([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
-        twice_q[o][v] = sums[o][v] * 2;  // P - Q is then (P + Q) - 2 Q
-      });
-      weights = add_tap<kVnni>(product.taps[1], weights, bin, sums);
-      for_tile<kVectors>([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
-        store(kept(o, v), Vec(sums[o][v] - twice_q[o][v]));
-      });
-      weights = add_tap<kVnni>(product.taps[2], weights, bin, sums);
+      Sums<kVectors> twice_q;  // P - Q is then (P + Q) - 2 Q
+      each([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA { twice_q[o][v] = sums[o][v] * 2; });
+      weights = sum_tap<kVnni, Start::kCarryOn>(product.taps[1], weights, bin, sums);
+      each([&](size_t o, size_t v)
+               UNPAN_INLINE_LAMBDA { store(kept(o, v), Vec(sums[o][v] - twice_q[o][v])); });
+      weights = sum_tap<kVnni, Start::kCarryOn>(product.taps[2], weights, bin, sums);
     } else {
-      for_tile<kVectors>([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
+      each([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
         sums[o][v] += load_words(kept(o, v));  // last, so that it has had time to arrive
       });
     }
     const float *scale = matrix.scale + first, *bias = matrix.bias + first;
-    store_tile<Activation::kGate, kOutputBlock, kVectors>(
-        product, first, bin, [&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
-          return sums_to_float(sums[o][v]) * scale[o] + bias[o];
-        });
+    Vec values[kOutputBlock][kVectors];
+    each([&](size_t o, size_t v) UNPAN_INLINE_LAMBDA {
+      values[o][v] = sums_to_float(sums[o][v]) * scale[o] + bias[o];
+    });
+    store_gated(product.out, first, bin, values);
   }
 }
 
@@ -81,6 +82,38 @@ template <>
 void close_fir(Target, const IntegerMatrix& matrix, const FirFrames& frames) {
   const Tap taps[] = {combine<-1>(frames, frames.oldest, 0)};
   filter(matrix, taps, frames);
+}
+
+template <>
+void filter_bands(Target isa, const IntegerMatrix& opening, const IntegerMatrix& closing,
+                  const FirBands& bands) {
+  using split::kBands;
+  constexpr size_t kHalf = (kBands / 2 + kLanes - 1) / kLanes * kLanes;
+  const Rows in = bands.in.rows, out = bands.out;
+  const size_t pairs = bands.in.count;
+  size_t used = 0;  // rows of scratch
+  const auto take = [&](size_t rows) { return corner(bands.scratch, (used += rows) - rows, 0); };
+  const Rows even = take(pairs), odd = take(pairs), taps = take(kFirOpeningTaps * pairs);
+  const Rows even_out = take(opening.outputs / 2), odd_out = take(opening.outputs / 2);
+  float* carried = take(opening.outputs).data;
+  for (size_t i = 0; i < pairs; ++i) {
+    for (size_t at = 0; at < kHalf; at += kLanes) {
+      const VecPair two = load_deinterleaved(row(in, i) + 2 * at);
+      store(row(even, i) + at, two.first);
+      store(row(odd, i) + at, two.second);
+    }
+  }
+  const Rows before{odd.data - 1, odd.stride}, after{even.data + 1, even.stride};
+  open_fir(isa, opening, {before, even, odd, pairs, kHalf, taps, carried, even_out});
+  close_fir(isa, closing, {even, odd, after, pairs, kHalf, taps, carried, odd_out});
+  for (size_t o = 0; o < opening.outputs / 2; ++o) {
+    for (size_t at = 0; at < kBands; at += 2 * kLanes) {
+      const VecPair two =
+          interleave(load(row(even_out, o) + at / 2), load(row(odd_out, o) + at / 2));
+      store(row(out, o) + at, two.first);
+      if (at + kLanes < kBands) store(row(out, o) + at + kLanes, two.second);
+    }
+  }
 }
 
 }  // namespace unpan::kernels

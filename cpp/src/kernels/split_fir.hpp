@@ -35,4 +35,17 @@ void open_fir(Isa, const IntegerMatrix& matrix, const FirFrames& frames);
 template <class Isa>
 void close_fir(Isa, const IntegerMatrix& matrix, const FirFrames& frames);
 
+// The same along the bands, from and to the same number of channels. Even bands open, and odd ones
+// close. Beyond the ends are zeros.
+struct FirBands {
+  Tap in;        // from `quantise`, with simd::kMaxLanes zeros after each row
+  Rows scratch;  // kFirScratchRows for each row of `in`, half as long, with a zero before each
+  Rows out;
+};
+constexpr size_t kFirScratchRows = 13;
+
+template <class Isa>
+void filter_bands(Isa, const IntegerMatrix& opening, const IntegerMatrix& closing,
+                  const FirBands& bands);
+
 }  // namespace unpan::kernels

@@ -32,16 +32,19 @@ class LearnedStage {
  private:
   void enter(size_t j, const Frame& frame, int64_t number, const LearnedStage* before,
              const Ring& controls, float* workspace) const;
+  kernels::Tap channels_of(size_t j, int64_t number, float* workspace) const;
   void share(size_t layer, int64_t number, float* workspace) const;
-  void convolve(size_t j, size_t layer, int64_t number, float* workspace) const;
+  void convolve(size_t j, size_t layer, int64_t newest, float* workspace) const;
   void leave(size_t j, int64_t number, const Ring& controls, float* workspace) const;
 
   StageWeights weights_;
   size_t bins_, sources_;
   float bin_hz_;
-  size_t lookahead_ = 0;
-  Ring cues_, scratch_, memory_, mean_, shared_;
-  std::vector<Ring> hidden_;  // the input of each layer, then the output of the last
+  size_t lookahead_;
+  Ring cues_, scratch_, memory_;
+  Ring state_;  // each source's channels, which the layers add to in place to stay in the cache
+  Ring shared_, quantised_;
+  std::vector<Ring> inputs_;  // of each layer, as integers
 };
 
 }  // namespace unpan

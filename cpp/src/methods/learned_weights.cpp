@@ -51,7 +51,8 @@ std::vector<StageWeights> read_stages(Container& file) {
     StageWeights& stage = stages[index];
     const std::string prefix = prefix_of(index);
     const size_t size = stage.channels;
-    const Dense entry = read_dense(file, prefix + "entry", {size, kCues + inherited});
+    stage.inputs = kCues + inherited;
+    const Dense entry = read_dense(file, prefix + "entry", {size, stage.inputs});
     stage.entry = index == 0 ? Matrix::of_floats(entry) : Matrix::of_integers(entry);
     for (size_t n = 0; n < stage.layers.size(); ++n) {
       LayerWeights& layer = stage.layers[n];

@@ -23,7 +23,7 @@ struct LayerWeights {
 // Its matrices are of integers, but for the heads and the first entry, whose rounding would matter
 // most.
 struct StageWeights {
-  size_t top_hz, channels;
+  size_t top_hz, inputs, channels;
   Matrix entry;  // from the cues and the channels of the stage before
   std::vector<LayerWeights> layers;
   Matrix head;

@@ -38,30 +38,37 @@ UNPAN_INLINE Vec sums_to_float(Words sums) {
   return to_float(reinterpret_cast<Ints>(sums));
 }
 
-// Adds to each word of `sums` the two products of the halves of a's and b's.
-template <bool kVnni>
-UNPAN_INLINE void add_products(Words& sums, Words a, Words b) {
+// In each word, the sum of the two products of the halves of a's and b's.
+UNPAN_INLINE Words products(Words a, Words b) {
 #if UNPAN_LANES == 16
-  if constexpr (kVnni) {
-    // As assembly, since the rest of the file must run on processors that lack it.
-    __asm__("vpdpwssd %2, %1, %0" : "+v"(sums) : "v"(a), "v"(b));
-    return;
-  }
-  sums += Words(_mm512_madd_epi16(__m512i(a), __m512i(b)));
+  return Words(_mm512_madd_epi16(__m512i(a), __m512i(b)));
 #elif UNPAN_LANES == 8
-  sums += Words(_mm256_madd_epi16(__m256i(a), __m256i(b)));
+  return Words(_mm256_madd_epi16(__m256i(a), __m256i(b)));
 #elif defined(__x86_64__)
-  sums += Words(_mm_madd_epi16(__m128i(a), __m128i(b)));
+  return Words(_mm_madd_epi16(__m128i(a), __m128i(b)));
 #elif defined(__aarch64__)
   const auto x = int16x8_t(a), y = int16x8_t(b);
-  sums += Words(vpaddq_s32(vmull_s16(vget_low_s16(x), vget_low_s16(y)), vmull_high_s16(x, y)));
+  return Words(vpaddq_s32(vmull_s16(vget_low_s16(x), vget_low_s16(y)), vmull_high_s16(x, y)));
 #else
-  sums += Words((Ints(a << 16) >> 16) * (Ints(b << 16) >> 16));
-  sums += Words((Ints(a) >> 16) * (Ints(b) >> 16));
+  return Words((Ints(a << 16) >> 16) * (Ints(b << 16) >> 16)) +
+         Words((Ints(a) >> 16) * (Ints(b) >> 16));
 #endif
-#if defined(__x86_64__)
-  // Integer sums may be regrouped, and a compiler that does so runs out of registers.
-  __asm__("" : "+v"(sums));
+}
+
+// On x86-64 the additions are assembly. VNNI's, since the rest of the file must run on processors
+// that lack it; the others, since a compiler that regroups integer sums runs out of registers.
+template <bool kVnni>
+UNPAN_INLINE void add_products(Words& sums, Words a, Words b) {
+#if UNPAN_LANES > 4
+  if constexpr (kVnni && kLanes == 16) {
+    __asm__("vpdpwssd %2, %1, %0" : "+v"(sums) : "v"(a), "v"(b));
+  } else {
+    __asm__("vpaddd %1, %0, %0" : "+v"(sums) : "v"(products(a, b)));
+  }
+#elif defined(__x86_64__)
+  __asm__("paddd %1, %0" : "+x"(sums) : "x"(products(a, b)));
+#else
+  sums += products(a, b);
 #endif
 }
 

@@ -9,6 +9,7 @@
 #include <cstdint>
 
 #include "simd/isa.hpp"
+#include "simd/spectrum.hpp"
 
 #if UNPAN_LANES > 4
 #include <immintrin.h>
@@ -40,6 +41,8 @@ using Words = uint32_t __attribute__((vector_size(kLanes * sizeof(uint32_t))));
 
 // Added to a denominator so that silence gives zero. Far below the power of any real signal.
 constexpr float kTiny = 1e-30F;
+
+UNPAN_INLINE float* row(Rows rows, size_t index) { return rows.data + index * rows.stride; }
 
 UNPAN_INLINE Vec splat(float value) { return value - Vec{}; }
 

@@ -28,11 +28,11 @@ struct Layout {
         first(by_side, kSides, traits.workspace),
         second(joint, 1, traits.workspace),
         quads(traits.workspace, 4 * request.grid.taps().bins, 1),
-        // Rounded up to a pair, with a row of zeros.
+        // Rounded up to two pairs, with rows of zeros.
         band_cues(traits.workspace, kBands, band_cue_count(), 1, joint.lookahead + 1) {}
 
   size_t cue_count() const { return kCues + kKindCues * kinds; }
-  size_t band_cue_count() const { return (kBandCues * kinds + 1) / 2 * 2; }
+  size_t band_cue_count() const { return (kBandCues * kinds + 3) / 4 * 4; }
 
   size_t kinds, terms;
   Traits traits;

@@ -43,4 +43,9 @@ void FastFir::filter(size_t turn, const kernels::FirFrames& frames) const {
   });
 }
 
+void FastFir::filter(const kernels::FirBands& bands) const {
+  simd::dispatch(
+      [&](auto isa) { kernels::filter_bands(isa, opening_.view(), closing_.view(), bands); });
+}
+
 }  // namespace unpan::split

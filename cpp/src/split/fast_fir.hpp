@@ -5,7 +5,7 @@
 
 namespace unpan::split {
 
-// A convolution along time, as the matrices of kernels/split_fir.hpp.
+// A convolution along time or frequency, as the matrices of kernels/split_fir.hpp.
 class FastFir {
  public:
   // The inputs are the channels of the oldest, middle and newest frame. Each output lies beside
@@ -14,6 +14,8 @@ class FastFir {
 
   // Turns are counted from anywhere. Each takes over what the one before it left in `carried`.
   void filter(size_t turn, const kernels::FirFrames& frames) const;
+
+  void filter(const kernels::FirBands& bands) const;
 
  private:
   weights::PackedPairs opening_, closing_;

@@ -17,6 +17,7 @@ Stage::Stage(const StageWeights& weights, size_t views, size_t& size)
       hidden_(size, kBands, channels()),
       quantised_(size, kBands,
                  rows_for(std::max(weights.inputs, kernels::kFirOpeningTaps * channels()))),
+      halves_(size, kBands / 2, kernels::kFirScratchRows * channels() / 2),
       cells_(size, kCells, views),
       units_(size, weights.units, views) {
   for (const Layer& layer : weights.layers) {
@@ -24,7 +25,7 @@ Stage::Stage(const StageWeights& weights, size_t views, size_t& size)
     const auto ring = [&](size_t rows, size_t frames_back) {
       return frames_back ? Ring(size, kBands, rows, views, frames_back + 1) : normalised_;
     };
-    const size_t sums = layer.fir ? 2 * channels() * kBands : 0;
+    const size_t sums = layer.fir && reach ? 2 * channels() * kBands : 0;
     memories_.push_back({ring(rows_for(channels()), reach), ring(channels(), layer.lookahead),
                          Ring(size, sums, 1, views, layer.dilation)});
   }
@@ -83,6 +84,7 @@ void Stage::gate(const Layer& layer, const LayerMemory& memory, Moment at, size_
         over_bands({{first, count}, {second, count}, {third, count}}, hidden, Activation::kGate));
   };
   if (!in_time) {
+    if (layer.fir) return layer.fir->filter({{newest, count}, at(halves_), hidden});
     const Rows below{newest.data - step, newest.stride}, above{newest.data + step, newest.stride};
     return multiply_taps(below, newest, above);
   }

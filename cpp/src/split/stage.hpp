@@ -46,7 +46,9 @@ class Stage {
   };
 
   bool integer() const { return weights_.arithmetic == Arithmetic::kInteger; }
-  size_t rows_for(size_t channels) const { return integer() ? (channels + 1) / 2 + 1 : channels; }
+  size_t rows_for(size_t channels) const {
+    return integer() ? kernels::quantised_rows(channels) : channels;
+  }
   kernels::Tap normalise(Rows state, Rows out, float length = kernels::kInputLength) const;
   void multiply(const weights::Matrix& matrix, Taps inputs, Moment at, Rows out, Rows offset) const;
   void gate(const Layer& layer, const LayerMemory& memory, Moment at, size_t view) const;
@@ -56,6 +58,7 @@ class Stage {
   const StageWeights& weights_;
   size_t views_;
   Ring state_, normalised_, hidden_, quantised_;  // rows of bands
+  Ring halves_;                                   // of rows, for a fast FIR along frequency
   Ring cells_, units_;                            // across the spectrum, with a row for each view
   std::vector<LayerMemory> memories_;
 };

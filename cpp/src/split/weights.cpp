@@ -94,7 +94,8 @@ void read_arrays(Container& file, const std::string& prefix, StageWeights& stage
       const auto beside_its_gate = [&](size_t o) { return o / 2 + o % 2 * channels; };
       const Dense dense = read_dense(file, name("convolve"), {2 * channels, kTaps * channels})
                               .with_outputs(beside_its_gate);
-      if (layer.axis == Axis::kTime && arithmetic == Arithmetic::kInteger) {
+      if (arithmetic == Arithmetic::kInteger &&
+          (layer.axis == Axis::kTime || layer.dilation == 1)) {
         layer.fir.emplace(dense, normalised_unit(stage, kernels::kFirInputLength));
       } else {
         layer.first = for_normalised(dense, stage);

@@ -21,7 +21,7 @@ struct Layer {
   Axis axis = Axis::kTime;
   size_t dilation = 1, lookahead = 0;
   weights::Matrix first, project;  // `first` convolves, or across the spectrum squeezes
-  std::optional<FastFir> fir;      // takes its place along time, in integers
+  std::optional<FastFir> fir;      // takes its place in integers, unless the bands are dilated
   SpectrumMatrix gather, scatter;  // across the spectrum
 };
 

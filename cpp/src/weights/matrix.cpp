@@ -57,7 +57,7 @@ float unit_of(const float* row, size_t inputs, float length) {
 PackedPairs::PackedPairs(const std::vector<int16_t>& rows, size_t block, std::vector<float> scales,
                          std::vector<float> bias)
     : scale_(std::move(scales)), bias_(std::move(bias)) {
-  const size_t outputs = bias_.size(), inputs = rows.size() / outputs, pairs = (inputs + 1) / 2;
+  const size_t outputs = bias_.size(), inputs = rows.size() / outputs, pairs = (inputs + 3) / 4 * 2;
   pairs_.resize(outputs * pairs + kernels::kPrefetchAhead);
   for (size_t o = 0; o < outputs; ++o) {
     uint32_t* column = &pairs_[(o - o % block) * pairs + o % block];
