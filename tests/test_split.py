@@ -12,6 +12,7 @@ from unpan._base.mixing import place
 from unpan._demo import piece
 from unpan._evaluation.metrics import sdr
 from unpan._separation.split import SplitRecipe
+from unpan._weights.split import Axis, Layer, Shape, Stage, Weights
 from unpan.reference import split_alignment, split_grid, stft
 
 SMALL = Path(__file__).parent / "fixtures/split-v1.weights"
@@ -95,6 +96,20 @@ def test_the_core_equals_numpy(rate, weights):
 
 def with_fault(audio, sign, lag):
     return np.stack([audio[..., 0], sign * np.roll(audio[..., 1], lag, -1)], -1)
+
+
+@pytest.mark.parametrize("count", [2, 3, 6, 8])
+def test_the_core_equals_numpy_for_any_number_of_kinds(tmp_path, count):
+    layers = Layer(Axis.FREQUENCY), Layer(Axis.TIME), Layer(Axis.FREQUENCY)
+    shape = Shape(tuple("abcdefgh"[:count]), (Stage(8, 32, layers), Stage(24, 32, layers)))
+    rng = np.random.default_rng(count)
+    arrays = {name: rng.normal(0, 0.1, size) for name, size in shape.arrays().items()}
+    (weights := tmp_path / "own.weights").write_bytes(Weights(shape, arrays, 0).encode())
+    core, twin = (
+        unpan.split(noise(20_000), RATE, weights=weights, backend=backend).stems
+        for backend in ("native", "numpy")
+    )
+    assert_allclose(core, twin, atol=1e-4)
 
 
 @pytest.mark.parametrize(("rate", "sign", "lag"), [(44100, 1, 5), (48000, -1, -12), (8000, -1, 0)])
