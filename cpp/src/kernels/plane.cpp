@@ -11,8 +11,14 @@ namespace {
 
 using namespace simd;
 
-// In floats. A plane is seldom in the near caches, and the hardware stops prefetching at each page.
-constexpr size_t kPrefetchDistance = 1024;
+// A plane is seldom in the near caches, and the hardware stops prefetching at each page. Memory
+// serves several streams faster than one, and the second cache can await more lines than the first.
+constexpr size_t kStreams = 3;
+
+UNPAN_INLINE void fetch_ahead(const float* of) {
+  constexpr size_t kDistance = 512;
+  __builtin_prefetch(of + kDistance, 0, 2);
+}
 
 // `peaks` may be the row itself, so nothing is cleared before it has been read.
 UNPAN_INLINE void invert_row(const float* row, size_t columns, float* peaks, RangeCheck& checked) {
@@ -31,11 +37,11 @@ UNPAN_INLINE void invert_row(const float* row, size_t columns, float* peaks, Ran
   };
   size_t column = 0;
   for (; column + kCacheLine < columns; column += kCacheLine) {
-    __builtin_prefetch(row + column + kPrefetchDistance);
+    fetch_ahead(row + column);
 #pragma GCC unroll 4
     for (size_t lane = 0; lane < kCacheLine; lane += kLanes) take(column + lane);
   }
-  __builtin_prefetch(row + column + kPrefetchDistance);
+  fetch_ahead(row + column);
   for (; column < last; column += kLanes) take(column);
   at = lane_numbers() + static_cast<float>(last);
   visit(last_values);
@@ -49,20 +55,37 @@ UNPAN_INLINE void invert_row(const float* row, size_t columns, float* peaks, Ran
   peaks[static_cast<int32_t>(null)] = ceiling - floor;
 }
 
+// On each side of the centre one gain is 1. The multipliers take the roots of one side, while the
+// divider takes those of the other.
+template <class Put>
+UNPAN_INLINE void plane_row(PlaneGains gains, Complex left, Complex right, Put put) {
+  const auto [of_left, of_right, columns] = gains;
+  size_t c = 0;
+  for (; c + kLanes <= columns / 2; c += kLanes) {
+    put(c, quick_sqrt(norm(right - load(of_left + c) * left)));
+  }
+  put(c, abs(load(of_right + c) * right - load(of_left + c) * left));
+  for (c += kLanes; c < columns; c += kLanes) put(c, abs(load(of_right + c) * right - left));
+}
+
 }  // namespace
 
 template <>
 void azimuth_plane(Target, const PlaneGains& gains, const float* left, const float* right,
                    size_t bins, float* plane) {
-  const auto [of_left, of_right, columns] = gains;
-  for (size_t bin = 0; bin < bins; ++bin, plane += columns) {
+  const PlaneGains own = gains;  // which the stores cannot change
+  for (size_t bin = 0; bin < bins; ++bin, plane += own.columns) {
     const Complex l{splat(left[2 * bin]), splat(left[2 * bin + 1])};
     const Complex r{splat(right[2 * bin]), splat(right[2 * bin + 1])};
-    // A row's last vector may spill into the next row, which then overwrites it.
-    const size_t room = (bins - bin) * columns;
-    for (size_t c = 0; c < columns; c += kLanes) {
-      __builtin_prefetch(plane + c + kPrefetchDistance, 1);
-      store_some(plane + c, abs(load(of_right + c) * r - load(of_left + c) * l), room - c);
+    const size_t room = (bins - bin) * own.columns;
+    if (room < own.columns + kLanes) {
+      plane_row(own, l, r, [&](size_t c, Vec values) { store_some(plane + c, values, room - c); });
+    } else {
+      // The last vector may spill into the next row, which then overwrites it.
+      plane_row(own, l, r, [&](size_t c, Vec values) {
+        fetch_ahead(plane + c);
+        store(plane + c, values);
+      });
     }
   }
 }
@@ -70,10 +93,11 @@ void azimuth_plane(Target, const PlaneGains& gains, const float* left, const flo
 template <>
 bool invert_nulls(Target, const float* plane, size_t bins, size_t columns, float* peaks) {
   RangeCheck checked;
-  for (size_t turn = 0; turn < bins; ++turn) {
-    // The two halves take turns, since memory serves two streams faster than one.
-    const size_t start = (turn / 2 + turn % 2 * ((bins + 1) / 2)) * columns;
-    invert_row(plane + start, columns, peaks + start, checked);
+  const size_t stream = (bins + kStreams - 1) / kStreams;
+  for (size_t first = 0; first < stream; ++first) {
+    for (size_t bin = first; bin < bins; bin += stream) {
+      invert_row(plane + bin * columns, columns, peaks + bin * columns, checked);
+    }
   }
   return checked.within(kMaxPlane);
 }

@@ -165,12 +165,12 @@ UNPAN_INLINE Vec divide_by_estimate(Vec a, Vec b) {
 #endif
 }
 
-// The bargain of `reciprocal`, for the square root.
+// The bargain of `reciprocal`, for the square root. A root that a float can hold is exact.
 UNPAN_INLINE Vec quick_sqrt(Vec x) {
 #if UNPAN_LANES == 16
   const Vec per_root = _mm512_maskz_rsqrt14_ps(_mm512_cmp_ps_mask(x, Vec{}, _CMP_GT_OQ), x);
   const Vec guess = x * per_root;
-  return guess * (1.5F - 0.5F * per_root * guess);
+  return guess + (x - guess * guess) * (0.5F * per_root);
 #else
   return sqrt(x);
 #endif
