@@ -55,6 +55,8 @@ def check_stems(folder: Path, samples: int) -> str:
     """Stop unless every stem has the length that it should, and say what they are."""
     speed = json.loads(next(folder.rglob("*.json")).read_bytes())["output"].get("speed", 1)
     stems = [soundfile.info(path) for path in folder.rglob("*.wav")]
+    if not stems:
+        sys.exit("The command wrote no WAV file, and only those can be checked: drop --format.")
     if any(stem.frames != round(samples / speed) for stem in stems):
         sys.exit("A stem has the wrong length.")
     return f"{len(stems)} {stems[0].format}"
