@@ -11,8 +11,8 @@ namespace {
 
 using namespace simd;
 
-// A plane is seldom in the near caches, and the hardware stops prefetching at each page. Memory
-// serves several streams faster than one, and the second cache can await more lines than the first.
+// A plane is seldom in L1 or L2, and the hardware stops prefetching at each page. Memory serves
+// several streams faster than one. We prefetch into L2, which allows more pending misses than L1.
 constexpr size_t kStreams = 3;
 
 UNPAN_INLINE void fetch_ahead(const float* of) {
@@ -73,7 +73,7 @@ UNPAN_INLINE void plane_row(PlaneGains gains, Complex left, Complex right, Put p
 template <>
 void azimuth_plane(Target, const PlaneGains& gains, const float* left, const float* right,
                    size_t bins, float* plane) {
-  const PlaneGains own = gains;  // which the stores cannot change
+  const PlaneGains own = gains;  // stores cannot alias a copy
   for (size_t bin = 0; bin < bins; ++bin, plane += own.columns) {
     const Complex l{splat(left[2 * bin]), splat(left[2 * bin + 1])};
     const Complex r{splat(right[2 * bin]), splat(right[2 * bin + 1])};
